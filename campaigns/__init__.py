@@ -1,0 +1,1 @@
+"""Advertisers, contracts, creatives, targeting, segments and delivery counts."""

@@ -1,0 +1,1 @@
+"""What staff use: admin pages, reports, file import, commands and the management API."""

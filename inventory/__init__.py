@@ -1,0 +1,1 @@
+"""Traffic, forecast, availability and booking."""

@@ -1,0 +1,1 @@
+"""The decision, impression and click endpoints, and the page tag."""

@@ -1,0 +1,1 @@
+from adlot.settings import *  # noqa: F403
