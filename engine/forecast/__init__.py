@@ -1,0 +1,7 @@
+"""Forecast page views by segment, day and hour, and say how many of them are safe to sell."""
+
+from engine.forecast.backtesting import Backtest, Score, backtest
+from engine.forecast.history import UNRECORDED, History, NoHistory
+from engine.forecast.model import Forecast, fit
+
+__all__ = ["UNRECORDED", "Backtest", "Forecast", "History", "NoHistory", "Score", "backtest", "fit"]
