@@ -1,0 +1,81 @@
+"""Among equally good solutions, the one that follows traffic most closely."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from engine.allocation.table import Optimum, Table
+from engine.arrays import Bools, Floats, Ints
+
+_MAX_SWEEPS = 300
+_TOLERANCE = 1e-10
+
+
+def spread(optimum: Optimum) -> Ints:
+    """Break the ties of a table whose last row is the shortfall and last column the filler."""
+    ties, cells = optimum.ties(), optimum.cells
+    movable = _movable(ties, cells)
+    if not movable.any():
+        return cells
+    ties = replace(
+        ties, lower=np.where(movable, ties.lower, cells), upper=np.where(movable, ties.upper, cells)
+    )
+    # Proportional fitting only converges in the limit; the flow makes its answer exact.
+    return ties.closest(_proportional(ties, cells, movable)).cells
+
+
+def _movable(ties: Table, cells: Ints) -> Bools:
+    """The cells within strongly connected parts of the residual network, if it has any cycle."""
+    height, width = cells.shape
+    row, column = np.nonzero(ties.lower < ties.upper)
+    up = cells[row, column] < ties.upper[row, column]
+    down = cells[row, column] > ties.lower[row, column]
+    tails = np.concatenate([row[up], height + column[down]])
+    heads = np.concatenate([height + column[up], row[down]])
+    residual = coo_array((np.ones(len(tails)), (tails, heads)), shape=(height + width,) * 2)
+    count, parts = connected_components(residual, connection="strong")
+    inside = parts[row] == parts[height + column]
+    movable = np.zeros(cells.shape, dtype=bool)
+    if inside.sum() > height + width - count:  # More edges than a forest has.
+        movable[row[inside], column[inside]] = True
+    return movable
+
+
+def _proportional(ties: Table, cells: Ints, movable: Bools) -> Ints:
+    """Cells of the form traffic × a row's factor × a column's factor, held within their bounds.
+
+    These minimise the relative entropy to traffic. The filler is slack: a row that may have some
+    keeps a factor of 1 until it is full.
+    """
+    row, column = np.nonzero(movable[:, :-1])
+    lower, upper = ties.lower[row, column].astype(float), ties.upper[row, column].astype(float)
+    height, width = cells.shape
+    slack = movable[:, -1].copy()
+    slack[-1] = False
+    row_totals = np.bincount(row, cells[row, column], height) + slack * cells[:, -1]
+    column_totals = np.bincount(column, cells[row, column], width)
+    traffic = ties.rows[row].astype(float)
+    row_factors = np.ones(height)
+    column_factors = _ratio(column_totals, np.bincount(column, traffic, width))
+    most = np.where(slack, 1, np.inf)
+
+    def fitted() -> Floats:
+        return np.clip(traffic * row_factors[row] * column_factors[column], lower, upper)
+
+    for _ in range(_MAX_SWEEPS):
+        row_factors *= _ratio(row_totals, np.bincount(row, fitted(), height))
+        np.minimum(row_factors, most, out=row_factors)
+        corrections = _ratio(column_totals, np.bincount(column, fitted(), width))
+        column_factors *= corrections
+        if np.abs(corrections - 1).max() < _TOLERANCE:
+            break
+    targets = np.zeros_like(cells)
+    targets[row, column] = fitted()
+    return targets
+
+
+def _ratio(wanted: np.ndarray, reached: np.ndarray) -> Floats:
+    ratio: Floats = np.divide(wanted, reached, out=np.ones(len(wanted)), where=wanted * reached > 0)
+    return ratio

@@ -1,0 +1,91 @@
+"""One learning step: estimate, explore, allocate. Production and simulation both call it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from engine.allocation import Allocation, Market, allocate
+from engine.arrays import Floats, Ints
+from engine.learning.estimators import ESTIMATORS
+from engine.learning.evidence import Evidence
+from engine.learning.explorers import EXPLORERS, Situation
+from engine.learning.memory import Memory, positions
+from engine.learning.partition import find_clusters, keep_clusters
+
+_Method = TypeVar("_Method")
+
+
+@dataclass(frozen=True)
+class Decision:
+    """A schedule and the beliefs behind it."""
+
+    allocation: Allocation
+    rates: Floats  #: [n, m] estimated click rates, with no bonus for exploring
+    clusters: Ints  #: [n] labels from 0
+    values: Floats  #: [n, m] what Problem 1 was given as c_ij
+    floors: Floats  #: [n, m] the least probabilities that it was asked for
+    expected_click_rate: float  #: clicks for each paid impression, by `rates`
+    memory: Memory  #: to be handed to the next run
+
+
+def decide(
+    market: Market,
+    evidence: Evidence,
+    *,
+    estimator: str,
+    explorer: str,
+    remaining: Floats,
+    segment_keys: Ints,
+    contract_keys: Ints,
+    memory: Memory | None = None,
+    recluster: bool = True,
+    solver: str = "ortools",
+) -> Decision:
+    """Schedule `market` from `evidence`. Quotas and caps hold whichever methods are named.
+
+    `remaining` is the share of each contract's goal still to deliver. The keys identify segments
+    and contracts from run to run. With `recluster=False` the clusters in `memory` are kept.
+    """
+    method, explore = _named(ESTIMATORS, estimator), _named(EXPLORERS, explorer)
+    evidence = Evidence(evidence.impressions, np.minimum(evidence.clicks, evidence.impressions))
+    memory = memory or {}
+
+    if method.penalty is None:
+        clusters = np.arange(len(segment_keys))
+    elif recluster or f"clusters_{estimator}" not in memory:
+        clusters = find_clusters(market, evidence, method.penalty)
+    else:
+        places = positions(segment_keys, memory["segment_keys"])
+        clusters = keep_clusters(market, np.append(memory[f"clusters_{estimator}"], -1)[places])
+
+    estimate = method.estimate(evidence, clusters)
+    steering = explore(Situation(market, estimate, remaining))
+    # A contract that was never shown starts everywhere it may, whatever its rivals earn there.
+    floors = np.where(
+        evidence.impressions.any(axis=0),
+        0.0 if steering.floors is None else steering.floors * market.eligible,
+        market.even_shares,
+    )
+    allocation = allocate(market, steering.values, floors, solver)
+    clicks = market.supply @ (allocation.probabilities * estimate.rates).sum(axis=1)
+    return Decision(
+        allocation=allocation,
+        rates=estimate.rates,
+        clusters=clusters,
+        values=steering.values,
+        floors=floors,
+        expected_click_rate=float(clicks / (allocation.delivered.sum() or 1)),
+        memory={
+            "segment_keys": segment_keys,
+            "contract_keys": contract_keys,
+            f"clusters_{estimator}": clusters,
+        },
+    )
+
+
+def _named(methods: Mapping[str, _Method], name: str) -> _Method:
+    if name not in methods:
+        raise ValueError(f"There is no method {name!r}. Choose from: {', '.join(methods)}.")
+    return methods[name]

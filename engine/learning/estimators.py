@@ -1,0 +1,40 @@
+"""The ways of turning counts into click rates."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Ints
+from engine.learning.clustering import aic_penalty, mdl_penalty
+from engine.learning.evidence import Estimate, Evidence
+from engine.learning.partition import Penalty
+
+
+@dataclass(frozen=True)
+class Estimator:
+    """How segments are clustered, if at all, and how rates follow from counts and clusters."""
+
+    penalty: Penalty | None
+    estimate: Callable[[Evidence, Ints], Estimate]
+
+
+def observed(evidence: Evidence, clusters: Ints) -> Estimate:
+    """C_Zj / D_Zj. Where an ad has not been shown, its overall rate, or else that of all ads."""
+    pooled = evidence.pooled(clusters)
+    shown, clicks = pooled.impressions, pooled.clicks
+    overall = clicks.sum() / (shown.sum() or 1)
+    by_ad = np.full(shown.shape[1], overall)
+    np.divide(clicks.sum(axis=0), shown.sum(axis=0), out=by_ad, where=shown.any(axis=0))
+    rates = np.divide(clicks, shown, out=np.tile(by_ad, (len(shown), 1)), where=shown > 0)
+    # The error of a rate with no clicks is not zero: add one click at the overall rate.
+    errors = np.sqrt(clicks + 1) / (shown + (shown.sum() + 2) / (clicks.sum() + 1))
+    return Estimate(rates[clusters], errors[clusters], shown[clusters])
+
+
+ESTIMATORS = {
+    "raw": Estimator(None, observed),
+    "cluster-aic": Estimator(aic_penalty, observed),
+    "cluster-mdl": Estimator(mdl_penalty, observed),
+}
+DEFAULT_ESTIMATOR = "raw"

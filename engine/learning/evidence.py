@@ -1,0 +1,51 @@
+"""What is known about each pair of segment and contract, and how it ages."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse import csr_array
+
+from engine.arrays import Floats, Ints
+
+HALF_LIFE_DAYS = 28
+
+
+def fade(age_in_days: ArrayLike) -> Floats:
+    """The weight of counts of this age. Counts from the future weigh as today's do."""
+    weights: Floats = np.exp2(-np.maximum(age_in_days, 0) / HALF_LIFE_DAYS)
+    return weights
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """Faded counts."""
+
+    impressions: Floats  #: [n, m] D_ij
+    clicks: Floats  #: [n, m] C_ij
+
+    def pooled(self, clusters: Ints) -> "Evidence":
+        """One row for each cluster: D_Zj and C_Zj."""
+        return Evidence(totals(clusters, self.impressions), totals(clusters, self.clicks))
+
+    def rows(self, segments: Ints) -> "Evidence":
+        return Evidence(self.impressions[segments], self.clicks[segments])
+
+
+def totals(clusters: Ints, amounts: Floats) -> Floats:
+    """Add up the rows of `amounts` that share a cluster."""
+    size = len(clusters)
+    members = csr_array(
+        (np.ones(size), clusters, np.arange(size + 1)), shape=(size, clusters.max(initial=-1) + 1)
+    )
+    sums: Floats = members.T @ amounts
+    return sums
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """An estimator's belief about each pair's click rate."""
+
+    rates: Floats  #: [n, m] c_ij
+    errors: Floats  #: [n, m] their standard deviations
+    impressions: Floats  #: [n, m] the count that each rate rests on: the pair's or its cluster's
