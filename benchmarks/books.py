@@ -1,0 +1,70 @@
+"""Seeded random books of contracts, for benchmarks and property tests."""
+
+import itertools
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Bools, Ints
+from engine.availability import Ask
+from engine.caps import cap_for
+from engine.network import Claims, Supply
+
+
+def small_book(seed: int) -> tuple[Supply, Claims, Ask]:
+    """A few contracts on a few days. Many are multi-slot, and some are already short."""
+    rng = np.random.default_rng(seed)
+    days, segments, count = rng.integers(1, 13), rng.integers(1, 9), rng.integers(0, 13)
+    slots = rng.choice([1, 1, 1, 2, 3, 10], segments)
+    views = rng.integers(0, 200, (days, segments)) * (rng.random((days, segments)) < 0.9)
+    supply = Supply.of((views * slots).astype(float), np.array([cap_for(k) for k in slots]))
+
+    def flight() -> Bools:
+        first = rng.integers(days)
+        running = (np.arange(days) >= first) & (np.arange(days) <= first + rng.integers(6))
+        return running & (rng.random(days) < rng.choice([0.6, 1, 1]))
+
+    eligible = rng.random((count, segments)) < rng.uniform(0.2, 0.9)
+    flights = np.array([flight() for _ in range(count)], dtype=bool).reshape(count, days)
+    alone = ((flights @ views) * eligible).sum(axis=1)
+    demand = (alone * rng.uniform(0, rng.uniform(0.3, 1.1), count)).astype(np.int64)
+    return supply, Claims(demand, eligible, flights), Ask(rng.random(segments) < 0.6, flight())
+
+
+@dataclass
+class Site:
+    """A site whose segments are all combinations of a few attributes, with long-tailed traffic."""
+
+    rng: np.random.Generator
+    values: Ints
+    supply: Supply
+
+    @classmethod
+    def of(cls, sizes: tuple[int, ...], days: int, seed: int) -> "Site":
+        """The first attribute is the placement; every fourth placement has three slots."""
+        rng = np.random.default_rng(seed)
+        values = np.array(list(itertools.product(*map(range, sizes))))
+        slots = np.where(values[:, 0] % 4 == 3, 3, 1)
+        views = np.outer(1 + 0.2 * np.sin(np.arange(days)), rng.lognormal(5, 1, len(values)))
+        caps = np.array([cap_for(k) for k in slots])
+        return cls(rng, values, Supply.of(np.rint(views) * slots, caps))
+
+    def ask(self) -> Ask:
+        """A flight of 7 to 60 days on a quarter of the values of one or two attributes."""
+        rng, days = self.rng, len(self.supply.units)
+        segments = np.ones(len(self.values), dtype=bool)
+        for column in rng.choice(self.values.T, rng.integers(1, 3), replace=False):
+            size = column.max() + 1
+            segments &= np.isin(column, rng.choice(size, max(1, round(size / 4)), replace=False))
+        length = rng.integers(7, min(days, 60) + 1)
+        first = rng.integers(days - length + 1)
+        return Ask(segments, (np.arange(days) >= first) & (np.arange(days) < first + length))
+
+    def claims(self, count: int, sold: float) -> Claims:
+        """Contracts that together want the share `sold` of the supply, each by its reach."""
+        asks = [self.ask() for _ in range(count)]
+        segments, days = np.array([a.segments for a in asks]), np.array([a.days for a in asks])
+        impressions = self.supply.units / self.supply.scale
+        wants = ((days @ impressions) * segments).sum(axis=1) * self.rng.uniform(0.2, 1, count)
+        wants *= sold * impressions.sum() / wants.sum()
+        return Claims(wants.astype(np.int64), segments, days)

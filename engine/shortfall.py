@@ -1,0 +1,46 @@
+"""Who gives way when the supply cannot carry every claim."""
+
+import numpy as np
+
+from engine.arrays import Floats, Ints
+from engine.availability import Book
+from engine.flow import SOURCE, MinCostGraph
+from engine.network import build_network
+
+#: Equally important claims are filled in turns of this many slices, so they share a shortage.
+_SLICES = 50
+
+
+def deliverable(book: Book, importance: Floats) -> Ints:
+    """The units each claim gets when the fewest go undelivered, weighted by importance.
+
+    The amounts that a network can deliver form a polymatroid, on which the greedy order is optimal
+    for any weights. So ranks serve as costs, and only the claims in the minimum cut take part.
+    """
+    amounts = book.demand.copy()
+    tight = np.flatnonzero(book.filling.tight_claims)
+    if not len(tight):
+        return amounts
+    demand = book.demand[tight]
+    network = build_network(book.supply, book.claims[tight])
+    _, rank = np.unique(-importance[tight], return_inverse=True)
+    turn = np.arange(_SLICES)
+    slices = demand[:, None] // _SLICES + (turn < demand[:, None] % _SLICES)
+
+    graph = MinCostGraph()
+    claims = graph.add_nodes(len(tight))
+    nodes = network.add_supply(graph)
+    feeds = graph.add_arcs(SOURCE, claims[:, None], slices, rank[:, None] * _SLICES + turn)
+    graph.add_arcs(
+        claims[network.arc_claim],
+        nodes[network.arc_node],
+        np.minimum(network.limit[network.arc_node], demand[network.arc_claim]),
+    )
+    graph.solve(int(book.filling.received[tight].sum()))
+    amounts[tight] = graph.on(feeds).reshape(slices.shape).sum(axis=1)
+    return amounts
+
+
+def shortfalls(book: Book, delivered: Ints) -> Ints:
+    """The impressions by which each claim misses its demand when it gets `delivered` units."""
+    return book.claims.demand - delivered // book.supply.scale
