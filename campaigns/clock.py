@@ -1,0 +1,43 @@
+"""The one clock. Every day and hour in Adlot is the publisher's."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import UTC, date, datetime, time, timedelta
+
+from django.utils import timezone
+
+_sources: list[Callable[[], datetime]] = [timezone.now]
+
+
+def now() -> datetime:
+    """The present moment, in UTC, so that arithmetic on it is safe across clock changes."""
+    return _sources[-1]().astimezone(UTC)
+
+
+def local(moment: datetime) -> datetime:
+    """`moment` as the publisher's wall clock shows it."""
+    return moment.astimezone(timezone.get_default_timezone())
+
+
+def today() -> date:
+    return local(now()).date()
+
+
+def start_of(day: date) -> datetime:
+    """The first moment of one of the publisher's days, in UTC."""
+    return datetime.combine(day, time.min, timezone.get_default_timezone()).astimezone(UTC)
+
+
+def end_of(day: date) -> datetime:
+    """The first moment after one of the publisher's days, in UTC."""
+    return start_of(day + timedelta(days=1))
+
+
+@contextmanager
+def simulated(source: Callable[[], datetime]) -> Iterator[None]:
+    """Make the whole process read its time from `source`, as a replay does."""
+    _sources.append(source)
+    try:
+        yield
+    finally:
+        _sources.pop()

@@ -1,0 +1,155 @@
+from datetime import datetime
+from decimal import Decimal
+from typing import Self
+
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.db.models import F, OuterRef, Q, Subquery, Sum
+from django.db.models.functions import Coalesce, Lower
+from simple_history.models import HistoricalRecords
+
+from campaigns import clock
+from campaigns.models.advertiser import Advertiser
+from campaigns.models.constraint import Constraint
+from campaigns.models.delivery import DailyTotal
+from campaigns.models.validators import validate_targeting_form
+from campaigns.numbers import MAX_COUNT
+from campaigns.targeting import Targeting
+
+
+class ContractQuerySet(models.QuerySet["Contract"]):
+    def claiming(self, now: datetime) -> Self:
+        """The contracts that hold inventory at `now`. Holds and flights lapse with no job."""
+        status = Contract.Status
+        return self.filter(
+            Q(status__in=[status.BOOKED, status.PAUSED])
+            | Q(status=status.HELD, hold_until__gt=now),
+            end__gte=clock.local(now).date(),
+        )
+
+    def with_totals(self) -> Self:
+        """Add `delivered`, all impressions that count toward the goal, and `clicks`."""
+        return self.annotate(
+            delivered=F("delivered_elsewhere") + _total("impressions"), clicks=_total("clicks")
+        )
+
+
+def _total(field: str) -> Coalesce:
+    days = DailyTotal.objects.filter(contract=OuterRef("pk")).order_by().values("contract")
+    total = Subquery(days.annotate(total=Sum(field)).values("total"))
+    return Coalesce(total, 0, output_field=models.BigIntegerField())
+
+
+class Contract(models.Model):
+    """A guarantee of impressions. Write it through `inventory.booking`, never by `save()`."""
+
+    class Status(models.TextChoices):
+        DRAFT = "draft"
+        HELD = "held"
+        BOOKED = "booked"
+        PAUSED = "paused"
+        COMPLETED = "completed"
+        CANCELLED = "cancelled"
+
+    class Pricing(models.TextChoices):
+        CPM = "cpm", "Per 1,000 impressions (CPM)"
+        CPC = "cpc", "Per click (CPC)"
+        FLAT = "flat", "Flat fee"
+
+    class Pace(models.TextChoices):
+        EVEN = "even", "Evenly"
+        ASAP = "asap", "As soon as possible"
+
+    class Rotation(models.TextChoices):
+        EVEN = "even", "Evenly"
+        CLICKS = "clicks", "By click rate"
+
+    advertiser = models.ForeignKey(Advertiser, models.PROTECT, related_name="contracts")
+    name = models.CharField(max_length=200)
+    status = models.CharField(max_length=10, choices=Status, default=Status.BOOKED)
+    hold_until = models.DateTimeField(null=True, blank=True)
+    start = models.DateField("first day")
+    end = models.DateField("last day")
+    impressions = models.BigIntegerField(
+        validators=[
+            MinValueValidator(1, "Impressions must be 1 or more."),
+            MaxValueValidator(MAX_COUNT, f"Impressions can be at most {MAX_COUNT:,}."),
+        ]
+    )
+    delivered_elsewhere = models.BigIntegerField(
+        default=0,
+        validators=[MinValueValidator(0), MaxValueValidator(MAX_COUNT)],
+        help_text="Impressions that another ad server delivered before the contract moved here.",
+    )
+    constraint = models.ForeignKey(
+        Constraint,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="contracts",
+        verbose_name="saved targeting",
+    )
+    targeting = models.TextField(blank=True, validators=[validate_targeting_form])
+    importance = models.DecimalField(
+        max_digits=6,
+        decimal_places=3,
+        default=Decimal(1),
+        validators=[
+            MinValueValidator(Decimal("0.001"), "Importance must be above 0. The usual is 1.")
+        ],
+        help_text="At 2, a click on this contract counts as two when the best spots are shared "
+        "out. If traffic falls short, less important contracts give way first.",
+    )
+    pace = models.CharField("delivery", max_length=10, choices=Pace, default=Pace.EVEN)
+    rotation = models.CharField(
+        "rotate creatives", max_length=10, choices=Rotation, default=Rotation.EVEN
+    )
+    pricing = models.CharField(max_length=10, choices=Pricing, default=Pricing.CPM)
+    price = models.DecimalField(
+        max_digits=14,
+        decimal_places=4,
+        default=Decimal(0),
+        validators=[MinValueValidator(Decimal(0), "The price cannot be negative.")],
+    )
+    notes = models.TextField(max_length=5000, blank=True)
+    version = models.PositiveIntegerField(
+        default=0, help_text="Grows with every edit, so that a stale form is noticed."
+    )
+    created = models.DateTimeField(default=clock.now, editable=False)
+
+    objects = ContractQuerySet.as_manager()
+    history = HistoricalRecords(excluded_fields=["version"])
+
+    # Set by `ContractQuerySet.with_totals`.
+    delivered: int
+    clicks: int
+
+    class Meta:
+        ordering = ["-start", "name"]
+        indexes = [models.Index(fields=["status", "end"])]
+        constraints = [
+            models.UniqueConstraint(
+                Lower("name"),
+                name="contract_name_unique",
+                violation_error_message="Another contract already has this name.",
+            ),
+            models.CheckConstraint(
+                condition=Q(end__gte=F("start")), name="contract_flight_in_order"
+            ),
+            models.CheckConstraint(condition=Q(impressions__gt=0), name="contract_has_a_goal"),
+            models.CheckConstraint(condition=Q(importance__gt=0), name="contract_has_importance"),
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def clean(self) -> None:
+        if self.start and self.end and self.end < self.start:
+            raise ValidationError({"end": "The end is before the start. Choose a later last day."})
+
+    @property
+    def full_targeting(self) -> Targeting:
+        """The saved targeting and the contract's own rules, which must both hold."""
+        saved = Targeting.parse(self.constraint.targeting if self.constraint else "")
+        return saved & Targeting.parse(self.targeting)

@@ -1,0 +1,42 @@
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from simple_history.models import HistoricalRecords
+
+from campaigns.models.sized import Sized
+from campaigns.models.validators import validate_spelling
+from campaigns.names import MAX_VALUE_LENGTH
+from engine.caps import MAX_SLOTS
+
+_SLOTS_MESSAGE = f"A placement has 1 to {MAX_SLOTS} slots."
+
+
+class Placement(Sized):
+    """An ad position. Pages, targeting and segments refer to it by name, so the name stays."""
+
+    name = models.CharField(
+        max_length=MAX_VALUE_LENGTH, unique=True, validators=[validate_spelling]
+    )
+    slots = models.PositiveSmallIntegerField(
+        default=1,
+        validators=[
+            MinValueValidator(1, _SLOTS_MESSAGE),
+            MaxValueValidator(MAX_SLOTS, _SLOTS_MESSAGE),
+        ],
+        help_text="How many ads it shows on one page.",
+    )
+    active = models.BooleanField(
+        default=True, help_text="A placement that is switched off is neither sold nor served."
+    )
+
+    history = HistoricalRecords()
+
+    class Meta:
+        ordering = ["name"]
+        constraints = [
+            models.CheckConstraint(
+                condition=models.Q(slots__range=(1, MAX_SLOTS)), name="placement_slots_in_range"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.name

@@ -1,0 +1,67 @@
+from typing import Self
+
+from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
+from django.db import models
+from simple_history.models import HistoricalRecords
+
+from campaigns.dayparts import Dayparts, default_starts, validate_starts
+from engine.learning import DEFAULT_ESTIMATOR, DEFAULT_EXPLORER, ESTIMATORS, EXPLORERS
+
+SOLVERS = {"ortools": "OR-Tools", "pulp": "PuLP with CBC (slow; for checking)"}
+
+
+def estimator_choices() -> list[tuple[str, str]]:
+    return [("", f"Recommended ({DEFAULT_ESTIMATOR})"), *((name, name) for name in ESTIMATORS)]
+
+
+def explorer_choices() -> list[tuple[str, str]]:
+    return [("", f"Recommended ({DEFAULT_EXPLORER})"), *((name, name) for name in EXPLORERS)]
+
+
+class Preferences(models.Model):
+    """What staff decide for the whole site. There is one row, or none until they change it."""
+
+    id = models.PositiveSmallIntegerField(primary_key=True, default=1, editable=False)
+    publisher = models.CharField("publisher's name", max_length=200, blank=True)
+    address = models.TextField(max_length=1000, blank=True, help_text="Printed on orders.")
+    currency = models.CharField(
+        max_length=3,
+        default="USD",
+        validators=[RegexValidator(r"^[A-Z]{3}\Z", "Use a three-letter code such as USD or EUR.")],
+    )
+    confidence = models.PositiveSmallIntegerField(
+        "confidence (%)",
+        default=90,
+        validators=[MinValueValidator(50), MaxValueValidator(99)],
+        help_text="Sell only the traffic that arrives this surely. Higher is safer and sells less.",
+    )
+    daypart_starts = models.JSONField(
+        "dayparts", default=default_starts, validators=[validate_starts]
+    )
+    estimator = models.CharField(max_length=20, blank=True, choices=estimator_choices)
+    explorer = models.CharField(max_length=20, blank=True, choices=explorer_choices)
+    solver = models.CharField(max_length=20, default="ortools", choices=SOLVERS)
+    holdout = models.PositiveSmallIntegerField(
+        "comparison traffic (%)",
+        default=0,
+        validators=[MaxValueValidator(50)],
+        help_text="This share is served without regard to clicks, to measure the gain.",
+    )
+
+    history = HistoricalRecords()
+
+    class Meta:
+        verbose_name = "preferences"
+        verbose_name_plural = "preferences"
+        constraints = [models.CheckConstraint(condition=models.Q(id=1), name="preferences_one_row")]
+
+    def __str__(self) -> str:
+        return "Preferences"
+
+    @classmethod
+    def load(cls) -> Self:
+        return cls._default_manager.first() or cls()
+
+    @property
+    def dayparts(self) -> Dayparts:
+        return Dayparts.of(self.daypart_starts)

@@ -1,0 +1,11 @@
+from django.db import models
+
+
+class Revision(models.Model):
+    """The row behind one of `campaigns.locks`."""
+
+    name = models.CharField(max_length=30, primary_key=True)
+    number = models.BigIntegerField(default=0)
+
+    def __str__(self) -> str:
+        return f"{self.name} {self.number}"

@@ -1,0 +1,41 @@
+"""The built-in attributes, and the one spelling of attribute names and values."""
+
+import re
+import unicodedata
+
+PLACEMENT = "placement"
+WEEKDAY = "weekday"
+DAYPART = "daypart"
+BUILT_IN = (PLACEMENT, WEEKDAY, DAYPART)
+
+#: Names that no attribute may take: `count` is a parameter of the decision endpoint.
+RESERVED = (*BUILT_IN, "count")
+
+#: The value of an attribute that a request leaves out, or gives a value nobody has listed.
+OTHER = "other"
+
+#: In the order of `date.weekday()`.
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+
+MAX_NAME_LENGTH = 60
+MAX_VALUE_LENGTH = 100
+
+_TARGETING_SIGNS = str.maketrans(";|=", ",/:")
+
+
+def attribute_name(text: str) -> str:
+    """`Device Category` is `device_category`."""
+    return "_".join(re.findall(r"[^\W_]+", _folded(text)))
+
+
+def attribute_value(text: str) -> str:
+    """`Organic  Social` is `organic social`. Placements and dayparts are spelled the same way.
+
+    The three signs that targeting is written with give way to look-alikes.
+    """
+    words = _folded(text).translate(_TARGETING_SIGNS).split()
+    return " ".join(filter(None, ("".join(filter(str.isprintable, word)) for word in words)))
+
+
+def _folded(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).lower()
