@@ -1,19 +1,17 @@
 """The only writer of delivery counts, which keeps the daily totals in step with them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from datetime import date
-from typing import TypeVar
 
 from django.db.models import Q, QuerySet, Sum
 
+from campaigns.counters import accumulate
 from campaigns.locks import COUNTS, locked
 from campaigns.models import DailyTotal, Delivery
 
-Counted = TypeVar("Counted", Delivery, DailyTotal)
-
 _DELIVERY_KEY = ("contract_id", "date", "daypart", "segment_id", "creative_id", "source", "holdout")
 _TOTAL_KEY = ("contract_id", "date")
-_BATCH = 500
+_COUNTS = ("impressions", "clicks")
 
 
 def add_delivery(rows: Sequence[Delivery]) -> None:
@@ -27,8 +25,8 @@ def add_delivery(rows: Sequence[Delivery]) -> None:
     ]
     scope = _scope(rows)
     with locked(COUNTS):
-        _accumulate(Delivery.objects.filter(scope), rows, _DELIVERY_KEY)
-        _accumulate(DailyTotal.objects.filter(scope), totals, _TOTAL_KEY)
+        accumulate(Delivery.objects.filter(scope), rows, _DELIVERY_KEY, _COUNTS)
+        accumulate(DailyTotal.objects.filter(scope), totals, _TOTAL_KEY, _COUNTS)
 
 
 def remove_delivery(rows: QuerySet[Delivery]) -> None:
@@ -40,7 +38,7 @@ def remove_delivery(rows: QuerySet[Delivery]) -> None:
             for contract, day, shown, clicked in dated.annotate(Sum("impressions"), Sum("clicks"))
             if day is not None
         ]
-        _accumulate(DailyTotal.objects.filter(_scope(undone)), undone, _TOTAL_KEY)
+        accumulate(DailyTotal.objects.filter(_scope(undone)), undone, _TOTAL_KEY, _COUNTS)
         rows.delete()
 
 
@@ -57,30 +55,3 @@ def _scope(rows: Sequence[Delivery] | Sequence[DailyTotal]) -> Q:
     if None in days:
         when |= Q(date=None)
     return when & Q(contract_id__in={row.contract_id for row in rows})
-
-
-def _accumulate(stored: QuerySet[Counted], rows: Iterable[Counted], key: Sequence[str]) -> None:
-    model = stored.model
-    sums: dict[tuple[object, ...], list[int]] = {}
-    for row in rows:
-        counts = sums.setdefault(tuple(getattr(row, field) for field in key), [0, 0])
-        counts[0] += row.impressions
-        counts[1] += row.clicks
-    ids = {}
-    for pk, impressions, clicks, *values in stored.values_list("pk", "impressions", "clicks", *key):
-        if known := sums.get(tuple(values)):
-            ids[tuple(values)] = pk
-            known[0] += impressions
-            known[1] += clicks
-    model.objects.bulk_create(
-        [
-            model(
-                pk=ids.get(k), impressions=shown, clicks=clicked, **dict(zip(key, k, strict=True))
-            )
-            for k, (shown, clicked) in sums.items()
-        ],
-        update_conflicts=True,
-        unique_fields=["pk"],
-        update_fields=["impressions", "clicks"],
-        batch_size=_BATCH,
-    )

@@ -2,33 +2,44 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from uuid import uuid4
 
 from django.db import transaction
-from django.db.models import F
 
 from campaigns.models import Revision
 
+# A transaction that holds several locks takes them in this order.
+
 #: Claims, and whatever decides the supply or eligibility that they rest on.
 INVENTORY = "inventory"
-#: Delivery and traffic counts.
+#: Delivery counts, and the traffic that Adlot measures.
 COUNTS = "counts"
+#: The traffic that the forecast is made from.
+TRAFFIC = "traffic"
+#: Starting and publishing schedule runs.
+SCHEDULE = "schedule"
 
 
 @contextmanager
 def locked(name: str) -> Iterator[None]:
-    """Open a transaction that is the only one to hold `name`, and raise its revision.
+    """Open a transaction that is the only one to hold `name`, and change its revision.
 
     The update is the lock: PostgreSQL makes every other updater of the row wait for the commit,
-    and SQLite has one writer anyway. To hold both locks, take `INVENTORY` first.
+    and SQLite has one writer anyway.
     """
     with transaction.atomic():
         row = Revision.objects.filter(name=name)
-        if not row.update(number=F("number") + 1):
+        if not row.update(token=uuid4().hex):
             Revision.objects.bulk_create([Revision(name=name)], ignore_conflicts=True)
-            row.update(number=F("number") + 1)
+            row.update(token=uuid4().hex)
         yield
 
 
-def revision(name: str) -> int:
-    """A number that grows with every change committed under the lock `name`."""
-    return Revision.objects.filter(name=name).values_list("number", flat=True).first() or 0
+def revision(*names: str) -> str:
+    """A token that changes with everything committed under any of the locks `names`.
+
+    It is random rather than counted, so it does not repeat after a rollback or a restore.
+    """
+    return "".join(
+        Revision.objects.filter(name__in=names).order_by("name").values_list("token", flat=True)
+    )

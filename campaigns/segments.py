@@ -10,6 +10,8 @@ from campaigns.wording import suggestion
 #: Attribute values as sorted (attribute, value) pairs, the placement among them.
 SegmentKey = tuple[tuple[str, str], ...]
 
+MAX_SEGMENTS = 25_000
+
 _BATCH = 500
 
 
@@ -22,15 +24,28 @@ def key_text(key: SegmentKey) -> str:
     return "; ".join(f"{attribute}={value}" for attribute, value in key)
 
 
-def segment_ids(keys: Iterable[SegmentKey]) -> dict[SegmentKey, int]:
-    """The id of each key's segment. Segments are created as needed; placements are not."""
+def segment_ids(keys: Iterable[SegmentKey], *, pool: bool = False) -> dict[SegmentKey, int]:
+    """The id of each key's segment. Segments are created as needed; placements are not.
+
+    New segments past `MAX_SEGMENTS` are refused or, with `pool`, stand for their placement alone.
+    """
     by_text = {key_text(key): key for key in keys}
     found = _stored(list(by_text))
     if missing := [text for text in by_text if text not in found]:
+        room = max(0, MAX_SEGMENTS - Segment.objects.count())
+        if len(missing) > room and not pool:
+            raise Refusal(
+                f"That makes more than {MAX_SEGMENTS:,} combinations of placement and attribute "
+                "values, which is the limit. Leave out an attribute that has many values."
+            )
+        kept = {text: by_text[text] for text in missing[:room]}
+        for text in missing[room:]:
+            kept[text] = tuple(pair for pair in by_text[text] if pair[0] == PLACEMENT)
         placements = dict(Placement.objects.values_list("name", "id"))
-        new = [_new(by_text[text], placements) for text in missing]
+        new = [_new(key, placements) for key in dict.fromkeys(kept.values())]
         Segment.objects.bulk_create(new, ignore_conflicts=True, batch_size=_BATCH)
-        found |= _stored(missing)
+        created = _stored([segment.key for segment in new])
+        found |= {text: created[key_text(key)] for text, key in kept.items()}
     return {key: found[text] for text, key in by_text.items()}
 
 

@@ -24,9 +24,13 @@ class Clause:
     def allows(self, value: str) -> bool:
         return (value in self.values) != self.excluded
 
+    @property
+    def label(self) -> str:
+        return self.attribute.replace("_", " ")
+
     def describe(self) -> str:
         values = listed(sorted(self.values), "or")
-        return f"{self.attribute.replace('_', ' ')} {'not ' if self.excluded else ''}{values}"
+        return f"{self.label} {'not ' if self.excluded else ''}{values}"
 
     def __str__(self) -> str:
         return f"{self.attribute}{'!=' if self.excluded else '='}{'|'.join(sorted(self.values))}"
@@ -45,6 +49,10 @@ class Targeting:
             raise Refusal(f"Targeting can be at most {MAX_LENGTH:,} characters long.", "targeting")
         clauses = (_parse_clause(part) for part in text.split(";") if part.strip())
         return cls(tuple(dict.fromkeys(clauses)))
+
+    @property
+    def attributes(self) -> set[str]:
+        return {clause.attribute for clause in self.clauses}
 
     def matches(self, request: Mapping[str, str]) -> bool:
         return not self.failing(request)

@@ -9,6 +9,7 @@ Amounts are integers throughout, in units small enough that thin segments and th
 nothing to rounding.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -17,18 +18,21 @@ from numpy.typing import NDArray
 
 from engine.arrays import Bools, Floats, Ints
 from engine.caps import CAP_PARTS
-from engine.flow import SINK, MaxFlowGraph, MinCostGraph
+from engine.flow import SINK, MaxFlowGraph, MinCostGraph, SolverError
 
 #: Arc ends are the bulk of a large network, and OR-Tools takes them in 32 bits.
 Indices = NDArray[np.int32]
+
+#: A maximum flow takes about 100 bytes an arc.
+MAX_ARCS = 40_000_000
 
 #: Leaves the solvers room to add capacities in 64 bits.
 _LARGEST_TOTAL = 2**59
 _FINEST_GRAIN = 1000
 
 
-class TooLarge(ValueError):
-    """The supply does not fit the solvers' integers."""
+class TooLarge(SolverError):
+    """The supply does not fit the solvers' integers, or the network does not fit in memory."""
 
 
 @dataclass(frozen=True)
@@ -48,7 +52,9 @@ class Supply:
         grain = _FINEST_GRAIN
         while impressions.sum() * grain * CAP_PARTS > _LARGEST_TOTAL:
             if grain == 1:
-                raise TooLarge(f"At most {_LARGEST_TOTAL // CAP_PARTS:,} impressions fit.")
+                raise TooLarge(
+                    f"The forecast is past the limit of {_LARGEST_TOTAL // CAP_PARTS:,} ad slots."
+                )
             grain //= 10
         # Rounding the running sum keeps each day's total, however many thin segments there are.
         running = np.rint(np.cumsum(impressions, axis=1) * grain).astype(np.int64)
@@ -121,15 +127,16 @@ class DatedNetwork(Network):
     node_of_cell: Indices
 
 
-def build_network(supply: Supply, claims: Claims, days_apart: int = 0) -> DatedNetwork:
-    """Merge cells into nodes. Each of the first `days_apart` days gets a stretch of its own."""
+def build_network(supply: Supply, claims: Claims, days_apart: Sequence[int] = ()) -> DatedNetwork:
+    """Merge cells into nodes. Each of `days_apart` gets a stretch of its own."""
     day_count, segment_count = supply.units.shape
-    apart = np.minimum(np.arange(day_count), days_apart)
+    apart = np.zeros(day_count, dtype=np.int64)
+    apart[list(days_apart)] = 1 + np.arange(len(days_apart))
     first_days, stretch_of_day = _alike(claims.days, apart)
 
     node_of_cell = np.empty((len(first_days), segment_count), dtype=np.int32)
     supplies, caps, arc_claims, arc_nodes = [], [], [], []
-    node_count = 0
+    node_count = arc_count = 0
     for stretch, day in enumerate(first_days):
         running = np.flatnonzero(claims.days[:, day])
         eligible = claims.segments[running]
@@ -143,6 +150,12 @@ def build_network(supply: Supply, claims: Claims, days_apart: int = 0) -> DatedN
         arc_claims.append(running[claim].astype(np.int32))
         arc_nodes.append((node_count + node).astype(np.int32))
         node_count += len(examples)
+        arc_count += len(claim)
+        if arc_count > MAX_ARCS:
+            raise TooLarge(
+                f"The contracts overlap in more than {MAX_ARCS:,} ways, which is the limit. "
+                "Use fewer different flights or less finely divided targeting."
+            )
 
     node_supply = np.concatenate(supplies)
     return DatedNetwork(

@@ -52,6 +52,9 @@ class Contract(models.Model):
         COMPLETED = "completed"
         CANCELLED = "cancelled"
 
+    #: The statuses in which a contract can hold inventory.
+    CLAIMING = (Status.HELD, Status.BOOKED, Status.PAUSED)
+
     class Pricing(models.TextChoices):
         CPM = "cpm", "Per 1,000 impressions (CPM)"
         CPC = "cpc", "Per click (CPC)"
@@ -147,6 +150,11 @@ class Contract(models.Model):
     def clean(self) -> None:
         if self.start and self.end and self.end < self.start:
             raise ValidationError({"end": "The end is before the start. Choose a later last day."})
+
+    def claims_at(self, now: datetime) -> bool:
+        """Whether `ContractQuerySet.claiming` would find it."""
+        lapsed = self.status == self.Status.HELD and not (self.hold_until and self.hold_until > now)
+        return self.status in self.CLAIMING and not lapsed and self.end >= clock.local(now).date()
 
     @property
     def full_targeting(self) -> Targeting:

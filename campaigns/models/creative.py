@@ -68,7 +68,7 @@ class Ad(Sized):
 
 
 class Creative(Ad):
-    """A contract's ad. Its size decides where the contract can run, so `inventory.booking` saves it."""
+    """A contract's ad. Its size decides where that can run, so `inventory.booking` saves it."""
 
     contract = models.ForeignKey(Contract, models.CASCADE, related_name="creatives")
 

@@ -1,0 +1,42 @@
+"""Adds to rows of counts in two queries, however many rows there are."""
+
+from collections.abc import Iterable, Sequence
+from typing import TypeVar
+
+from django.db.models import Model, QuerySet
+
+Counted = TypeVar("Counted", bound=Model)
+
+_BATCH = 500
+
+
+def accumulate(
+    stored: QuerySet[Counted], rows: Iterable[Counted], key: Sequence[str], counts: Sequence[str]
+) -> None:
+    """Add the fields `counts` of unsaved `rows` to the `stored` rows that have the same `key`.
+
+    `stored` must hold at least all such rows, and the caller a lock that keeps other writers out.
+    """
+    sums: dict[tuple[object, ...], Counted] = {}
+    for row in rows:
+        values = {field: getattr(row, field) for field in key}
+        total = sums.get(identity := tuple(values.values()))
+        if total is None:
+            total = sums[identity] = stored.model(**values, **dict.fromkeys(counts, 0))
+        _add(total, counts, [getattr(row, field) for field in counts])
+    for pk, *fields in stored.values_list("pk", *key, *counts):
+        if total := sums.get(tuple(fields[: len(key)])):
+            total.pk = pk
+            _add(total, counts, fields[len(key) :])
+    stored.bulk_create(
+        list(sums.values()),
+        update_conflicts=True,
+        unique_fields=["pk"],
+        update_fields=counts,
+        batch_size=_BATCH,
+    )
+
+
+def _add(total: Model, counts: Sequence[str], amounts: Sequence[int]) -> None:
+    for field, amount in zip(counts, amounts, strict=True):
+        setattr(total, field, getattr(total, field) + amount)

@@ -1,0 +1,68 @@
+"""The steps in a contract's life. Each that can raise a claim is a booking."""
+
+from datetime import datetime
+
+from campaigns import clock
+from campaigns.errors import Refusal
+from campaigns.locks import INVENTORY, locked
+from campaigns.models import Contract, Creative
+from inventory.booking import book
+
+Status = Contract.Status
+
+#: The steps that a button may offer. An edit can set any status, and is checked like these.
+NEXT_STATUSES: dict[str, tuple[Status, ...]] = {
+    Status.DRAFT: (Status.HELD, Status.BOOKED, Status.CANCELLED),
+    Status.HELD: (Status.BOOKED, Status.HELD, Status.DRAFT, Status.CANCELLED),
+    Status.BOOKED: (Status.PAUSED, Status.COMPLETED, Status.CANCELLED),
+    Status.PAUSED: (Status.BOOKED, Status.COMPLETED, Status.CANCELLED),
+    Status.COMPLETED: (Status.BOOKED,),
+    Status.CANCELLED: (Status.DRAFT, Status.BOOKED),
+}
+
+
+def change_status(contract_id: int, status: Status, hold_until: datetime | None = None) -> Contract:
+    """Take one of `NEXT_STATUSES`, leaving the rest of the contract as it is stored now."""
+    with locked(INVENTORY):
+        contract = _current(contract_id)
+        if status != contract.status and status not in NEXT_STATUSES[contract.status]:
+            raise Refusal(f"“{contract}” is {contract.status}, so it cannot be {status}.", "status")
+        contract.status, contract.hold_until = status, hold_until
+        return book(contract)
+
+
+def save_creative(creative: Creative) -> None:
+    with locked(INVENTORY):
+        book(_current(creative.contract_id), [creative])
+
+
+def remove_creative(creative: Creative) -> None:
+    with locked(INVENTORY):
+        book(_current(creative.contract_id), removed=[creative])
+
+
+def delete_contract(contract: Contract) -> None:
+    with locked(INVENTORY):
+        if contract.deliveries.exists():
+            raise Refusal(f"“{contract}” has deliveries, so it stays. Cancel it instead.")
+        contract.delete()
+
+
+def complete_ended() -> None:
+    """Mark the contracts whose flight is over. They have stopped claiming and serving already."""
+    ended = Contract.objects.filter(
+        status__in=[Status.BOOKED, Status.PAUSED], end__lt=clock.today()
+    )
+    if ended.exists():
+        with locked(INVENTORY):
+            for contract in ended:
+                contract.status = Status.COMPLETED
+                contract.version += 1
+                contract.save()
+
+
+def _current(contract_id: int) -> Contract:
+    contract = Contract.objects.filter(pk=contract_id).first()
+    if contract is None:
+        raise Refusal("The contract has been deleted.")
+    return contract

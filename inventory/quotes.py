@@ -1,0 +1,143 @@
+"""What can still be sold, and what stands in the way."""
+
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+
+import numpy as np
+
+from campaigns import clock
+from campaigns.locks import INVENTORY, TRAFFIC, revision
+from campaigns.models import Contract
+from campaigns.names import DAYPART, WEEKDAY, WEEKDAYS
+from campaigns.targeting import Clause, Targeting
+from campaigns.vocabulary import Vocabulary
+from inventory.enquiry import Enquiry
+from inventory.stock import Stock, selling_moment, take_stock
+
+#: A breakdown by attribute shows at most this many values, the largest first.
+MAX_VALUES = 24
+
+_last_stock: dict[object, Stock] = {}
+
+
+@dataclass(frozen=True)
+class Contender:
+    contract: Contract
+    #: How many more impressions would be available without it. `None` for the smaller
+    #: contenders of a book so large that working out each one would take too long.
+    cost: int | None
+
+
+@dataclass(frozen=True)
+class Quote:
+    """In impressions."""
+
+    enquiry: Enquiry
+    #: All that the flight and targeting match.
+    matched: int
+    #: What one contract could have with nothing sold: it never fills two slots of one page.
+    reachable: int
+    available: int
+    #: The costliest first. They include contracts that only push others into the way.
+    contenders: list[Contender]
+    cautions: list[str]
+
+    @property
+    def taken(self) -> int:
+        return self.reachable - self.available
+
+
+@dataclass(frozen=True)
+class Part:
+    """What is available on one part of an enquiry, if only that part is bought."""
+
+    label: str
+    enquiry: Enquiry
+    matched: int
+    reachable: int
+    available: int
+
+
+def quote(enquiry: Enquiry, stock: Stock | None = None) -> Quote:
+    """Solve Problem 2. A quote holds nothing: `inventory.booking` checks again under the lock."""
+    Vocabulary.load().check(enquiry.targeting)
+    stock = stock or stock_for(enquiry)
+    stock.require_traffic(enquiry)
+    ask = stock.ask(enquiry)
+    answer = stock.book.availability(ask)
+    costs = stock.book.costs(ask, answer) if len(answer.contenders) else {}
+    contenders = [Contender(stock.contracts[c], costs.get(c)) for c in answer.contenders.tolist()]
+    contenders.sort(key=lambda contender: -(contender.cost or 0))
+    cautions = list(stock.outlook.cautions)
+    if not stock.outlook.knows_hours and DAYPART in enquiry.targeting.attributes:
+        cautions.append("The traffic data has no times of day, so all hours are taken as equal.")
+    return Quote(enquiry, answer.matched, answer.reachable, answer.available, contenders, cautions)
+
+
+def stock_for(enquiry: Enquiry) -> Stock:
+    """The stock to quote from, solved once for as long as no claim or supply changes.
+
+    Impressions delivered since then are not noticed for a quarter of an hour, which errs on the
+    safe side.
+    """
+    now = clock.now()
+    claiming = Contract.objects.claiming(now).order_by("pk").values_list("pk", "version")
+    key = (
+        revision(INVENTORY, TRAFFIC),
+        clock.today(),
+        selling_moment(now),
+        tuple(claiming),
+        enquiry.contract_id,
+    )
+    stock = _last_stock.get(key)
+    if stock is None:
+        _last_stock.clear()
+        without = [enquiry.contract_id] if enquiry.contract_id else []
+        stock = _last_stock[key] = take_stock(now, selling=True, without=without)
+    return stock
+
+
+def part(stock: Stock, label: str, enquiry: Enquiry) -> Part:
+    answer = stock.book.availability(stock.ask(enquiry))
+    return Part(label, enquiry, answer.matched, answer.reachable, answer.available)
+
+
+def by_week(enquiry: Enquiry, stock: Stock | None = None) -> list[Part]:
+    """One part for each week from Monday, labelled with its first day."""
+    stock = stock or stock_for(enquiry)
+    stock.outlook.require(enquiry.start, enquiry.end)
+    weeks = _weeks(max(enquiry.start, stock.outlook.first_day), enquiry.end)
+    return [
+        part(stock, start.isoformat(), replace(enquiry, start=start, end=end))
+        for start, end in weeks
+    ]
+
+
+def by_value(enquiry: Enquiry, attribute: str, stock: Stock | None = None) -> list[Part]:
+    """One part for each value of `attribute` that has traffic."""
+    stock = stock or stock_for(enquiry)
+    stock.outlook.require(enquiry.start, enquiry.end)
+    parts = []
+    for value in busiest_values(stock, enquiry, attribute):
+        only = Targeting((Clause(attribute, frozenset([value])),))
+        parts.append(part(stock, value, replace(enquiry, targeting=enquiry.targeting & only)))
+    return [found for found in parts if found.matched]
+
+
+def busiest_values(stock: Stock, enquiry: Enquiry, attribute: str) -> list[str]:
+    if attribute == WEEKDAY:
+        return list(WEEKDAYS)
+    ask = stock.ask(enquiry)
+    names, codes = stock.outlook.segments.column(attribute)
+    views = stock.outlook.sellable[ask.days].sum(axis=0) * ask.segments
+    totals = np.bincount(codes + 1, views, len(names) + 1)[1:]
+    return [names[i] for i in np.argsort(-totals, kind="stable")[:MAX_VALUES] if totals[i] > 0]
+
+
+def _weeks(start: date, end: date) -> list[tuple[date, date]]:
+    weeks = []
+    while start <= end:
+        sunday = start + timedelta(days=6 - start.weekday())
+        weeks.append((start, min(sunday, end)))
+        start = sunday + timedelta(days=1)
+    return weeks

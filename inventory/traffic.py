@@ -1,0 +1,105 @@
+"""The only writer of traffic."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date, timedelta
+from itertools import islice
+from typing import NamedTuple
+
+from django.db import connection
+from django.db.models import Sum
+
+from campaigns import clock
+from campaigns.counters import accumulate
+from campaigns.dayparts import HOURS
+from campaigns.locks import COUNTS, TRAFFIC, locked
+from inventory.models import Traffic
+
+#: Measured traffic is kept by the hour for this many days, and by the day after that.
+HOURLY_DAYS = 91
+
+_KEY = ("source", "date", "first_hour", "hours", "segment_id")
+_BATCH = 150  # Rows of six values, within the 999 that any SQLite takes in one statement.
+
+
+class Views(NamedTuple):
+    """Page views of a stored segment in the hours from `first_hour` of a day."""
+
+    date: date
+    first_hour: int
+    hours: int
+    segment_id: int
+    pageviews: int
+
+
+def replace_traffic(
+    source: Traffic.Source, days: Mapping[int, Iterable[date]], rows: Iterable[Views]
+) -> int:
+    """Store `rows` in place of what `source` has for `days`, which are given by placement id.
+
+    Returns the page views that were replaced. Traffic is a fact, so it is never refused for what
+    it does to contracts: those are flagged as at risk.
+    """
+    replaced = 0
+    with locked(TRAFFIC):
+        for placement, dates in days.items():
+            for span in _spans(dates):
+                old = Traffic.objects.filter(
+                    source=source, segment__placement=placement, date__range=span
+                )
+                replaced += old.aggregate(total=Sum("pageviews", default=0))["total"]
+                old.delete()
+        _insert(source, rows)
+    return replaced
+
+
+def add_measured(rows: Sequence[Views]) -> None:
+    """Add to the page views that Adlot has counted itself."""
+    if not rows:
+        return
+    source, days = Traffic.Source.MEASURED, {row.date for row in rows}
+    with locked(COUNTS):
+        stored = Traffic.objects.filter(
+            source=source, date__in=days, first_hour__in={row.first_hour for row in rows}
+        )
+        new = (Traffic(source=source, **row._asdict()) for row in rows)
+        accumulate(stored, new, _KEY, ["pageviews"])
+        if min(days) < clock.today():
+            with locked(TRAFFIC):
+                pass  # The forecast reads past days only, so only they change its revision.
+
+
+def merge_old_hours() -> None:
+    """Sum measured hours older than `HOURLY_DAYS` into days, which keeps the table small."""
+    source = Traffic.Source.MEASURED
+    cutoff = clock.today() - timedelta(days=HOURLY_DAYS)
+    old = Traffic.objects.filter(source=source, date__lt=cutoff, hours__lt=HOURS)
+    for day in list(old.values_list("date", flat=True).distinct()):
+        with locked(COUNTS), locked(TRAFFIC):
+            rows = Traffic.objects.filter(source=source, date=day)
+            views: dict[int, int] = defaultdict(int)
+            for segment, pageviews in rows.values_list("segment_id", "pageviews"):
+                views[segment] += pageviews
+            rows.delete()
+            _insert(source, (Views(day, 0, HOURS, *total) for total in views.items()))
+
+
+def _spans(dates: Iterable[date]) -> list[tuple[date, date]]:
+    """The first and last day of each run of consecutive days."""
+    spans: list[tuple[date, date]] = []
+    for day in sorted(set(dates)):
+        joins = spans and (day - spans[-1][1]).days == 1
+        spans.append((spans.pop()[0] if joins else day, day))
+    return spans
+
+
+def _insert(source: Traffic.Source, rows: Iterable[Views]) -> None:
+    """Plain SQL, because a million model instances would take most of an import's time."""
+    head = f"INSERT INTO {Traffic._meta.db_table} (source, {', '.join(Views._fields)}) VALUES "
+    adapt, remaining = connection.ops.adapt_datefield_value, iter(rows)
+    with connection.cursor() as cursor:
+        while batch := list(islice(remaining, _BATCH)):
+            cursor.execute(
+                head + ", ".join(["(%s, %s, %s, %s, %s, %s)"] * len(batch)),
+                [v for day, *numbers in batch for v in (str(source), adapt(day), *numbers)],
+            )
