@@ -1,17 +1,46 @@
-"""Settings, all read from the environment."""
+"""Settings, all read from the environment; docs/operation.md lists the variables.
+
+Importing this module creates no file. The `setup` command does that.
+"""
 
 import os
+import sys
+from datetime import timedelta
+from hashlib import sha256
 from pathlib import Path
 
-import dj_database_url
+from adlot import logs
+from adlot.config import secret, services, values
+from adlot.config.environment import Environment
 
 PACKAGE = Path(__file__).resolve().parent
-ADLOT_HOME = Path(os.environ.get("ADLOT_HOME") or "~/.adlot").expanduser().resolve()
+_environment = Environment(os.environ)
+_read = _environment.read
 
-_secret = ADLOT_HOME / "secret"
-SECRET_KEY = _secret.read_text().strip() if _secret.exists() else os.urandom(32).hex()
-ALLOWED_HOSTS = ["127.0.0.1", "localhost"]
-ROOT_URLCONF = "adlot.urls"
+# The site
+
+ADLOT_HOME = _read("ADLOT_HOME", values.folder, values.DEFAULT_HOME)
+#: Empty until `setup` has run, and `serve` refuses to start until then.
+ADLOT_SECRET_KEY = _read("ADLOT_SECRET_KEY", lambda given: secret.resolve(given, ADLOT_HOME))
+#: With no closing slash. Empty means that links use the address of the request.
+ADLOT_PUBLIC_URL = _read("ADLOT_PUBLIC_URL", values.origin)
+ADLOT_COUNTRY_HEADER = _read("ADLOT_COUNTRY_HEADER", values.header_name)
+#: Empty means that no token opens /metrics.
+ADLOT_METRICS_TOKEN = _read("ADLOT_METRICS_TOKEN", values.token)
+
+SECRET_KEY = ADLOT_SECRET_KEY or secret.generate()
+DEBUG = _read("ADLOT_DEBUG", values.switch, "off")
+TIME_ZONE = _read("ADLOT_TIME_ZONE", values.time_zone, "UTC")
+USE_TZ = True
+USE_I18N = False
+LOGGING = logs.configuration(
+    _read(
+        "ADLOT_LOG_FORMAT", values.one_of("json", "text"), "text" if sys.stderr.isatty() else "json"
+    ),
+    _read("ADLOT_LOG_LEVEL", values.one_of("debug", "info", "warning", "error"), "info"),
+)
+
+# The application
 
 INSTALLED_APPS = [
     "unfold",
@@ -25,6 +54,7 @@ INSTALLED_APPS = [
     "django.contrib.messages",
     "django.contrib.sessions",
     "django.contrib.staticfiles",
+    "axes",
     "simple_history",
     "adlot",
     "campaigns",
@@ -35,6 +65,7 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
+    "adlot.proxy.trusted_proxy",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
@@ -44,7 +75,10 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "simple_history.middleware.HistoryRequestMiddleware",
+    "axes.middleware.AxesMiddleware",
 ]
+
+ROOT_URLCONF = "adlot.urls"
 
 TEMPLATES = [
     {
@@ -62,27 +96,106 @@ TEMPLATES = [
     }
 ]
 
-if url := os.environ.get("DATABASE_URL"):
-    DATABASES = {"default": dj_database_url.parse(url)}
-else:
-    DATABASES = {
-        "default": {
-            "ENGINE": "django.db.backends.sqlite3",
-            "NAME": str(ADLOT_HOME / "adlot.sqlite3"),
-            "OPTIONS": {
-                "transaction_mode": "IMMEDIATE",
-                "timeout": 60,
-                "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=NORMAL",
-            },
-        }
-    }
+# Addresses and HTTPS
+
+_https = ADLOT_PUBLIC_URL.startswith("https://")
+ADLOT_TRUSTED_PROXY = _read(
+    "ADLOT_TRUSTED_PROXY", values.networks, "127.0.0.1,::1" if _https else ""
+)
+ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", *_read("ADLOT_ALLOWED_HOSTS", values.hosts)]
+if ADLOT_PUBLIC_URL:
+    ALLOWED_HOSTS.append(values.host_of(ADLOT_PUBLIC_URL))
+    CSRF_TRUSTED_ORIGINS = [ADLOT_PUBLIC_URL]
+if ADLOT_TRUSTED_PROXY:
+    # `adlot.proxy` drops this header when anyone else sends it.
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+if _https:
+    SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_SSL_REDIRECT = True
+    SECURE_SSL_HOST = ADLOT_PUBLIC_URL.removeprefix("https://")
+    SECURE_REDIRECT_EXEMPT = [r"^healthz$", r"^metrics$"]
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+
+# Logins
+
+LOGIN_URL = "admin:login"
+LOGIN_REDIRECT_URL = "admin:index"
+AUTHENTICATION_BACKENDS = [
+    "axes.backends.AxesStandaloneBackend",
+    "django.contrib.auth.backends.ModelBackend",
+]
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
+    for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
+]
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+# Both together, so that a stranger cannot lock a colleague out.
+AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_RESET_ON_SUCCESS = True
+AXES_DISABLE_ACCESS_LOG = True
+AXES_ENABLE_ADMIN = False
+AXES_VERBOSE = False
+
+# Database and files
+
+DATABASES = {"default": _read("DATABASE_URL", lambda url: services.database(url, ADLOT_HOME))}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
-USE_TZ = True
-TIME_ZONE = os.environ.get("ADLOT_TIME_ZONE") or "UTC"
-USE_I18N = False
-
-STATIC_URL = "/static/"
-WHITENOISE_USE_FINDERS = True
-MEDIA_URL = "/media/"
+STORAGES = {
+    "default": {
+        "BACKEND": _read(
+            "ADLOT_STORAGE", services.storage_backend, "django.core.files.storage.FileSystemStorage"
+        ),
+        "OPTIONS": _read("ADLOT_STORAGE_OPTIONS", services.storage_options, "{}"),
+    },
+    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+}
 MEDIA_ROOT = ADLOT_HOME / "media"
+MEDIA_URL = "/media/"
+STATIC_URL = "/static/"
+# Static files are served from the packages that hold them, so there is nothing to collect.
+WHITENOISE_USE_FINDERS = True
+
+# Mail
+
+_mail = _read("ADLOT_MAIL_URL", services.mail_server)
+ADLOT_MAIL_ENABLED = bool(_mail.host)
+EMAIL_BACKEND = f"django.core.mail.backends.{'smtp' if _mail.host else 'dummy'}.EmailBackend"
+EMAIL_HOST, EMAIL_PORT = _mail.host, _mail.port
+EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = _mail.user, _mail.password
+EMAIL_USE_TLS, EMAIL_USE_SSL = _mail.starttls, _mail.tls
+EMAIL_TIMEOUT = 20
+DEFAULT_FROM_EMAIL = SERVER_EMAIL = _read(
+    "ADLOT_MAIL_FROM",
+    services.mail_address,
+    f"adlot@{values.host_of(ADLOT_PUBLIC_URL) or 'localhost'}",
+)
+
+# Background work
+
+REDIS_URL = _read("REDIS_URL", services.redis_url)
+ADLOT_QUEUE_FOLDER = ADLOT_HOME / "queue"
+CELERY_BROKER_URL = REDIS_URL or "filesystem://localhost"
+CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, object]
+if REDIS_URL:
+    # A site's nodes share the secret, so this keeps two sites on one Redis apart.
+    _site = sha256(f"queue {SECRET_KEY}".encode()).hexdigest()[:12]
+    CELERY_BROKER_TRANSPORT_OPTIONS = {"global_keyprefix": f"adlot:{_site}:"}
+else:
+    CELERY_BROKER_TRANSPORT = "adlot.broker:Transport"
+    CELERY_BROKER_TRANSPORT_OPTIONS = {
+        "data_folder_in": str(ADLOT_QUEUE_FOLDER),
+        "data_folder_out": str(ADLOT_QUEUE_FOLDER),
+        "control_folder": str(ADLOT_QUEUE_FOLDER / "control"),
+        "polling_interval": 0.25,
+    }
+CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_TASK_IGNORE_RESULT = True
+CELERY_TASK_DEFAULT_QUEUE = "slow"
+CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
+CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+
+_environment.refuse_misspellings()

@@ -1,0 +1,34 @@
+"""The Celery app and its timetable.
+
+Requests enqueue nothing. Every task is periodic and idempotent, and finds its work in the
+database, so a lost or repeated message does no harm.
+"""
+
+import os
+from datetime import UTC, datetime
+from typing import Any
+
+from celery import Celery
+
+#: Each queue has its own worker, so that a long schedule run never holds up the counts.
+QUICK, SLOW = QUEUES = ("quick", "slow")
+
+
+def every(seconds: float, queue: str) -> dict[str, Any]:
+    """Run at start-up and then at this interval. A run that is a whole interval late is dropped."""
+    return {
+        "schedule": seconds,
+        "last_run_at": datetime.fromtimestamp(0, UTC),
+        "options": {"queue": queue, "expires": seconds},
+    }
+
+
+TIMETABLE = {
+    "adlot.tasks.clear_expired_sessions": every(24 * 3600, SLOW),
+}
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "adlot.settings")
+app = Celery("adlot")
+app.config_from_object("django.conf:settings", namespace="CELERY")
+app.conf.beat_schedule = {task: {"task": task, **timing} for task, timing in TIMETABLE.items()}
+app.autodiscover_tasks()

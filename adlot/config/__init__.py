@@ -1,0 +1,1 @@
+"""Turning environment variables into settings."""

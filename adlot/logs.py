@@ -1,0 +1,48 @@
+"""Logs go to standard error, as one JSON object a line or as text."""
+
+import json
+import logging
+from datetime import UTC, datetime
+from typing import Any
+
+_STANDARD_FIELDS = {*vars(logging.makeLogRecord({})), "message", "asctime"}
+
+
+class JsonFormatter(logging.Formatter):
+    """Plain values passed as `extra` become keys; objects, such as a request, stay out."""
+
+    def format(self, record: logging.LogRecord) -> str:
+        entry: dict[str, object] = {
+            "time": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),
+            "level": record.levelname.lower(),
+            "logger": record.name,
+            "process": record.process,
+            "message": record.getMessage(),
+        }
+        for key, value in vars(record).items():
+            if key not in _STANDARD_FIELDS and isinstance(value, str | int | float):
+                entry.setdefault(key, value)
+        if record.exc_info:
+            entry["exception"] = self.formatException(record.exc_info)
+        return json.dumps(entry)
+
+
+def configuration(style: str, level: str) -> dict[str, Any]:
+    # These report every task, request for a missing page or start-up step below these levels.
+    chatty = {"celery": "WARNING", "kombu": "WARNING", "_granian": "WARNING", "axes": "WARNING"}
+    chatty |= {"django.request": "ERROR", "matplotlib": "WARNING", "django": "INFO"}
+    levels = logging.getLevelNamesMapping()
+    return {
+        "version": 1,
+        "disable_existing_loggers": False,
+        "formatters": {
+            "json": {"()": "adlot.logs.JsonFormatter"},
+            "text": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"},
+        },
+        "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": style}},
+        "root": {"handlers": ["stderr"], "level": level.upper()},
+        "loggers": {
+            name: {"handlers": [], "level": max(levels[floor], levels[level.upper()])}
+            for name, floor in chatty.items()
+        },
+    }

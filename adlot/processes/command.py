@@ -1,0 +1,30 @@
+"""The base of commands that keep a site running."""
+
+from io import StringIO
+from typing import Any
+
+from django.core.management.base import OutputWrapper
+
+from adlot.processes import node
+from desk.command import AdlotCommand
+
+
+class LastingCommand(AdlotCommand):
+    """`run` chooses what to start. Its result is printed only once the site answers."""
+
+    web: node.Web | None = None
+    with_workers = False
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        terminal, held = self.stdout, StringIO()
+        self.stdout = OutputWrapper(held)
+        super().handle(*args, **options)
+
+        def announce() -> None:
+            terminal.write(held.getvalue())
+            terminal.flush()
+
+        if self.web or self.with_workers:
+            node.run(self.web, self.with_workers, announce)
+        else:
+            announce()
