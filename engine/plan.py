@@ -1,10 +1,11 @@
-"""The horizon plan: how much of each claim to deliver on each of the next days.
+"""The horizon plan: how much of each claim to deliver on each day.
 
 The paper divides what remains by the days left. That breaks guarantees as soon as flights
 overlap in part, because a contract must hurry before a later one takes its supply. So the whole
 horizon is planned: first the fewest undelivered impressions, then the most even delivery.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -32,20 +33,25 @@ _COST_OF_STRAYING = 2 * _HASTE_DAYS
 class Plan:
     """In impressions."""
 
-    #: [claims, days planned]; the h_j of each day's Problem 1
+    #: [claims, days]; the h_j of each day's Problem 1. They are sure to fit on the days that were
+    #: planned apart. On the others they are an outline: a stretch's amount, spread by supply.
     quotas: Floats
     #: [claims]; what the whole horizon cannot deliver
     shortfalls: Ints
 
 
-def plan_horizon(book: Book, importance: Floats, pace: Floats, hasty: Bools, days: int) -> Plan:
-    """Plan every claim over all its days, and return the quotas of the first `days`.
+def plan_horizon(
+    book: Book, importance: Floats, pace: Floats, hasty: Bools, days_apart: Sequence[int]
+) -> Plan:
+    """Plan every claim over all its days.
 
     `pace` [claims, days] holds the proportions in which each claim would like to be delivered.
     A `hasty` claim ignores it and takes what the others' paces leave, as early as it can.
     """
     amounts = deliverable(book, importance)
-    network = build_network(book.supply, book.claims, days_apart=days)
+    if not amounts.any():
+        return Plan(np.zeros(pace.shape), shortfalls(book, amounts))
+    network = build_network(book.supply, book.claims, days_apart)
     stretch_count = len(network.node_of_cell)
     first_day = np.unique(network.stretch_of_day, return_index=True)[1]
 
@@ -80,7 +86,11 @@ def plan_horizon(book: Book, importance: Floats, pace: Floats, hasty: Bools, day
     graph.solve(int(amounts.sum()))
 
     planned = sum_by(leg_key[leg], graph.on(pieces), len(room)).reshape(-1, stretch_count)
-    quotas = planned[:, network.stretch_of_day[:days]] / book.supply.scale
+    daily = book.supply.units.sum(axis=1) / book.supply.scale
+    share = (
+        daily / np.maximum(np.bincount(network.stretch_of_day, daily), 1e-9)[network.stretch_of_day]
+    )
+    quotas = planned[:, network.stretch_of_day] / book.supply.scale * share
     return Plan(quotas, shortfalls(book, amounts))
 
 

@@ -1,0 +1,142 @@
+"""Step 2: solve Problem 1 for one day, or for what is left of today."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from campaigns.errors import Refusal
+from campaigns.models import Contract, Preferences
+from campaigns.wording import suggestion
+from engine.allocation import SOLVERS, Market, allocate
+from engine.arrays import Bools, Floats, Ints
+from engine.closing import Careful, with_care
+from engine.learning import (
+    DEFAULT_ESTIMATOR,
+    DEFAULT_EXPLORER,
+    ESTIMATORS,
+    EXPLORERS,
+    Decision,
+    Memory,
+    decide,
+)
+from inventory.stock import Stock
+from scheduling.evidence import load_evidence
+from scheduling.table import Table
+
+
+@dataclass(frozen=True)
+class Methods:
+    estimator: str
+    explorer: str
+    solver: str
+    holdout_share: float
+
+    @classmethod
+    def chosen(cls, estimator: str = "", explorer: str = "", solver: str = "") -> Self:
+        """The site's preferences, but for those that are named."""
+        preferences = Preferences.load()
+        methods = cls(
+            estimator or preferences.estimator or DEFAULT_ESTIMATOR,
+            explorer or preferences.explorer or DEFAULT_EXPLORER,
+            solver or preferences.solver,
+            preferences.holdout / 100,
+        )
+        for kind, known in ("estimator", ESTIMATORS), ("explorer", EXPLORERS), ("solver", SOLVERS):
+            if (name := getattr(methods, kind)) not in known:
+                raise Refusal(f"There is no {kind} “{name}”. {suggestion(name, known)}", kind)
+        return methods
+
+
+@dataclass(frozen=True)
+class Solved:
+    table: Table
+    #: Problem 1 as it was posed, and the beliefs that it was solved with.
+    market: Market
+    decision: Decision
+
+    @property
+    def expected_click_rate(self) -> float:
+        delivered = self.table.quotas - self.table.shortfalls
+        return float(delivered @ self.table.click_rates / (delivered.sum() or 1))
+
+
+class Allocator:
+    """Solves the days of one run, each from the clusters and the state that the last one left."""
+
+    def __init__(
+        self, stock: Stock, methods: Methods, memory: Memory | None, *, recluster: bool
+    ) -> None:
+        self.stock, self.methods = stock, methods
+        self._memory, self._recluster = memory, recluster
+
+    def solve(self, position: int, quotas: Floats) -> Solved:
+        """Allocate the outlook's day at `position`. `quotas` follows the stock's contracts."""
+        stock, methods = self.stock, self.methods
+        booked = [contract.status == Contract.Status.BOOKED for contract in stock.contracts]
+        running = np.flatnonzero(stock.claims.days[:, position] & np.array(booked, dtype=bool))
+        contracts = [stock.contracts[n] for n in running]
+        ids = np.array([contract.pk for contract in contracts], dtype=np.int64)
+        days_left = stock.claims.days[running, position + 1 :].sum(axis=1)
+        market = self._market(position, running, quotas[running], days_left)
+        careful = self._careful(market, position, days_left == 0)
+        goals = np.array([contract.impressions for contract in contracts], dtype=float)
+
+        decision = decide(
+            careful.market,
+            load_evidence(stock.outlook, ids.tolist()),
+            estimator=methods.estimator,
+            explorer=methods.explorer,
+            remaining=stock.claims.demand[running] / goals,
+            segment_keys=stock.outlook.keys,
+            contract_keys=ids,
+            memory=self._memory,
+            recluster=self._recluster,
+            solver=methods.solver,
+        )
+        self._memory, self._recluster = decision.memory, False
+
+        shown = decision.allocation.probabilities * careful.reliance[:, None]
+        blind = np.zeros(shown.shape)
+        if methods.holdout_share:
+            blind = allocate(careful.market, blind).probabilities * careful.reliance[:, None]
+        delivered = decision.allocation.delivered
+        table = Table(
+            day=stock.outlook.day(position),
+            segments=stock.outlook.segments,
+            supply=market.supply,
+            clusters=decision.clusters,
+            contracts=ids,
+            quotas=market.quotas,
+            shortfalls=np.maximum(market.quotas - delivered, 0),
+            click_rates=market.supply @ (shown * decision.rates) / np.maximum(delivered, 1e-9),
+            even_shares=careful.market.even_shares.max(axis=0, initial=0),
+            probabilities=csr_array(shown),
+            holdout=csr_array(blind),
+            holdout_share=methods.holdout_share,
+        )
+        return Solved(table, careful.market, decision)
+
+    def _market(self, position: int, running: Ints, quotas: Floats, days_left: Ints) -> Market:
+        """When the quotas do not fit, those who cannot make it up tomorrow go first."""
+        stock = self.stock
+        importance = stock.standing[running]
+        rank = np.unique(importance, return_inverse=True)[1]
+        return Market(
+            supply=stock.impressions(position),
+            caps=stock.caps,
+            eligible=stock.claims.segments[running].T,
+            quotas=np.clip(quotas, 0, stock.claims.demand[running]),
+            importance=importance,
+            priority=rank + len(running) * (days_left == 0),
+        )
+
+    def _careful(self, market: Market, position: int, ending: Bools) -> Careful:
+        """Care is for today, whose probabilities are corrected as the counts come in."""
+        outlook = self.stock.outlook
+        first_hour = (outlook.hour_shares > 0).argmax(axis=1)
+        ahead = outlook.share_left(self.stock.moment) == 1
+        last_hours = ahead & (first_hour > 0) & (first_hour == first_hour.max(initial=0))
+        whole_day = outlook.sellable[0] * self.stock.per_view
+        return with_care(market, ending & (position == 0), last_hours, whole_day)

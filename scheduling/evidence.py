@@ -1,0 +1,88 @@
+"""Delivery counts as the learning step takes them: faded, and laid over today's segments."""
+
+from collections.abc import Sequence
+from datetime import date, timedelta
+
+import numpy as np
+from django.db.models import Case, F, FloatField, Q, QuerySet, Sum, Value, When
+from scipy.sparse import csr_array
+
+from campaigns.models import Contract, Creative, Delivery
+from campaigns.names import DAYPART
+from engine.learning import HALF_LIFE_DAYS, Evidence, fade, rotation_weights
+from inventory.history import segment_values
+from inventory.outlook import Outlook
+
+#: Counts older than this weigh under half a percent, and are not read.
+WINDOW_DAYS = 8 * HALF_LIFE_DAYS
+#: The database fades counts in steps of this many days.
+_STEP_DAYS = 7
+
+
+def load_evidence(outlook: Outlook, contracts: Sequence[int]) -> Evidence:
+    """The counts of the contracts with these ids, by the outlook's segments.
+
+    A count that left out an attribute, or the time of day, is shared by traffic among the segments
+    it may have come from. Counts with no date do not fade.
+    """
+    rows = Delivery.objects.filter(contract__in=contracts)
+    sums = list(_faded(rows, outlook.first_day, "segment_id", "daypart", "contract_id"))
+    places = {place: n for n, place in enumerate(dict.fromkeys(row[:2] for row in sums))}
+    columns = {contract: n for n, contract in enumerate(contracts)}
+    where = [places[row[:2]] for row in sums], [columns[row[2]] for row in sums]
+    spread = _spread(outlook, list(places))
+    shown, clicked = (
+        csr_array(([float(row[count]) for row in sums], where), (len(places), len(contracts)))
+        for count in (3, 4)
+    )
+    return Evidence((spread @ shown).toarray(), (spread @ clicked).toarray())
+
+
+def creative_weights(contracts: Sequence[Contract], today: date) -> dict[str, float]:
+    """By creative id, its share of its contract's impressions, where they rotate by click rate."""
+    rotating = [c for c in contracts if c.rotation == Contract.Rotation.CLICKS]
+    rows = Delivery.objects.filter(contract__in=rotating)
+    counts = {creative: rest for creative, *rest in _faded(rows, today, "creative_id")}
+    weights: dict[str, float] = {}
+    for contract in rotating:
+        active: list[Creative] = [c for c in contract.creatives.all() if c.active]
+        if active:
+            shown, clicked = zip(*(counts.get(c.pk, (0, 0)) for c in active), strict=True)
+            shares = rotation_weights(shown, clicked).tolist()
+            weights.update(zip((str(c.pk) for c in active), shares, strict=True))
+    return weights
+
+
+def _faded(rows: QuerySet[Delivery], today: date, *keys: str) -> list[tuple]:  # type: ignore[type-arg]
+    """For each combination of `keys`: those, then the faded impressions and clicks."""
+    steps = [
+        When(date__gt=today - timedelta(days=age + _STEP_DAYS), then=Value(float(fade(age))))
+        for age in range(0, WINDOW_DAYS, _STEP_DAYS)
+    ]
+    weight = Case(When(date=None, then=Value(1.0)), *steps, default=0.0, output_field=FloatField())
+    recent = rows.filter(Q(date=None) | Q(date__gt=today - timedelta(days=WINDOW_DAYS)))
+    return list(
+        recent.values_list(*keys).annotate(
+            shown=Sum(F("impressions") * weight, output_field=FloatField()),
+            clicked=Sum(F("clicks") * weight, output_field=FloatField()),
+        )
+    )
+
+
+def _spread(outlook: Outlook, places: Sequence[tuple[int, str]]) -> csr_array:
+    """[segments, places]; the share of each stored (segment, daypart) that each segment gets."""
+    traffic = outlook.expected.sum(axis=0) + 1e-9
+    stored = segment_values(segment for segment, _ in places)
+    dayparts = set(outlook.segments.column(DAYPART)[0])
+    rows: list[int] = []
+    columns: list[int] = []
+    for column, (values, (_, daypart)) in enumerate(zip(stored, places, strict=True)):
+        found = outlook.segments.overlapping(
+            {**values, DAYPART: daypart} if daypart in dayparts else values
+        )
+        rows += found
+        columns += [column] * len(found)
+    weights = traffic[rows]
+    totals = np.bincount(np.array(columns, dtype=np.int64), weights)
+    shape = len(outlook.segments), len(places)
+    return csr_array((weights / totals[columns], (rows, columns)), shape)

@@ -1,0 +1,36 @@
+"""Step 1: plan the whole horizon, which gives each contract its quota for each day."""
+
+from collections.abc import Sequence
+from datetime import date
+
+import numpy as np
+
+from campaigns import clock
+from campaigns.models import Contract
+from engine.pace import even_pace
+from engine.plan import Plan, plan_horizon
+from inventory.segments import matching_days
+from inventory.stock import Stock
+
+
+def plan_days(stock: Stock, positions: Sequence[int]) -> Plan:
+    """Plan all claims. The quotas are exact on the outlook's days at `positions`, and today."""
+    claims, outlook = stock.claims, stock.outlook
+    booked = np.array([c.status == Contract.Status.BOOKED for c in stock.contracts], dtype=bool)
+    asap = np.array([c.pace == Contract.Pace.ASAP for c in stock.contracts], dtype=bool)
+
+    running = claims.days.astype(float)
+    whole_day = claims.segments @ (outlook.sellable[0] * stock.per_view)
+    running[:, 0] *= booked * (claims.segments @ stock.impressions(0)) / np.maximum(whole_day, 1e-9)
+    past = [_days_run(contract, outlook.first_day) for contract in stock.contracts]
+    pace = even_pace(running, claims.days.sum(axis=1) + np.array(past, dtype=np.int64))
+
+    apart = sorted({0, *(p for p in positions if p < len(outlook.days))})
+    return plan_horizon(stock.book, stock.standing, pace, asap & booked, apart)
+
+
+def _days_run(contract: Contract, today: date) -> int:
+    """The days on which it has run here so far."""
+    began = max(contract.start, clock.local(contract.created).date())
+    days = np.arange(began.toordinal(), today.toordinal())
+    return int(matching_days(days, began, contract.end, contract.full_targeting).sum())

@@ -1,0 +1,89 @@
+"""What a schedule would be, without publishing it."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from decimal import Decimal
+
+import numpy as np
+import pulp
+
+from campaigns import clock
+from campaigns.errors import Refusal
+from campaigns.models import Contract
+from engine.allocation import problem_one
+from engine.plan import Plan
+from inventory.enquiry import Enquiry
+from inventory.stock import Stock, take_stock
+from scheduling.allocating import Allocator, Methods, Solved
+from scheduling.evidence import load_evidence
+from scheduling.planning import plan_days
+
+#: With fewer clicks than this to go on, no click rate is predicted.
+MIN_CLICKS = 10
+
+
+@dataclass(frozen=True)
+class Preview:
+    stock: Stock
+    plan: Plan
+    solved: Solved
+
+
+@dataclass(frozen=True)
+class RateChange:
+    contract: Contract
+    before: float
+    after: float
+
+
+def preview_day(day: date, methods: Methods | None = None, stock: Stock | None = None) -> Preview:
+    """The schedule of `day`, if the days before it go as planned and teach nothing new."""
+    stock = stock or take_stock()
+    stock.outlook.require(day, day)
+    position = (day - stock.outlook.first_day).days
+    plan = plan_days(stock, [position])
+    allocator = Allocator(stock, methods or Methods.chosen(), None, recluster=True)
+    return Preview(stock, plan, allocator.solve(position, plan.quotas[:, position]))
+
+
+def model_of(day: date) -> pulp.LpProblem:
+    """The day's Problem 1, ready for `writeLP` or `writeMPS`."""
+    solved = preview_day(day).solved
+    return problem_one(solved.market, solved.decision.values, solved.decision.floors)
+
+
+def importance_effect(contract: Contract, importance: Decimal) -> list[RateChange]:
+    """The click rates on a booked contract's next whole day, now and at another importance.
+
+    The contract itself comes first, then those that share the day, the most affected first.
+    """
+    stock = take_stock()
+    if contract.status != Contract.Status.BOOKED or contract not in stock.contracts:
+        raise Refusal("The effect can be shown once the contract is booked.", "importance")
+    own = stock.contracts.index(contract)
+    days = np.flatnonzero(stock.claims.days[own]).tolist()
+    if not days:
+        raise Refusal("The contract has no days left to run.", "importance")
+    position = next((day for day in days if day > 0), 0)
+    quotas = plan_days(stock, [position]).quotas[:, position]
+    allocator = Allocator(stock, Methods.chosen(), None, recluster=True)
+    before = allocator.solve(position, quotas).table
+
+    stock.contracts[own].importance = importance
+    allocator = Allocator(replace(stock), Methods.chosen(), None, recluster=True)
+    after = allocator.solve(position, quotas).table
+    by_id = {c.pk: c for c in stock.contracts}
+    rates = zip(before.contracts.tolist(), before.click_rates, after.click_rates, strict=True)
+    changes = [RateChange(by_id[pk], float(old), float(new)) for pk, old, new in rates]
+    return sorted(changes, key=lambda c: (c.contract != contract, -abs(c.after - c.before)))
+
+
+def usual_click_rate(enquiry: Enquiry, stock: Stock) -> float | None:
+    """What contracts have lately earned on the enquiry's segments, else on the whole site."""
+    recent = Contract.objects.filter(start__lte=clock.today()).order_by("-end")[:200]
+    evidence = load_evidence(stock.outlook, list(recent.values_list("pk", flat=True)))
+    shown, clicked = evidence.impressions.sum(axis=1), evidence.clicks.sum(axis=1)
+    for segments in stock.ask(enquiry).segments, slice(None):
+        if clicked[segments].sum() >= MIN_CLICKS:
+            return float(clicked[segments].sum() / shown[segments].sum())
+    return None
