@@ -1,0 +1,1 @@
+"""Delivery reports, billing, insertion orders, advertiser links and the daily e-mail."""
