@@ -9,7 +9,7 @@ from datetime import timedelta
 from hashlib import sha256
 from pathlib import Path
 
-from adlot import logs
+from adlot import logs, theme
 from adlot.config import secret, services, values
 from adlot.config.environment import Environment
 
@@ -79,6 +79,7 @@ MIDDLEWARE = [
 ]
 
 ROOT_URLCONF = "adlot.urls"
+UNFOLD = theme.UNFOLD
 
 TEMPLATES = [
     {

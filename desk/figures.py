@@ -1,0 +1,38 @@
+"""Numbers as the desk's pages write them. A missing one is a dash."""
+
+from decimal import Decimal
+
+Number = float | Decimal
+
+MISSING = "–"
+
+_SIGNS = {"USD": "$", "EUR": "€", "GBP": "£"}
+_UNITS = ((10**9, "bn"), (10**6, "M"), (10**3, "k"))
+
+
+def count(number: Number | None) -> str:
+    """`1,250,000`"""
+    return MISSING if number is None else f"{round(number):,}"
+
+
+def compact(number: Number | None) -> str:
+    """`1.25M`, to three digits."""
+    if number is None:
+        return MISSING
+    rounded = float(f"{number:.3g}")
+    for size, unit in _UNITS:
+        if abs(rounded) >= size:
+            return f"{rounded / size:,g}{unit}"
+    return count(number)
+
+
+def percent(share: Number | None, places: int = 0) -> str:
+    """0.0123 is `1.23%` with two places."""
+    return MISSING if share is None else f"{share:,.{places}%}"
+
+
+def money(amount: Number | None, currency: str) -> str:
+    """`$1,250.00` or `CHF 1,250.00`"""
+    if amount is None:
+        return MISSING
+    return f"{'-' * (amount < 0)}{_SIGNS.get(currency, currency + ' ')}{abs(amount):,.2f}"

@@ -1,0 +1,54 @@
+"""The roles that a site starts with."""
+
+from django.contrib.auth.models import Group, Permission
+from django.db import transaction
+
+SALES = "Sales"
+AD_OPERATIONS = "Ad operations"
+VIEWER = "Viewer"
+ROLES = (SALES, AD_OPERATIONS, VIEWER)
+
+_NONE: tuple[str, ...] = ()
+_READ = ("view",)
+_EDIT = ("view", "change")
+_WRITE = ("view", "add", "change", "delete")
+
+#: What each of `ROLES` may do. Users and roles themselves are left to superusers.
+PERMISSIONS = {
+    "campaigns.advertiser": (_WRITE, _WRITE, _READ),
+    "campaigns.contract": (_WRITE, _WRITE, _READ),
+    "campaigns.creative": (_WRITE, _WRITE, _READ),
+    "campaigns.constraint": (_WRITE, _WRITE, _READ),
+    "campaigns.delivery": (_READ, _READ, _READ),
+    "campaigns.placement": (_READ, _WRITE, _READ),
+    "campaigns.attribute": (_READ, _WRITE, _READ),
+    "campaigns.attributevalue": (_READ, _WRITE, _READ),
+    "campaigns.segment": (_READ, _READ, _READ),
+    "campaigns.housead": (_READ, _WRITE, _READ),
+    "campaigns.preferences": (_NONE, _EDIT, _NONE),
+    "inventory.traffic": (_READ, _READ, _READ),
+    "inventory.adjustment": (_READ, _WRITE, _READ),
+    "scheduling.schedule": (_READ, _READ, _READ),
+    "scheduling.run": (_READ, (*_READ, "add"), _READ),
+    "imports.upload": (_NONE, _WRITE, _NONE),
+}
+
+
+@transaction.atomic
+def create_roles() -> None:
+    """Give each role its permissions. Any that the publisher has added to it stay."""
+    stored = {
+        (p.content_type.app_label, p.codename): p
+        for p in Permission.objects.select_related("content_type")
+    }
+    for position, name in enumerate(ROLES):
+        group, _ = Group.objects.get_or_create(name=name)
+        group.permissions.add(*(stored[key] for key in _wanted(position) if key in stored))
+
+
+def _wanted(position: int) -> list[tuple[str, str]]:
+    wanted = []
+    for label, actions in PERMISSIONS.items():
+        app, model = label.split(".")
+        wanted += [(app, f"{action}_{model}") for action in actions[position]]
+    return wanted

@@ -1,0 +1,15 @@
+"""`{% load desk %}`"""
+
+from django import template
+
+from campaigns.wording import long_date
+from desk import badges, figures
+
+register = template.Library()
+
+register.filter(figures.count)
+register.filter(figures.compact)
+register.filter(figures.percent)
+register.filter(figures.money)
+register.filter(long_date)
+register.filter(badges.status_badge)
