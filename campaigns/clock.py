@@ -6,6 +6,9 @@ from datetime import UTC, date, datetime, time, timedelta
 
 from django.utils import timezone
 
+#: A date outside these years is a slip of the keyboard, and date arithmetic on it can overflow.
+YEARS = range(1990, 2200)
+
 _sources: list[Callable[[], datetime]] = [timezone.now]
 
 

@@ -11,6 +11,7 @@ from django.core.serializers.json import DjangoJSONEncoder
 from django.db import OperationalError, connection
 from django.db.migrations.executor import MigrationExecutor
 
+from campaigns.clock import YEARS
 from campaigns.errors import Refusal
 from engine.flow import SolverError
 
@@ -63,6 +64,17 @@ def require_current_database() -> None:
 def iso_date(text: str) -> date:
     """The `type` of a date argument."""
     try:
-        return date.fromisoformat(text)
+        day = date.fromisoformat(text)
     except ValueError:
         raise ArgumentTypeError(f"“{text}” is not a date. Write it like 2027-05-03.") from None
+    if day.year not in YEARS:
+        raise ArgumentTypeError(f"The year must be from {YEARS[0]} to {YEARS[-1]}, not {day.year}.")
+    return day
+
+
+def add_flight_arguments(parser: CommandParser) -> None:
+    parser.add_argument("--start", type=iso_date, required=True, help="The first day.")
+    parser.add_argument("--end", type=iso_date, required=True, help="The last day.")
+    parser.add_argument(
+        "--targeting", default="", help="Like 'section=sports|business; device!=mobile'."
+    )

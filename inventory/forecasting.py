@@ -10,6 +10,7 @@ from django.db.models import Max
 
 from campaigns import clock
 from campaigns.dayparts import HOURS, Dayparts
+from campaigns.errors import Refusal
 from campaigns.locks import TRAFFIC, revision
 from campaigns.models import Placement, Preferences
 from campaigns.names import DAYPART, PLACEMENT
@@ -44,6 +45,25 @@ def load_outlook(first_day: date | None = None) -> Outlook:
         frozenset(Placement.objects.filter(active=True).values_list("name", flat=True)),
         tuple(adjustments.values_list("start", "end", "targeting", "factor", "total")),
     )
+
+
+def forecast_views(
+    start: date, end: date, targeting: Targeting, as_of: date | None = None
+) -> tuple[int, int, Outlook]:
+    """The expected and the sellable page views, from the history before `as_of`.
+
+    By default that is today, or `start` if that is earlier.
+    """
+    if as_of and as_of > start:
+        raise Refusal("A forecast looks ahead: choose an as-of day that is not after the start.")
+    outlook = load_outlook(as_of or min(start, clock.today()))
+    if outlook.horizon is None and Traffic.objects.exists():
+        raise Refusal(
+            f"There is no traffic data before {long_date(outlook.first_day)} to forecast from. "
+            "Choose a later day, or import earlier traffic."
+        )
+    outlook.require_traffic(start, end, targeting)
+    return (*outlook.totals(start, end, targeting), outlook)
 
 
 @lru_cache(maxsize=2)

@@ -47,7 +47,7 @@ def past_traffic(before: date) -> Record:
     Imported and measured traffic never add up: each placement's day comes from the source that saw
     more of it, since the lesser one missed pages or hours.
     """
-    since = before - timedelta(days=min(HISTORY_DAYS, before.toordinal() - 1))
+    since = before - timedelta(days=HISTORY_DAYS)
     rows = Traffic.objects.filter(date__gte=since, date__lt=before)
     measured, imported = (_table(rows.filter(source=source)) for source in _SOURCES)
     record = _record(np.concatenate([measured, imported]))

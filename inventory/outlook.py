@@ -8,8 +8,9 @@ import numpy as np
 from campaigns import clock
 from campaigns.dayparts import HOURS
 from campaigns.errors import Refusal
+from campaigns.names import BUILT_IN
 from campaigns.targeting import Targeting
-from campaigns.wording import long_date
+from campaigns.wording import date_span, long_date
 from engine.arrays import Bools, Floats, Ints
 from inventory.history import NO_TRAFFIC
 from inventory.segments import Segments, matching_days
@@ -62,6 +63,26 @@ class Outlook:
         gone = self.hour_shares @ np.clip(hour - np.arange(HOURS), 0, 1)
         left: Floats = np.where(gone < 1 - 1e-9, 1 - gone, 0.0)
         return left
+
+    def require_traffic(self, start: date, end: date, targeting: Targeting) -> Bools:
+        """The segments that match and have traffic on those days. Refuses if there is none."""
+        self.require(start, end)
+        days, segments = self.cells(start, end, targeting)
+        segments &= self.expected[days].any(axis=0)
+        if segments.any():
+            return segments
+        for attribute in sorted(targeting.attributes - {*BUILT_IN}):
+            if not self.segments.column(attribute)[0]:
+                raise Refusal(
+                    f"The traffic data does not record {attribute} yet, so this targeting "
+                    "matches nothing. Import traffic that does, or let the tag count for a day.",
+                    "targeting",
+                )
+        raise Refusal(
+            f"The forecast matches no traffic on {targeting.describe()} {date_span(start, end)}. "
+            "Widen the targeting or change the dates.",
+            "targeting",
+        )
 
     def require(self, start: date, end: date) -> None:
         """Refuse days that nothing can be said about."""

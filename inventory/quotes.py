@@ -11,6 +11,7 @@ from campaigns.models import Contract
 from campaigns.names import DAYPART, WEEKDAY, WEEKDAYS
 from campaigns.targeting import Clause, Targeting
 from campaigns.vocabulary import Vocabulary
+from engine.problem_two import available_by_pulp
 from inventory.enquiry import Enquiry
 from inventory.stock import Stock, selling_moment, take_stock
 
@@ -72,6 +73,12 @@ def quote(enquiry: Enquiry, stock: Stock | None = None) -> Quote:
     if not stock.outlook.knows_hours and DAYPART in enquiry.targeting.attributes:
         cautions.append("The traffic data has no times of day, so all hours are taken as equal.")
     return Quote(enquiry, answer.matched, answer.reachable, answer.available, contenders, cautions)
+
+
+def available_as_printed(enquiry: Enquiry) -> int:
+    """The same number as a quote's, from the paper's linear program in PuLP."""
+    stock = stock_for(enquiry)
+    return available_by_pulp(stock.supply, stock.claims, stock.ask(enquiry))
 
 
 def stock_for(enquiry: Enquiry) -> Stock:

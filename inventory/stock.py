@@ -10,7 +10,7 @@ import numpy as np
 from campaigns import clock
 from campaigns.errors import Refusal
 from campaigns.models import Contract, Placement
-from campaigns.names import PLACEMENT, WEEKDAY
+from campaigns.names import PLACEMENT
 from engine.arrays import Bools, Floats, Ints
 from engine.availability import Ask, Book
 from engine.caps import cap_for
@@ -100,30 +100,13 @@ class Stock:
 
     def require_traffic(self, enquiry: Enquiry) -> None:
         """Refuse an enquiry that the forecast has nothing for, and say which part is at fault."""
-        outlook = self.outlook
-        outlook.require(enquiry.start, enquiry.end)
-        days, segments = outlook.cells(enquiry.start, enquiry.end, enquiry.targeting)
-        segments &= outlook.expected[days].any(axis=0)
-        if (segments & self._fitting(enquiry.sizes)).any():
-            return
-        if segments.any():
+        segments = self.outlook.require_traffic(enquiry.start, enquiry.end, enquiry.targeting)
+        if not (segments & self._fitting(enquiry.sizes)).any():
             sizes = ", ".join(f"{width} × {height}" for width, height in sorted(enquiry.sizes))
             raise Refusal(
                 f"No placement {enquiry.describe()} takes a creative of {sizes}. "
                 "Add a creative of a size that fits, or widen the targeting."
             )
-        for clause in enquiry.targeting.clauses:
-            if clause.attribute != WEEKDAY and not outlook.segments.column(clause.attribute)[0]:
-                raise Refusal(
-                    f"The traffic data does not record {clause.attribute} yet, so this targeting "
-                    "matches nothing. Import traffic that does, or let the tag count for a day.",
-                    "targeting",
-                )
-        raise Refusal(
-            f"The forecast matches no traffic {enquiry.describe()}. "
-            "Widen the targeting or change the dates.",
-            "targeting",
-        )
 
     def _fitting(self, sizes: Collection[Size]) -> Bools:
         fits = [not sizes or p.size is None or p.size in sizes for p in self.placements]

@@ -13,7 +13,7 @@ from campaigns import clock
 from campaigns.models.advertiser import Advertiser
 from campaigns.models.constraint import Constraint
 from campaigns.models.delivery import DailyTotal
-from campaigns.models.validators import validate_targeting_form
+from campaigns.models.validators import validate_targeting_form, validate_year
 from campaigns.numbers import MAX_COUNT
 from campaigns.targeting import Targeting
 
@@ -72,8 +72,8 @@ class Contract(models.Model):
     name = models.CharField(max_length=200)
     status = models.CharField(max_length=10, choices=Status, default=Status.BOOKED)
     hold_until = models.DateTimeField(null=True, blank=True)
-    start = models.DateField("first day")
-    end = models.DateField("last day")
+    start = models.DateField("first day", validators=[validate_year])
+    end = models.DateField("last day", validators=[validate_year])
     impressions = models.BigIntegerField(
         validators=[
             MinValueValidator(1, "Impressions must be 1 or more."),

@@ -1,8 +1,11 @@
 """Field validators that several models share."""
 
+from datetime import date
+
 from django.core.exceptions import ValidationError
 from django.core.validators import URLValidator
 
+from campaigns.clock import YEARS
 from campaigns.errors import Refusal
 from campaigns.names import RESERVED, attribute_name, attribute_value
 from campaigns.targeting import Targeting
@@ -19,6 +22,11 @@ def validate_attribute_name(name: str) -> None:
         raise ValidationError(
             f"Write the name in lower-case letters, digits and _, like “{attribute_name(name)}”."
         )
+
+
+def validate_year(day: date) -> None:
+    if day.year not in YEARS:
+        raise ValidationError(f"The year must be from {YEARS[0]} to {YEARS[-1]}, not {day.year}.")
 
 
 def validate_spelling(value: str) -> None:

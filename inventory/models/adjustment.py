@@ -5,15 +5,15 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from simple_history.models import HistoricalRecords
 
-from campaigns.models.validators import validate_targeting_form
+from campaigns.models.validators import validate_targeting_form, validate_year
 from campaigns.numbers import MAX_COUNT
 
 
 class Adjustment(models.Model):
     """What staff know and the history does not. Write it through `inventory.changes`."""
 
-    start = models.DateField("first day")
-    end = models.DateField("last day")
+    start = models.DateField("first day", validators=[validate_year])
+    end = models.DateField("last day", validators=[validate_year])
     targeting = models.TextField(blank=True, validators=[validate_targeting_form])
     factor = models.DecimalField(
         max_digits=6,
