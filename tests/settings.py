@@ -8,10 +8,11 @@ import tempfile
 for _name in [name for name in os.environ if name.startswith("ADLOT_")]:
     del os.environ[_name]
 # A child process that loads these settings shares its parent's home and database.
-if "TEST_HOME_OF_ADLOT" not in os.environ:
-    os.environ["TEST_HOME_OF_ADLOT"] = tempfile.mkdtemp(prefix="adlot-tests-")
-    atexit.register(shutil.rmtree, os.environ["TEST_HOME_OF_ADLOT"], ignore_errors=True)
-os.environ["ADLOT_HOME"] = os.environ["TEST_HOME_OF_ADLOT"]
+_home = f"TEST_HOME_OF_ADLOT_{os.environ.get('PYTEST_XDIST_WORKER', 'main')}"
+if _home not in os.environ:
+    os.environ[_home] = tempfile.mkdtemp(prefix="adlot-tests-")
+    atexit.register(shutil.rmtree, os.environ[_home], ignore_errors=True)
+os.environ["ADLOT_HOME"] = os.environ[_home]
 
 from adlot.settings import *  # noqa: E402, F403
 from adlot.settings import DATABASES, LOGGING  # noqa: E402

@@ -6,13 +6,14 @@ from typing import Any
 from django.core.management.base import OutputWrapper
 
 from adlot.processes import node
+from adlot.processes.roles import Web
 from desk.command import AdlotCommand
 
 
 class LastingCommand(AdlotCommand):
     """`run` chooses what to start. Its result is printed only once the site answers."""
 
-    web: node.Web | None = None
+    web: Web | None = None
     with_workers = False
 
     def handle(self, *args: Any, **options: Any) -> None:

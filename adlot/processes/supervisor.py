@@ -1,27 +1,40 @@
 """Keeping child processes running, and leaving none behind."""
 
 import logging
+import multiprocessing
 import os
 import signal
-import subprocess
+import sys
+import threading
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from multiprocessing.process import BaseProcess
 
 log = logging.getLogger(__name__)
 
+#: How long a child may take to finish its work before it is killed.
+GRACE_SECONDS = 8
+
 _TICK_SECONDS = 0.2
 _FIRST_DELAY, _LONGEST_DELAY = 0.5, 30.0
+_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+
+# A forked child shares the loaded libraries, and so starts at once. Only on Linux is that safe.
+_PROCESSES = (
+    multiprocessing.get_context("fork")
+    if sys.platform == "linux"
+    else multiprocessing.get_context("spawn")
+)
 
 
 class Child:
-    """A command in a process group of its own, so that its descendants can be ended with it."""
+    """A job in a process group of its own, so that its descendants can be ended with it."""
 
-    def __init__(self, name: str, command: Sequence[str], environment: Mapping[str, str]) -> None:
+    def __init__(self, name: str, job: Callable[[], None]) -> None:
         self.name = name
-        self._command = command
-        self._environment = environment
-        self._process: subprocess.Popen[bytes] | None = None
+        self._job = job
+        self._process: BaseProcess | None = None
         self._start_at = 0.0
         self._delay = _FIRST_DELAY
 
@@ -32,15 +45,13 @@ class Child:
             if now >= self._start_at:
                 self._start_at = now
                 self._start()
-        elif (status := self._process.poll()) is not None:
+        elif (status := self._process.exitcode) is not None:
             self.finish(now)
             if now - self._start_at > _LONGEST_DELAY:
                 self._delay = _FIRST_DELAY
-            log.error(
-                "%s ended with status %s. Restarting it in %g s.",
-                *(self.name, status, self._delay),
-                extra={"child": self.name, "status": status},
-            )
+            message = "The %s ended with status %s. Restarting it in %g s."
+            facts = {"child": self.name, "status": status}
+            log.error(message, self.name, status, self._delay, extra=facts)
             self._start_at = now + self._delay
             self._delay = min(2 * self._delay, _LONGEST_DELAY)
 
@@ -50,30 +61,24 @@ class Child:
 
     def finish(self, deadline: float) -> None:
         """Wait until `deadline` at most, then kill whatever is left of its group."""
-        if process := self._process:
-            self._process = None
-            with process:
-                with suppress(subprocess.TimeoutExpired):
-                    process.wait(max(deadline - time.monotonic(), 0))
-                with suppress(ProcessLookupError, PermissionError):
-                    os.killpg(process.pid, signal.SIGKILL)
+        process, self._process = self._process, None
+        if process and process.pid:
+            process.join(max(deadline - time.monotonic(), 0))
+            process.kill()
+            with suppress(ProcessLookupError, PermissionError):
+                os.killpg(process.pid, signal.SIGKILL)
+            process.join()
+            process.close()
 
     def _start(self) -> None:
-        self._process = subprocess.Popen(
-            self._command,
-            env=self._environment,
-            stdin=subprocess.PIPE,
-            stdout=subprocess.DEVNULL,  # Only banners go there; logs go to standard error.
-            start_new_session=True,
-        )
-        pid = self._process.pid
-        log.info(
-            "Started %s as process %s.", self.name, pid, extra={"child": self.name, "pid": pid}
-        )
+        self._process = _PROCESSES.Process(target=_live, args=(self._job, os.getpid()))
+        self._process.start()
+        facts = {"child": self.name, "pid": self._process.pid}
+        log.info("Started the %s as process %s.", self.name, self._process.pid, extra=facts)
 
 
-def supervise(children: Sequence[Child], grace: float, on_tick: Callable[[], None]) -> None:
-    """Run `children` until SIGINT, SIGTERM or SIGHUP, then give them `grace` seconds to stop."""
+def supervise(children: Sequence[Child], on_tick: Callable[[], None]) -> None:
+    """Run `children` until SIGINT, SIGTERM or SIGHUP."""
     with _stop_signals() as received:
         try:
             while not received:
@@ -84,7 +89,7 @@ def supervise(children: Sequence[Child], grace: float, on_tick: Callable[[], Non
         finally:
             for child in children:
                 child.ask_to_stop()
-            deadline = time.monotonic() + grace
+            deadline = time.monotonic() + GRACE_SECONDS
             for child in children:
                 child.finish(deadline)
 
@@ -92,12 +97,30 @@ def supervise(children: Sequence[Child], grace: float, on_tick: Callable[[], Non
 @contextmanager
 def _stop_signals() -> Iterator[list[int]]:
     received: list[int] = []
-    numbers = [signal.SIGINT, signal.SIGTERM]
-    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # Under nohup it stays ignored.
-        numbers.append(signal.SIGHUP)
+    numbers = set(_STOP_SIGNALS)
+    if signal.getsignal(signal.SIGHUP) == signal.SIG_IGN:  # As under nohup.
+        numbers.remove(signal.SIGHUP)
     before = {n: signal.signal(n, lambda number, _: received.append(number)) for n in numbers}
     try:
         yield received
     finally:
         for number, handler in before.items():
             signal.signal(number, handler)
+
+
+def _live(job: Callable[[], None], supervisor: int) -> None:
+    for number in _STOP_SIGNALS:
+        signal.signal(number, signal.SIG_DFL)
+    os.setsid()
+    # Only banners go to standard output, where they would spoil `--json`.
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    threading.Thread(target=_stop_when_orphaned, args=(supervisor,), daemon=True).start()
+    job()
+
+
+def _stop_when_orphaned(supervisor: int) -> None:
+    while os.getppid() == supervisor:
+        time.sleep(0.5)
+    os.kill(os.getpid(), signal.SIGTERM)
+    time.sleep(GRACE_SECONDS)
+    os.killpg(os.getpid(), signal.SIGKILL)
