@@ -9,6 +9,7 @@ from django.db.migrations.executor import MigrationExecutor
 
 from adlot.config import secret
 from campaigns.errors import Refusal
+from desk.roles import create_roles
 
 
 def install() -> int:
@@ -22,6 +23,7 @@ def install() -> int:
         source = "ADLOT_HOME" if connection.vendor == "sqlite" else "DATABASE_URL"
         cause = " ".join(str(error).split())
         raise Refusal(f"The database cannot be set up ({cause}). Check {source}.") from error
+    create_roles()
     return len(pending)
 
 
