@@ -26,6 +26,7 @@ def every(seconds: float, queue: str) -> dict[str, Any]:
 TIMETABLE = {
     "scheduling.tasks.keep_schedule_current": every(3, SLOW),
     "scheduling.tasks.tidy_up": every(3600, SLOW),
+    "desk.imports.tasks.run_pending_imports": every(5, SLOW),
     "adlot.tasks.clear_expired_sessions": every(24 * 3600, SLOW),
 }
 

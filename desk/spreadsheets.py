@@ -80,9 +80,6 @@ def _xlsx_text(text: str) -> str:
     """A text cell is never run, so it is guarded only where `restored` would change it."""
     if len(text) >= XLSX_CELL_LENGTH:
         raise Refusal(f"A workbook cell holds at most {XLSX_CELL_LENGTH:,} characters. Choose CSV.")
-    # XlsxWriter would paste text of this form into the sheet as markup.
-    if text.startswith("<r>") and text.endswith("</r>"):
-        return f"{text} "
     return defused(text) if text.startswith("'") else text
 
 

@@ -31,7 +31,7 @@ def test_xlsx_has_typed_cells_and_no_formulas(settings):
     moment = datetime(2027, 5, 3, 20, tzinfo=UTC)
     data = xlsx_bytes([list("abcde"), ["=1+1", "<r><</r>", 5 * 10**9, date(2027, 5, 3), moment]])
     row = CalamineWorkbook.from_filelike(io.BytesIO(data)).get_sheet_by_index(0).to_python()[1]
-    assert row[:4] == ["=1+1", "<r><</r> ", 5e9, date(2027, 5, 3)]
+    assert row[:4] == ["=1+1", "<r><</r>", 5e9, date(2027, 5, 3)]
     assert row[4].isoformat() == "2027-05-04T05:00:00"
     assert b"<f>" not in zipfile.ZipFile(io.BytesIO(data)).read("xl/worksheets/sheet1.xml")
 

@@ -1,0 +1,128 @@
+"""Reads each cell of a contracts file as the value of its role."""
+
+import re
+from collections.abc import Callable, Mapping
+from datetime import date, datetime
+from decimal import Decimal
+from functools import partial
+from typing import Any
+
+from django.core.files.storage import default_storage
+from django.utils import timezone
+
+from campaigns.errors import Refusal
+from campaigns.models import Contract
+from campaigns.vocabulary import Vocabulary
+from campaigns.wording import suggestion
+from desk.imports.reader.cells import is_error
+from desk.imports.reader.dates import NotADay, read_moment
+from desk.imports.reader.frame import Frame
+from desk.imports.reader.numbers import decimal_mark, read_amount, read_count
+from desk.imports.reader.times import date_order
+
+#: The role of each kind of price.
+PRICES = {
+    "cpm": Contract.Pricing.CPM,
+    "cpc": Contract.Pricing.CPC,
+    "flat_fee": Contract.Pricing.FLAT,
+}
+
+_STATUSES = {
+    **{status: status for status in Contract.Status.values},
+    **dict.fromkeys(["active", "live", "ready", "delivering", "confirmed", "signed"], "booked"),
+    "canceled": "cancelled",
+}
+_YES_OR_NO = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
+_STORED_IMAGE = re.compile(r"creatives/\w+\.\w+", re.ASCII)
+_SIZE = re.compile(r"(\d{1,5}) ?[x×*] ?(\d{1,5})( ?px)?", re.IGNORECASE)
+
+
+def read_cells(frame: Frame) -> list[dict[str, Any]]:
+    """The cells of each row by role, without the empty ones and those that have a problem."""
+    readers = _readers(frame)
+    rows: list[dict[str, Any]] = [{} for _ in frame.rows]
+    for role, column in frame.roles.items():
+        values = column.parse_filled(partial(_cell, readers.get(role, str)), None, frame.remarks)
+        for row, code in zip(rows, column.codes.tolist(), strict=True):
+            if values[code] is not None:
+                row[role] = values[code]
+    return rows
+
+
+def _readers(frame: Frame) -> dict[str, Callable[[str], Any]]:
+    def values(*roles: str) -> list[str]:
+        return [v for role in roles if role in frame.roles for v in frame.roles[role].values]
+
+    dates = values("start", "end", "hold_until")
+    order = frame.source.options.date_order or date_order(dates, [], frame.remarks)
+    count = partial(read_count, mark=decimal_mark(values("impressions", "delivered")))
+    mark = decimal_mark(values(*PRICES, "importance")) or decimal_mark(values("impressions"))
+    vocabulary = Vocabulary.load()
+    return {
+        **dict.fromkeys(["advertiser", "contract"], lambda text: " ".join(text.split())),
+        **dict.fromkeys(["start", "end"], partial(_day, order)),
+        **dict.fromkeys(["impressions", "delivered"], count),
+        **dict.fromkeys(["targeting", "saved_rules"], lambda text: str(vocabulary.parse(text))),
+        **dict.fromkeys(PRICES, lambda text: round(read_amount(text, mark), 4)),
+        "importance": _importance,
+        "hold_until": partial(_moment, order),
+        "status": partial(_choice, _STATUSES),
+        "pace": partial(_choice, _by_label(Contract.Pace.choices)),
+        "rotation": partial(_choice, _by_label(Contract.Rotation.choices)),
+        "ad_active": partial(_choice, _YES_OR_NO),
+        "ad_size": _size,
+        "image_file": _stored_image,
+    }
+
+
+def _cell(read: Callable[[str], Any], text: str) -> Any:
+    if is_error(text):
+        raise Refusal("This is a spreadsheet's error. Correct the formula.")
+    try:
+        return read(text)
+    except ArithmeticError:
+        raise Refusal("This number is too large.") from None
+
+
+def _day(order: str, text: str) -> date:
+    """The day as written: an offset must not move a flight that ends at 23:59 to the next day."""
+    try:
+        return read_moment(text, order).date()
+    except NotADay:
+        raise Refusal("This is not a day. Write it like 2027-03-31.") from None
+
+
+def _moment(order: str, text: str) -> datetime:
+    moment = read_moment(text, order)
+    return moment if moment.tzinfo else moment.replace(tzinfo=timezone.get_default_timezone())
+
+
+def _importance(text: str) -> Decimal:
+    """It is below a thousand, so a point or comma in it marks decimals."""
+    return round(read_amount(text, "," if "," in text else "."), 3)
+
+
+def _by_label(choices: list[tuple[str, Any]]) -> dict[str, str]:
+    return {name.lower(): value for value, label in choices for name in (value, str(label))}
+
+
+def _choice(choices: Mapping[str, Any], text: str) -> Any:
+    word = " ".join(text.lower().split())
+    if word not in choices:
+        raise Refusal(f"There is no such choice. {suggestion(word[:100], choices)}")
+    return choices[word]
+
+
+def _size(text: str) -> tuple[int, int]:
+    if match := _SIZE.fullmatch(text):
+        return int(match[1]), int(match[2])
+    raise Refusal("This is not one size. Write it like 300x250.")
+
+
+def _stored_image(name: str) -> str:
+    if not (len(name) <= 100 and _STORED_IMAGE.fullmatch(name) and default_storage.exists(name)):
+        raise Refusal(
+            "This site has no such image. Copy the media folder from the site that made the file, "
+            "or give an image_url."
+        )
+    return name

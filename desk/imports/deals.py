@@ -1,0 +1,126 @@
+"""Turns the rows of a contracts file into deals: one for each contract, with its creatives."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from campaigns.errors import Refusal
+from campaigns.models import Creative
+from campaigns.validation import validate
+from desk.imports.deal_cells import PRICES, read_cells
+from desk.imports.reader.cells import clean
+from desk.imports.reader.frame import Frame
+from desk.imports.reader.limits import MAX_CONTRACTS
+from desk.imports.reader.remarks import BadFile, row_list
+
+AD_ROLES = (
+    *("ad_name", "ad_text", "image_url", "image_file", "ad_html"),
+    *("ad_size", "ad_active", "click_url"),
+)
+_ROLE_OF_FIELD = {
+    **{field: f"ad_{field}" for field in ("name", "text", "html")},
+    **dict.fromkeys(["width", "height"], "ad_size"),
+}
+
+
+@dataclass
+class Deal:
+    """`terms` are by role. `place` is that of its first row among the frame's rows."""
+
+    place: int
+    terms: dict[str, Any]
+    creatives: list[Creative] = field(default_factory=list)
+
+
+def read_deals(frame: Frame) -> list[Deal]:
+    if len(frame.rows) > MAX_CONTRACTS:
+        raise BadFile.because(f"A file can have at most {MAX_CONTRACTS:,} rows of contracts.")
+    deals: dict[str, Deal] = {}
+    without_ad, further = [], []
+    for place, cells in enumerate(read_cells(frame)):
+        ad = {role: cells.pop(role) for role in AD_ROLES if role in cells}
+        creative = _creative(ad)
+        deal = deals.setdefault(
+            cells.get("contract", "").lower() or f"\0{place}", Deal(place, cells)
+        )
+        if deal.place == place:
+            _check_terms(frame, deal)
+        elif _adds_creative(deal, cells, creative):
+            further.append(int(frame.rows[place]))
+        else:
+            message = (
+                f"Row {frame.rows[deal.place]} has a contract of this name too. Rename one. To "
+                "give a contract another ad, repeat its row and change only the ad."
+            )
+            frame.blame(place, "contract", message)
+        if creative:
+            _check_creative(frame, place, creative)
+            deal.creatives.append(creative)
+        elif ad:
+            without_ad.append(int(frame.rows[place]))
+    if further:
+        frame.remarks.note(f"Read {row_list(further)} as further ads of a contract above.")
+    if without_ad:
+        frame.remarks.note(
+            f"No creative was made from {row_list(without_ad)}: there is no ad text or image."
+        )
+    return list(deals.values())
+
+
+def content(creative: Creative) -> tuple[object, ...]:
+    """What tells one creative of a contract from another."""
+    image = (creative.image_url, creative.image.name or "")
+    body = {"image": image, "html": (creative.html,)}.get(creative.kind, ())
+    texts = (creative.name, creative.text, creative.click_url, *body)
+    return creative.kind, creative.size, *(clean(text).split() for text in texts)
+
+
+def _creative(ad: dict[str, Any]) -> Creative | None:
+    if "ad_html" in ad:
+        kind = Creative.Kind.HTML
+    elif "image_url" in ad or "image_file" in ad:
+        kind = Creative.Kind.IMAGE
+    elif "ad_text" in ad:
+        kind = Creative.Kind.TEXT
+    else:
+        return None
+    width, height = ad.get("ad_size", (None, None))
+    return Creative(
+        kind=kind,
+        name=ad.get("ad_name", ""),
+        text=ad.get("ad_text", ""),
+        image=ad.get("image_file", ""),
+        image_url=ad.get("image_url", ""),
+        html=ad.get("ad_html", ""),
+        click_url=ad.get("click_url", ""),
+        active=ad.get("ad_active", True),
+        width=width,
+        height=height,
+    )
+
+
+def _check_creative(frame: Frame, place: int, creative: Creative) -> None:
+    try:
+        validate(creative, exclude={"contract"})
+    except Refusal as refusal:
+        field = refusal.field or ""
+        frame.blame(place, _ROLE_OF_FIELD.get(field, field), str(refusal))
+
+
+def _check_terms(frame: Frame, deal: Deal) -> None:
+    for role in frame.source.shape.required:
+        if not frame.roles[role].at(deal.place):
+            frame.blame(deal.place, role, "This cannot be empty.")
+    prices = [role for role in PRICES if deal.terms.get(role)]
+    if len(prices) > 1:
+        frame.blame(
+            deal.place, prices[1], f"A contract has one price, and this one has a {prices[0]}."
+        )
+
+
+def _adds_creative(deal: Deal, terms: dict[str, Any], creative: Creative | None) -> bool:
+    same_terms = all(deal.terms.get(role) == v for role, v in terms.items() if role != "contract")
+    return (
+        creative is not None
+        and same_terms
+        and ("impressions" not in terms or content(creative) not in map(content, deal.creatives))
+    )

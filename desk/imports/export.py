@@ -1,0 +1,105 @@
+"""Traffic and contracts as rows that import again unchanged."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from decimal import Decimal
+
+from django.db.models import QuerySet, Sum
+
+from campaigns import clock
+from campaigns.models import Contract, Creative, Segment
+from campaigns.models.contract import ContractQuerySet
+from desk.imports.deal_cells import PRICES
+from desk.imports.deals import AD_ROLES
+from desk.imports.reader.audience import NOT_RECORDED
+from desk.imports.reader.headings import heading_for
+from desk.imports.reader.when import WHOLE_DAY, hours_text
+from desk.spreadsheets import Cell
+from inventory.models import Traffic
+
+Source = Traffic.Source
+
+_TERMS = (
+    *("advertiser", "contract", "start", "end", "impressions", "delivered", "targeting"),
+    *("saved_targeting", "saved_rules", "importance", *PRICES, "status", "hold_until"),
+    *("pace", "rotation", "notes"),
+)
+
+
+def traffic_rows(forecast: bool = False) -> Iterator[Sequence[Cell]]:
+    """The publisher's own forecast, or else history, each day from the source that saw most."""
+    if forecast:
+        rows = Traffic.objects.filter(source=Source.FORECAST)
+    else:
+        unfinished = {"source": Source.MEASURED, "date__gte": clock.today()}
+        rows = Traffic.objects.exclude(source=Source.FORECAST).exclude(**unfinished)
+    best = _best_sources(rows)
+    stored = Segment.objects.filter(pk__in=rows.values("segment")).select_related("placement")
+    segments = {s.pk: (s.placement, s.values) for s in stored if s.placement}
+    names = sorted({name for _, values in segments.values() for name in values})
+    cells = {
+        pk: [placement.name, placement.slots, *(values.get(name, NOT_RECORDED) for name in names)]
+        for pk, (placement, values) in segments.items()
+    }
+    yield ["date", "hour", "placement", "slots", *map(heading_for, names), "pageviews"]
+    columns = ("date", "first_hour", "segment__key", "hours")
+    values = rows.order_by(*columns).values_list(
+        "source", "date", "first_hour", "hours", "segment_id", "pageviews"
+    )
+    for source, day, first_hour, length, segment, views in values.iterator(chunk_size=20_000):
+        if segment in segments and best.get((day, segments[segment][0].pk)) == source:
+            hours = range(first_hour, first_hour + length)
+            hour = None if hours == WHOLE_DAY else first_hour if length == 1 else hours_text(hours)
+            yield [day, hour, *cells[segment], views]
+
+
+def _best_sources(rows: QuerySet[Traffic]) -> dict[tuple[date, int], str]:
+    totals = rows.values_list("date", "segment__placement", "source").annotate(sum=Sum("pageviews"))
+    return {(day, place): source for day, place, source, _ in totals.order_by("sum", "source")}
+
+
+def contract_rows(contracts: ContractQuerySet) -> Iterator[Sequence[Cell]]:
+    """A row for each creative. Only the first has the quantities, so that they can be summed."""
+    yield [*_TERMS, *AD_ROLES]
+    # In the order of their booking, which is the order in which they were found to fit.
+    chosen = Contract.objects.filter(pk__in=contracts.values("pk")).with_totals().order_by("pk")
+    for contract in chosen.select_related("advertiser", "constraint").prefetch_related("creatives"):
+        terms = _terms(contract)
+        for ad in list(map(_ad, contract.creatives.all())) or [{}]:
+            yield [*map(terms.get, _TERMS), *map(ad.get, AD_ROLES)]
+            terms = {role: terms[role] for role in ("advertiser", "contract", "start", "end")}
+
+
+def _terms(contract: Contract) -> dict[str, Cell]:
+    price = next(role for role, pricing in PRICES.items() if pricing == contract.pricing)
+    saved = contract.constraint
+    return {
+        **{role: getattr(contract, role) for role in _TERMS if hasattr(contract, role)},
+        "advertiser": contract.advertiser.name,
+        "contract": contract.name,
+        "saved_targeting": saved and saved.name,
+        "saved_rules": saved and saved.targeting,
+        "importance": contract.importance.normalize(),
+        price: _amount(contract.price),
+        # As text, because a workbook's times have no offset and no microseconds.
+        "hold_until": contract.hold_until and clock.local(contract.hold_until).isoformat(),
+    }
+
+
+def _amount(price: Decimal) -> Decimal:
+    """Two decimals or four. Three could be taken for a group of thousands."""
+    return round(price, 2 if price == round(price, 2) else 4)
+
+
+def _ad(creative: Creative) -> dict[str, Cell]:
+    is_image, is_html = (creative.kind == k for k in (Creative.Kind.IMAGE, Creative.Kind.HTML))
+    return {
+        "ad_name": creative.name,
+        "ad_text": creative.text,
+        "image_url": creative.image_url if is_image else "",
+        "image_file": creative.image.name if is_image else "",
+        "ad_html": creative.html if is_html else "",
+        "ad_size": f"{creative.width}x{creative.height}" if creative.size else "",
+        "ad_active": "yes" if creative.active else "no",
+        "click_url": creative.click_url,
+    }

@@ -1,0 +1,105 @@
+"""Imports page views: history, or the publisher's own forecast."""
+
+from collections.abc import Iterator, Mapping
+from datetime import date
+
+import numpy as np
+
+from campaigns.locks import INVENTORY, locked
+from campaigns.models import Placement
+from campaigns.names import PLACEMENT
+from campaigns.segments import segment_ids, segment_key
+from campaigns.validation import validate
+from campaigns.wording import date_span
+from desk.imports.adoption import adopt_values
+from desk.imports.pageviews import Pageviews, read_pageviews
+from desk.imports.reader.columns import Progress
+from desk.imports.reader.frame import Source
+from desk.imports.reader.grouping import groups, sums
+from desk.imports.reader.remarks import Remarks, counted, quoted
+from desk.imports.summary import PREVIEW_ROWS, Summary, all_or_nothing
+from inventory.changes import save_checked
+from inventory.models import Traffic
+from inventory.traffic import Views, replace_traffic
+
+_BATCH = 20_000
+
+
+def import_traffic(source: Source, dry_run: bool, progress: Progress) -> Summary:
+    rows, remarks = read_pageviews(source, progress), source.remarks
+    forecast = source.options.as_forecast
+    with all_or_nothing(dry_run), locked(INVENTORY):
+        placements = _placements(rows.slots, remarks)
+        adopt_values(rows.audience.values(), remarks)
+        replaced = replace_traffic(
+            Traffic.Source.FORECAST if forecast else Traffic.Source.IMPORTED,
+            _days_by_placement(rows, placements),
+            () if dry_run else _views(rows),
+        )
+    if replaced:
+        remarks.note(f"This replaces {counted(replaced, 'page view')} imported for the same days.")
+    days, total = rows.when.days, int(rows.views.sum())
+    return Summary(
+        source,
+        f"{'a forecast of ' if forecast else ''}{counted(total, 'page view')} "
+        f"{date_span(days[0], days[-1])} "
+        f"({counted(len(days), 'day')}, {counted(len(rows.views), 'row')})",
+        {
+            "rows": len(rows.views),
+            "pageviews": total,
+            "first_date": days[0],
+            "last_date": days[-1],
+            "days": len(days),
+            "segments": len(rows.audience.segments),
+            "placements": sorted(placements),
+            "replaced": replaced,
+        },
+        [
+            ["When", "Segment", "Page views"],
+            *(
+                [rows.when.describe(row), rows.audience.describe(row), f"{views:,}"]
+                for row, views in enumerate(rows.views[:PREVIEW_ROWS].tolist())
+            ),
+        ],
+        dry_run,
+    )
+
+
+def _placements(slots: Mapping[str, int | None], remarks: Remarks) -> dict[str, int]:
+    """Create or change the placements, and return their ids."""
+    placements = {placement.name: placement for placement in Placement.objects.all()}
+    if new := sorted(slots.keys() - placements.keys()):
+        remarks.note(f"New placement{'s' if len(new) > 1 else ''}: {quoted(new)}.")
+    for name, count in slots.items():
+        placement = placements.setdefault(name, Placement(name=name, slots=count or 1))
+        if placement.pk is None:
+            validate(placement)
+            placement.save()
+        elif count and count != placement.slots:
+            remarks.note(f"“{name}” goes from {placement.slots} to {counted(count, 'slot')}.")
+            placement.slots = count
+            save_checked(placement)
+    return {name: placements[name].pk for name in slots}
+
+
+def _days_by_placement(rows: Pageviews, placements: Mapping[str, int]) -> dict[int, list[date]]:
+    ids = np.array([placements[s[PLACEMENT]] for s in rows.audience.segments])[rows.audience.codes]
+    first, _ = groups([ids, rows.when.day])
+    days: dict[int, list[date]] = {}
+    for placement, day in zip(ids[first].tolist(), rows.when.day[first].tolist(), strict=True):
+        days.setdefault(placement, []).append(date.fromordinal(day))
+    return days
+
+
+def _views(rows: Pageviews) -> Iterator[Views]:
+    keys = [segment_key(segment) for segment in rows.audience.segments]
+    ids, when = segment_ids(keys), rows.when
+    segment = np.array([ids[key] for key in keys])[rows.audience.codes]
+    columns = [when.day, when.start, when.stop - when.start, segment]
+    first, group = groups(columns)
+    table = np.column_stack([*(column[first] for column in columns), sums(group, rows.views)])
+    return (
+        Views(date.fromordinal(day), *rest)
+        for start in range(0, len(table), _BATCH)
+        for day, *rest in table[start : start + _BATCH].tolist()
+    )
