@@ -5,10 +5,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Floats, Ints
+from engine.forecast import robust
+from engine.forecast.fitting import HISTORY_DAYS, fit_table
 from engine.forecast.history import History, NoHistory
-from engine.forecast.model import fit
+from engine.forecast.model import Forecast
+from engine.forecast.table import Table, tabulate
 
 WARM_UP_DAYS = 28
+# Windows are taken from this much of the latest history.
+BACKTEST_DAYS = 5 * 365
+# A window is judged on its known days, and left out if under this share of them is known.
+MIN_KNOWN = 0.5
+# Fits of every segment are spread out to stay near this many segment-days in all.
+FULL_FIT_BUDGET = 1_000_000
+MIN_FULL_FITS = 4
 
 
 @dataclass(frozen=True)
@@ -51,19 +61,62 @@ class Backtest:
 def backtest(
     history: History, confidence: float = 0.9, lead: int = 7, window: int = 28, step: int = 7
 ) -> Backtest:
-    """Every `step` days, forecast the `window` days that begin `lead` days later."""
-    needed = WARM_UP_DAYS + lead + window
-    if not len(history.day) or np.ptp(history.day) + 1 < needed:
-        raise NoHistory(f"A backtest needs at least {needed} days of traffic history.")
-    start = history.day.min()
-    daily = np.bincount(history.day - start, history.views)
-    origins = np.arange(WARM_UP_DAYS, len(daily) - lead - window + 1, step)
-    rows = []
-    for origin in origins:
-        forecast = fit(history, start + origin, confidence)
-        days = origin + lead + np.arange(window)
-        expected = forecast.expected(start + days)
-        sellable = expected * forecast.sellable_share(start + days)
-        mean = daily[origin - 28 : origin].mean()
-        rows.append((daily[days].sum(), expected.sum(), sellable.sum(), mean * window))
-    return Backtest(start + origins + lead, *np.array(rows).T)
+    """Every `step` days, forecast the `window` days that begin `lead` days later.
+
+    Placement totals are fitted anew for every window. What their parts take off the sellable
+    total is, on a site of many segments, measured every few windows and carried forward.
+    """
+    if lead < 0 or window < 1 or step < 1:
+        raise ValueError("The lead must not be negative; the window and step must be positive.")
+    too_short = NoHistory(
+        f"A backtest needs at least {WARM_UP_DAYS + lead + window} days of traffic history."
+    )
+    if not len(history.day):
+        raise too_short
+    table = tabulate(history, int(history.day.max()) + 1, BACKTEST_DAYS)
+    coarse = table.by_placement()
+    arrived = _arrived(coarse)
+    known = table.reported()
+    origins = [
+        origin
+        for origin in range(WARM_UP_DAYS, len(known) - lead - window + 1, step)
+        if known[origin + lead :][:window].mean() >= MIN_KNOWN
+        and known[origin - WARM_UP_DAYS : origin].any()
+    ]
+    if not origins:
+        raise too_short
+    stride = -(-len(origins) // max(FULL_FIT_BUDGET // table.views.size, MIN_FULL_FITS))
+
+    rows, discount = [], np.ones(arrived.shape[1])
+    for index, origin in enumerate(origins):
+        as_of = table.first_day + origin
+        days = as_of + lead + np.arange(window)
+        actual = arrived[days - table.first_day]
+        expected, sellable = _totals(
+            fit_table(coarse.before(as_of, HISTORY_DAYS), confidence), days
+        )
+        if index % stride == 0 and len(table.placement) > len(coarse.placement):
+            _, narrow = _totals(fit_table(table.before(as_of, HISTORY_DAYS), confidence), days)
+            discount = robust.ratio(narrow.sum(axis=0), sellable.sum(axis=0), 1.0)
+        mean = robust.mean(arrived[origin - WARM_UP_DAYS : origin], otherwise=0)
+        judged = np.isfinite(actual)
+        sums = [(values * judged).sum() for values in (expected, sellable * discount, mean)]
+        rows.append((np.nansum(actual), *sums))
+    return Backtest(table.first_day + lead + np.array(origins), *np.array(rows).T)
+
+
+def _arrived(table: Table) -> Floats:
+    """Page views as [days, placements]. Once a placement has stopped, they are 0, not unknown."""
+    age = np.arange(len(table.known))[::-1, None]
+    ended = table.stopped() & (age < table.days_since_known())
+    return np.where(ended & table.reported()[:, None], 0, table.totals())
+
+
+def _totals(forecast: Forecast, days: Ints) -> tuple[Floats, Floats]:
+    """Expected and sellable page views, as [days, placements]."""
+    expected = forecast.expected(days)
+    placement, placements = forecast.part[0], forecast.offered.shape[1]
+    return (
+        robust.add_up(expected, placement, placements),
+        robust.add_up(expected * forecast.sellable_share(days), placement, placements),
+    )
