@@ -62,6 +62,7 @@ INSTALLED_APPS = [
     "scheduling",
     "serving",
     "desk",
+    "desk.reports",
     "desk.imports",
 ]
 

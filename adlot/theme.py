@@ -38,6 +38,9 @@ MENU = {
         _list_of("inventory.adjustment", "Adjustments", "tune"),
     ],
     "Results": [
+        _list_of("reports.report", "Delivery report", "monitoring"),
+        _list_of("reports.statement", "Billing", "receipt_long"),
+        _list_of("reports.reportlink", "Advertiser links", "link"),
         _list_of("campaigns.delivery", "Delivery counts", "table_rows"),
     ],
     "Site": [
@@ -49,6 +52,7 @@ MENU = {
     ],
     "Settings": [
         _list_of("campaigns.preferences", "Preferences", "settings"),
+        _list_of("reports.subscription", "Daily e-mail", "mail"),
         _list_of("auth.user", "Users", "person"),
         _list_of("auth.group", "Roles", "group"),
     ],

@@ -30,6 +30,10 @@ PERMISSIONS = {
     "inventory.adjustment": (_READ, _WRITE, _READ),
     "scheduling.schedule": (_READ, _READ, _READ),
     "scheduling.run": (_READ, (*_READ, "add"), _READ),
+    "reports.report": (_READ, _READ, _READ),
+    "reports.statement": (_READ, _READ, _READ),
+    "reports.reportlink": (_WRITE, _WRITE, _NONE),
+    "reports.subscription": (_NONE, _WRITE, _NONE),
     "imports.upload": (_NONE, _WRITE, _NONE),
 }
 

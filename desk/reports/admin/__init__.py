@@ -1,0 +1,3 @@
+from desk.reports.admin import links, pages, subscriptions
+
+__all__ = ["links", "pages", "subscriptions"]

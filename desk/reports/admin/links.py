@@ -1,0 +1,47 @@
+from typing import Any
+
+from django.contrib import admin
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.template.defaultfilters import pluralize
+from unfold.admin import ModelAdmin
+
+from desk.badges import badge
+from desk.reports.links import address_of, revoke_links
+from desk.reports.models import ReportLink
+
+
+@admin.register(ReportLink)
+class ReportLinkAdmin(ModelAdmin):
+    list_display = ["advertiser", "label", "show_spend", "created", "state"]
+    list_select_related = ["advertiser"]
+    search_fields = ["advertiser__name", "label"]
+    fields = ["advertiser", "label", "show_spend"]
+    actions = ["revoke"]
+    change_form_outer_before_template = "reports/link_address.html"
+
+    def get_readonly_fields(self, request: HttpRequest, obj: ReportLink | None = None) -> list[str]:
+        """Whoever has the address would otherwise be shown another advertiser's figures."""
+        return ["advertiser"] if obj else []
+
+    def render_change_form(
+        self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any
+    ) -> Any:
+        if (link := context["original"]) and not link.revoked:
+            context["address"] = address_of(link, request)
+        return super().render_change_form(request, context, *args, **kwargs)
+
+    def response_add(self, request: HttpRequest, obj: ReportLink, *_: Any) -> HttpResponse:
+        return redirect("admin:reports_reportlink_change", obj.pk)
+
+    @admin.display(description="Status", ordering="revoked")
+    def state(self, link: ReportLink) -> str:
+        return badge("Revoked") if link.revoked else badge("Active", "good")
+
+    @admin.action(description="Revoke the selected links", permissions=["change"])
+    def revoke(self, request: HttpRequest, links: QuerySet[ReportLink]) -> None:
+        for link in links.filter(revoked=None).select_related("advertiser"):
+            self.log_change(request, link, "Revoked.")
+        count = revoke_links(links)
+        self.message_user(request, f"Revoked {count:,} link{pluralize(count)}.")

@@ -1,0 +1,23 @@
+"""Gives the reports their addresses in the admin."""
+
+from django.contrib import admin
+from django.urls import URLPattern, path
+from unfold.admin import ModelAdmin
+
+from desk.reports import views
+from desk.reports.models import Report, Statement
+
+
+@admin.register(Report)
+class ReportAdmin(ModelAdmin):
+    def get_urls(self) -> list[URLPattern]:
+        return [
+            path("", views.report_page, name="reports_report_changelist"),
+            path("order/<int:contract_id>/", views.insertion_order, name="reports_insertion_order"),
+        ]
+
+
+@admin.register(Statement)
+class StatementAdmin(ModelAdmin):
+    def get_urls(self) -> list[URLPattern]:
+        return [path("", views.statement_page, name="reports_statement_changelist")]

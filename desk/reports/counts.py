@@ -1,0 +1,97 @@
+"""The database side of a delivery report: a selection's counts, by contract, day and group."""
+
+import json
+from collections.abc import Iterator
+from datetime import date
+from typing import Any
+
+from django.db.models import Case, Expression, F, Func, Q, QuerySet, Sum, TextField, Value, When
+from django.db.models.functions import NullIf
+
+from campaigns.models import Contract, DailyTotal, Delivery
+from campaigns.names import DAYPART, PLACEMENT, WEEKDAY, WEEKDAYS
+from desk.reports.selection import CREATIVE, Selection
+
+#: A contract's id, a day, the value or creative id if any, impressions and clicks.
+Count = tuple[int, date, str | int | None, int, int]
+
+
+class SegmentValue(Func):
+    """One attribute of a count's segment. Django's own lookup reads a name like `2` as an index."""
+
+    output_field = TextField()
+
+    def __init__(self, attribute: str) -> None:
+        super().__init__(F("segment__values"))
+        self.attribute = attribute
+
+    def as_sqlite(self, compiler: Any, connection: Any, **_: Any) -> Any:
+        column, params = compiler.compile(self.source_expressions[0])
+        return f"JSON_EXTRACT({column}, %s)", (*params, f"$.{json.dumps(self.attribute)}")
+
+    def as_postgresql(self, compiler: Any, connection: Any, **_: Any) -> Any:
+        column, params = compiler.compile(self.source_expressions[0])
+        return f"({column} ->> %s::text)", (*params, self.attribute)
+
+
+def delivering(selection: Selection) -> list[Contract]:
+    """The selected contracts that have counts in the period."""
+    period = selection.period
+    days = DailyTotal.objects.filter(_owned(selection), date__range=(period.start, period.end))
+    return list(
+        Contract.objects.filter(pk__in=days.values("contract")).select_related("advertiser")
+    )
+
+
+def needs_detail(selection: Selection) -> bool:
+    """Whether the daily totals of contracts are too coarse for it."""
+    return bool(selection.attribute or selection.by == CREATIVE or selection.targeting.clauses)
+
+
+def detailed_counts(selection: Selection) -> Iterator[Count]:
+    period, attribute = selection.period, selection.attribute
+    group: F | Expression = Value(None, TextField())
+    if attribute or selection.by == CREATIVE:
+        group = _value_of(attribute) if attribute else F("creative_id")
+    rows = _matching(selection).filter(date__range=(period.start, period.end)).annotate(group=group)
+    sums = rows.values_list("contract_id", "date", "group").annotate(
+        Sum("impressions"), Sum("clicks")
+    )
+    for contract, day, key, impressions, clicks in sums:
+        if day is not None:
+            yield contract, day, key, impressions, clicks
+
+
+def undated_impressions(selection: Selection) -> int:
+    """Imported with no date, and so in no period."""
+    total = _matching(selection).filter(date=None).aggregate(total=Sum("impressions"))["total"]
+    return int(total or 0)
+
+
+def _matching(selection: Selection) -> QuerySet[Delivery]:
+    """As in targeting, a count whose attribute was not recorded matches no rule on it."""
+    rows = Delivery.objects.filter(_owned(selection)).order_by()
+    for number, clause in enumerate(selection.targeting.clauses):
+        name = f"rule{number}"
+        listed = Q(**{f"{name}__in": sorted(clause.values)})
+        rows = rows.alias(**{name: _value_of(clause.attribute)}).filter(
+            ~listed if clause.excluded else listed, **{f"{name}__isnull": False}
+        )
+    return rows
+
+
+def _owned(selection: Selection) -> Q:
+    owned = Q(contract__advertiser=selection.advertiser) if selection.advertiser else Q()
+    return owned & Q(contract=selection.contract) if selection.contract else owned
+
+
+def _value_of(attribute: str) -> F | Expression:
+    """Null where it was not recorded."""
+    if attribute == PLACEMENT:
+        return F("segment__placement__name")
+    if attribute == DAYPART:
+        return NullIf(F("daypart"), Value(""))
+    if attribute == WEEKDAY:
+        days = enumerate(WEEKDAYS, 1)
+        return Case(*(When(date__iso_week_day=number, then=Value(name)) for number, name in days))
+    return SegmentValue(attribute)

@@ -1,0 +1,151 @@
+"""The delivery report: impressions, clicks and revenue for each group of a selection."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import ROUND_FLOOR, Decimal
+from typing import Any
+
+from campaigns.models import Contract, Creative
+from campaigns.names import WEEKDAY, WEEKDAYS
+from desk.reports.counts import Count, delivering, detailed_counts, needs_detail
+from desk.reports.money import Accrual, Currency, accruals
+from desk.reports.selection import ADVERTISER, CONTRACT, CREATIVE, DAY, Selection
+
+NOT_RECORDED = "(not recorded)"
+
+#: A day, an attribute's value or an id, and for a creative the id of its contract.
+Group = tuple[date | str | int | None, int | None]
+
+
+@dataclass
+class Row:
+    #: The day, the attribute's value or the id. `None` for counts that did not record it.
+    key: date | str | int | None = None
+    name: date | str = ""
+    #: Whose it is, in a report by contract or creative.
+    contract: Contract | None = None
+    impressions: int = 0
+    clicks: int = 0
+    revenue: Decimal = Decimal(0)
+    #: Revenue for 1,000 impressions.
+    ecpm: Decimal | None = None
+
+    @property
+    def click_rate(self) -> float | None:
+        return self.clicks / self.impressions if self.impressions else None
+
+
+@dataclass(frozen=True)
+class DeliveryReport:
+    selection: Selection
+    currency: Currency
+    rows: list[Row]
+    total: Row
+    #: Impressions on each day of the period.
+    daily: dict[date, int]
+
+
+def delivery_report(selection: Selection) -> DeliveryReport:
+    """It takes the same few queries for any number of contracts."""
+    currency, days = Currency.load(), selection.period.days()
+    contracts = {contract.pk: contract for contract in delivering(selection)}
+    accrued = {
+        (pk, day.date): day
+        for pk, history in accruals(contracts.values(), currency, selection.period.end).items()
+        for day in history
+        if day.date >= selection.period.start
+    }
+    groups: dict[Group, Row] = {(day, None): Row(day) for day in days if selection.by == DAY}
+    daily: Counter[date] = Counter()
+    for pk, day, key, impressions, clicks in _counts(selection, accrued):
+        # A day that first got counts between the two queries waits for the next report.
+        if (impressions or clicks) and (accrual := accrued.get((pk, day))):
+            group = _group(selection, contracts[pk], day, key)
+            row = groups.get(group) or groups.setdefault(group, Row(group[0]))
+            row.contract = contracts[pk] if selection.by in (CONTRACT, CREATIVE) else None
+            row.impressions += impressions
+            row.clicks += clicks
+            row.revenue += _share(contracts[pk], accrual, impressions, clicks)
+            daily[day] += impressions
+
+    rows = list(groups.values())
+    _name(rows, selection, contracts)
+    rows.sort(key=lambda row: (_by_name(row, selection), str(row.contract), str(row.key)))
+    total = _settle(rows, currency)
+    by_day = {day: daily[day] for day in days}
+    return DeliveryReport(selection, currency, _sorted(rows, selection), total, by_day)
+
+
+def _counts(selection: Selection, accrued: Mapping[tuple[int, date], Accrual]) -> Iterable[Count]:
+    if needs_detail(selection):
+        return detailed_counts(selection)
+    return ((pk, day, None, a.impressions, a.clicks) for (pk, day), a in accrued.items())
+
+
+def _group(selection: Selection, contract: Contract, day: date, key: str | int | None) -> Group:
+    if selection.by == DAY:
+        return day, None
+    if selection.by == ADVERTISER:
+        return contract.advertiser_id, None
+    if selection.by == CONTRACT:
+        return contract.pk, None
+    return key, contract.pk if selection.by == CREATIVE else None
+
+
+def _share(contract: Contract, day: Accrual, impressions: int, clicks: int) -> Decimal:
+    """A day's revenue belongs to its clicks if those are what is paid for, else its impressions."""
+    per_click = contract.pricing == Contract.Pricing.CPC
+    part, whole = (clicks, day.clicks) if per_click else (impressions, day.impressions)
+    return day.amount if part == whole else day.amount * part / max(whole, part)
+
+
+def _name(rows: Sequence[Row], selection: Selection, contracts: Mapping[int, Contract]) -> None:
+    names: Mapping[Any, object] = {}
+    if selection.by == ADVERTISER:
+        names = {contract.advertiser_id: contract.advertiser for contract in contracts.values()}
+    elif selection.by == CONTRACT:
+        names = contracts
+    elif selection.by == CREATIVE:
+        creatives = Creative.objects.filter(contract__in=list(contracts)).defer("html")
+        names = {creative.pk: creative for creative in creatives}
+    for row in rows:
+        if isinstance(row.key, date):
+            row.name = row.key
+        else:
+            row.name = NOT_RECORDED if row.key is None else str(names.get(row.key, row.key))
+
+
+def _settle(rows: Sequence[Row], currency: Currency) -> Row:
+    """Round the rows so that they add up to their total: spare cents go to the largest rests."""
+    total = Row(
+        name="Total",
+        impressions=sum(row.impressions for row in rows),
+        clicks=sum(row.clicks for row in rows),
+        revenue=currency.round(sum(row.revenue for row in rows)),
+    )
+    rests = []
+    for row in rows:
+        floor = row.revenue.quantize(currency.unit, ROUND_FLOOR)
+        rests.append((row.revenue - floor, row))
+        row.revenue = floor
+    spare = int((total.revenue - sum(row.revenue for row in rows)) / currency.unit)
+    for _, row in sorted(rests, key=lambda pair: -pair[0])[:spare]:
+        row.revenue += currency.unit
+    for row in (*rows, total):
+        row.ecpm = currency.round(row.revenue * 1000 / row.impressions) if row.impressions else None
+    return total
+
+
+def _by_name(row: Row, selection: Selection) -> tuple[bool, str]:
+    if selection.attribute == WEEKDAY:
+        return False, str(WEEKDAYS.index(str(row.key)))
+    return row.key is None, str(row.name).casefold()
+
+
+def _sorted(by_name: list[Row], selection: Selection) -> list[Row]:
+    column, descending = selection.order.lstrip("-"), selection.order.startswith("-")
+    if column == "name":
+        return by_name[::-1] if descending else by_name
+    return sorted(by_name, key=lambda row: getattr(row, column) or 0, reverse=descending)

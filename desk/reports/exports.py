@@ -1,0 +1,56 @@
+"""Reports as files. They have the rows of the screen, in its order, and no row of totals."""
+
+from decimal import Decimal
+
+from django.http import HttpResponse
+
+from desk.reports.billing import MonthlyStatement
+from desk.reports.delivery import DeliveryReport, Row
+from desk.reports.selection import CONTRACT, CREATIVE, heading
+from desk.spreadsheets import Cell, download
+
+
+def report_file(
+    report: DeliveryReport, file_format: str, money: str | None = "Revenue"
+) -> HttpResponse:
+    """`money` heads the column of amounts. With `None`, the file holds no amounts."""
+    by, period, code = report.selection.by, report.selection.period, report.currency.code
+    owners = {CONTRACT: ["Advertiser"], CREATIVE: ["Advertiser", "Contract"]}.get(by, [])
+    headings: list[Cell] = [heading(by), *owners, "Impressions", "Clicks", "Click rate (%)"]
+    if money:
+        headings += [f"{money} ({code})", f"eCPM ({code})"]
+    rows = (_cells(row, len(owners))[: len(headings)] for row in report.rows)
+    name = f"delivery by {heading(by).lower()} {period.start} to {period.end}"
+    return download([headings, *rows], name, file_format)
+
+
+def _cells(row: Row, owners: int) -> list[Cell]:
+    names = [row.contract.advertiser.name, row.contract.name] if row.contract else []
+    rate = None if row.click_rate is None else Decimal(f"{row.click_rate:.2%}".rstrip("%"))
+    return [row.name, *names[:owners], row.impressions, row.clicks, rate, row.revenue, row.ecpm]
+
+
+def statement_file(statement: MonthlyStatement, file_format: str) -> HttpResponse:
+    month, code = f"{statement.month.start:%Y-%m}", statement.currency.code
+    headings: list[Cell] = [
+        *("Month", "Advertiser", "Contract", "Pricing", f"Price ({code})", "Goal", "Impressions"),
+        *("Clicks", "Billable", "Unit", f"Billed before ({code})", f"Amount ({code})"),
+    ]
+    rows: list[list[Cell]] = [
+        [
+            month,
+            line.contract.advertiser.name,
+            line.contract.name,
+            line.contract.pricing,
+            line.contract.price,
+            line.contract.impressions,
+            line.impressions,
+            line.clicks,
+            line.billable,
+            line.unit,
+            line.billed_before,
+            line.amount,
+        ]
+        for line in statement.lines
+    ]
+    return download([headings, *rows], f"statement {month}", file_format)

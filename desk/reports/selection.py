@@ -1,0 +1,96 @@
+"""What a delivery report is asked to show. The screen, its exports and the API share it."""
+
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+
+from campaigns import clock
+from campaigns.errors import Refusal
+from campaigns.models import Advertiser, Contract
+from campaigns.names import PLACEMENT, WEEKDAY, attribute_value
+from campaigns.targeting import Clause, Targeting
+from campaigns.vocabulary import Vocabulary
+from campaigns.wording import suggestion
+from desk.reports.periods import FIRST_DAY, MAX_DAYS, Period, require_in_range
+
+DAY, ADVERTISER, CONTRACT, CREATIVE = "day", "advertiser", "contract", "creative"
+GROUPINGS = (DAY, ADVERTISER, CONTRACT, CREATIVE, PLACEMENT)
+#: `attribute:section` groups by section. The prefix leaves every attribute name free to use.
+ATTRIBUTE = "attribute:"
+
+MONEY = ("revenue", "ecpm")
+COLUMNS = ("name", "impressions", "clicks", "click_rate", *MONEY)
+SORTS = tuple(f"{sign}{column}" for column in COLUMNS for sign in ("", "-"))
+
+USUAL_DAYS = 30
+MAX_RULES = 30
+
+
+@dataclass(frozen=True)
+class Selection:
+    period: Period
+    by: str = DAY
+    advertiser: Advertiser | None = None
+    contract: Contract | None = None
+    targeting: Targeting = field(default_factory=Targeting)
+    #: One of `SORTS`. Empty means days in their own order, and anything else by impressions.
+    sort: str = ""
+
+    @property
+    def attribute(self) -> str | None:
+        """The attribute that it groups by, the placement included."""
+        if self.by == PLACEMENT or self.by.startswith(ATTRIBUTE):
+            return self.by.removeprefix(ATTRIBUTE)
+        return None
+
+    @property
+    def order(self) -> str:
+        """The sort in force."""
+        in_time = self.by == DAY or self.attribute == WEEKDAY
+        return self.sort or ("name" if in_time else "-impressions")
+
+
+def select(
+    *,
+    by: str = "",
+    start: date | None = None,
+    end: date | None = None,
+    advertiser: Advertiser | None = None,
+    contract: Contract | None = None,
+    placement: str = "",
+    targeting: str = "",
+    sort: str = "",
+) -> Selection:
+    """Check what was asked for, and fill in what was left out."""
+    vocabulary = Vocabulary.load()
+    known = groupings(vocabulary)
+    if by and by not in known:
+        raise Refusal(f"There is no report by “{by[:80]}”. {suggestion(by, known)}", "by")
+    rules = vocabulary.parse(targeting)
+    if len(rules.clauses) > MAX_RULES:
+        raise Refusal(f"A report takes at most {MAX_RULES} rules.", "targeting")
+    if name := attribute_value(placement):
+        if name not in vocabulary.values[PLACEMENT]:
+            hint = suggestion(name, vocabulary.values[PLACEMENT])
+            raise Refusal(f"There is no placement “{name[:80]}”. {hint}", PLACEMENT)
+        rules &= Targeting((Clause(PLACEMENT, frozenset([name])),))
+    return Selection(_period(start, end, contract), by or DAY, advertiser, contract, rules, sort)
+
+
+def groupings(vocabulary: Vocabulary) -> list[str]:
+    return [*GROUPINGS, *(ATTRIBUTE + name for name in vocabulary.values if name != PLACEMENT)]
+
+
+def heading(by: str) -> str:
+    """`attribute:device_type` is `Device type`."""
+    return by.removeprefix(ATTRIBUTE).replace("_", " ").capitalize()
+
+
+def _period(start: date | None, end: date | None, contract: Contract | None) -> Period:
+    """Without dates: a contract's flight so far, or else the last days."""
+    require_in_range(start=start, end=end)
+    today = clock.today()
+    if contract and not start and not end and FIRST_DAY <= contract.start <= today:
+        end = min(contract.end, today)
+        return Period(max(contract.start, Period.ending(end, MAX_DAYS).start), end)
+    end = end or max(today, start or today)
+    return Period.checked(start or max(end - timedelta(days=USUAL_DAYS - 1), FIRST_DAY), end)

@@ -1,0 +1,74 @@
+"""The pages that staff read."""
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+
+from campaigns import clock
+from campaigns.models import Contract, Preferences
+from campaigns.targeting import Clause
+from campaigns.vocabulary import Vocabulary
+from campaigns.wording import listed
+from desk.pages import render_page, staff_page
+from desk.reports.billing import statement
+from desk.reports.counts import undated_impressions
+from desk.reports.delivery import delivery_report
+from desk.reports.exports import report_file, statement_file
+from desk.reports.forms import ReportForm, StatementForm
+from desk.reports.money import Currency, describe_price, value
+from desk.reports.screen import screen
+from desk.reports.selection import groupings
+
+
+@staff_page("reports.view_report")
+def report_page(request: HttpRequest) -> HttpResponse:
+    form, template, title = ReportForm(request.GET.dict()), "reports/report.html", "Delivery report"
+    if not form.is_valid():
+        return render_page(request, template, title, {"form": form})
+    report = delivery_report(form.selection)
+    if file_format := form.cleaned_data["format"]:
+        return report_file(report, file_format)
+    tabs = groupings(Vocabulary.load())
+    context = screen(form, report, tabs, "Revenue", request.GET.get("page", ""))
+    context |= {"form": form, "undated": undated_impressions(form.selection)}
+    return render_page(request, template, title, context)
+
+
+@staff_page("reports.view_statement")
+def statement_page(request: HttpRequest) -> HttpResponse:
+    form = StatementForm(request.GET.dict())
+    template, title = "reports/statement.html", "Billing statement"
+    if not form.is_valid():
+        return render_page(request, template, title, {"form": form})
+    month = statement(form.cleaned_data["month"], form.cleaned_data["advertiser"])
+    file_format = form.cleaned_data["format"]
+    if file_format == "print":
+        context = {"statement": month, "publisher": Preferences.load(), "today": clock.today()}
+        return render(request, "reports/statement_print.html", context)
+    if file_format:
+        return statement_file(month, file_format)
+    return render_page(request, template, title, {"form": form, "statement": month})
+
+
+@staff_page("campaigns.view_contract")
+def insertion_order(request: HttpRequest, contract_id: int) -> HttpResponse:
+    contracts = Contract.objects.select_related("advertiser", "constraint")
+    contract = get_object_or_404(contracts, pk=contract_id)
+    publisher = Preferences.load()
+    currency = Currency(publisher.currency)
+    per_click = contract.pricing == Contract.Pricing.CPC
+    context = {
+        "contract": contract,
+        "creatives": contract.creatives.filter(active=True),
+        "rules": [_in_full(clause) for clause in contract.full_targeting.clauses],
+        "publisher": publisher,
+        "price": describe_price(contract, currency),
+        "total": None if per_click else currency.format(value(contract, currency)),
+        "today": clock.today(),
+    }
+    return render(request, "reports/insertion_order.html", context)
+
+
+def _in_full(clause: Clause) -> str:
+    """An order is signed, so no list in it is cut short."""
+    values = listed(sorted(clause.values), "or", most=len(clause.values))
+    return f"{clause.label}: {'not ' if clause.excluded else ''}{values}"
