@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
 
 PLACEMENT = "placement"
 WEEKDAY = "weekday"
@@ -25,7 +26,7 @@ _TARGETING_SIGNS = str.maketrans(";|=", ",/:")
 
 def attribute_name(text: str) -> str:
     """`Device Category` is `device_category`."""
-    return "_".join(re.findall(r"[^\W_]+", _folded(text)))
+    return _settled(text, lambda folded: "_".join(re.findall(r"[^\W_]+", folded)))
 
 
 def attribute_value(text: str) -> str:
@@ -33,9 +34,18 @@ def attribute_value(text: str) -> str:
 
     The three signs that targeting is written with give way to look-alikes.
     """
-    words = _folded(text).translate(_TARGETING_SIGNS).split()
+    return _settled(text, _plain_words)
+
+
+def _plain_words(folded: str) -> str:
+    words = folded.translate(_TARGETING_SIGNS).split()
     return " ".join(filter(None, ("".join(filter(str.isprintable, word)) for word in words)))
 
 
-def _folded(text: str) -> str:
-    return unicodedata.normalize("NFKC", text).lower()
+def _settled(text: str, tidy: Callable[[str], str]) -> str:
+    """Lower-casing and tidying can bring together characters that then combine, so repeat."""
+    while (spelled := tidy(unicodedata.normalize("NFKC", text).lower())) != text:
+        if spelled.isascii():
+            break
+        text = spelled
+    return spelled

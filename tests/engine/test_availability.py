@@ -1,0 +1,76 @@
+import numpy as np
+import pytest
+
+from benchmarks.books import small_book
+from engine import availability, network
+from engine.availability import Ask, Book
+from engine.network import Claims, Supply, TooLarge, build_network
+from engine.problem_two import available_by_pulp
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_availability_equals_the_printed_problem(seed):
+    supply, claims, ask = small_book(seed)
+    assert Book(supply, claims).availability(ask).available == available_by_pulp(
+        supply, claims, ask
+    )
+
+
+def test_the_random_books_include_short_and_multi_slot_ones():
+    books = [Book(*small_book(seed)[:2]) for seed in range(60)]
+    assert sum(book.deficit > 0 for book in books) >= 5
+    assert sum((book.supply.caps < 1000).any() for book in books) >= 20
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_what_is_available_fits_and_one_more_does_not(seed):
+    supply, claims, ask = small_book(seed)
+    book = Book(supply, claims)
+    available = book.availability(ask).available
+
+    def deficit_with(impressions):
+        sold = Claims(np.array([impressions]), ask.segments[None], ask.days[None])
+        return Book(supply, claims + sold).deficit
+
+    assert deficit_with(available) == book.deficit < deficit_with(available + 1)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_claim_costs_what_dropping_it_would_free(seed):
+    supply, claims, ask = small_book(seed)
+    book = Book(supply, claims)
+    answer = book.availability(ask)
+    costs = book.costs(ask, answer)
+    freed = [
+        Book(supply, claims[np.arange(len(claims)) != dropped]).availability(ask).available
+        - answer.available
+        for dropped in range(len(claims))
+    ]
+    assert [costs.get(claim, 0) for claim in range(len(claims))] == freed
+
+
+def everywhere(*demand):
+    ones = np.ones((len(demand), 1), dtype=bool)
+    return Claims(np.array(demand), ones, ones)
+
+
+def test_the_largest_contenders_are_costed_first(monkeypatch):
+    monkeypatch.setattr(availability, "COST_BUDGET", 4)
+    book = Book(Supply.of(np.array([[100.0]]), np.ones(1)), everywhere(10, 30, 20))
+    ask = Ask(np.array([True]), np.array([True]))
+    assert book.costs(ask, book.availability(ask)) == {1: 30}
+
+
+def test_thin_segments_add_up():
+    supply = Supply.of(np.full((1, 3000), 1 / 3), np.ones(3000))
+    nothing = Claims(np.zeros(0, dtype=int), np.zeros((0, 3000), bool), np.zeros((0, 1), bool))
+    ask = Ask(np.ones(3000, dtype=bool), np.array([True]))
+    assert Book(supply, nothing).availability(ask).available == 1000
+
+
+def test_limits_are_refused(monkeypatch):
+    with pytest.raises(TooLarge, match="past the limit"):
+        Supply.of(np.array([[1e16]]), np.ones(1))
+    monkeypatch.setattr(network, "MAX_ARCS", 2)
+    with pytest.raises(TooLarge, match="more than 2 ways"):
+        build_network(Supply.of(np.array([[100.0]]), np.ones(1)), everywhere(1, 1, 1))
