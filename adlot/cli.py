@@ -12,6 +12,7 @@ from django.core.management import execute_from_command_line, get_commands, load
 from django.db import OperationalError
 
 from adlot.config.environment import SettingError
+from adlot.demo.home import isolate
 
 _OWN_APPS = ("adlot", "desk", "serving", "scheduling", "inventory", "campaigns")
 _LOGIN_COMMANDS = {
@@ -46,6 +47,8 @@ def _dispatch(arguments: list[str]) -> None:
     if name in ("version", "--version"):
         print(_version())
         return
+    if name == "demo":
+        isolate(os.environ)
     import_module(os.environ["DJANGO_SETTINGS_MODULE"])
     django.setup()
     if name in ("-h", "--help") or (name == "help" and len(arguments) < 2):

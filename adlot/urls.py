@@ -2,11 +2,14 @@ from django.contrib import admin
 from django.urls import include, path, re_path
 from django.views.generic import RedirectView
 
+from adlot.demo.pages import sample_page
 from adlot.media import creative_image
 
 urlpatterns = [
     path("", RedirectView.as_view(pattern_name="admin:index")),
     path("admin/", admin.site.urls),
     path("reports/", include("desk.reports.urls")),
+    path("demo/", sample_page),
+    path("demo/<slug:section>/", sample_page, name="demo"),
     re_path(r"^media/creatives/(?P<name>[A-Za-z0-9_-]{1,80}\.[a-z]{3,4})\Z", creative_image),
 ]

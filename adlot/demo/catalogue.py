@@ -1,0 +1,66 @@
+"""Who advertises on the made-up publisher, and what they have bought."""
+
+import tomllib
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+SAVED_TARGETING = {
+    "Office hours": "weekday!=saturday|sunday; daypart=morning|afternoon",
+    "Weekend sports": "section=sports; weekday=saturday|sunday",
+}
+
+
+@dataclass(frozen=True)
+class Brand:
+    name: str
+    headline: str
+    #: The words on the button.
+    call: str
+    #: Dark, then light.
+    colours: list[str]
+    #: Where its ads are clicked most.
+    best_section: str
+    click_rate: float
+
+
+@dataclass(frozen=True)
+class Deal:
+    brand: Brand
+    name: str
+    #: The first and the last day, counted from the day the demo is made.
+    days: list[int]
+    #: The goal, as a share of the slots that its flight and targeting match.
+    share: float
+    placements: list[str]
+    price: float
+    pricing: str = "cpm"
+    targeting: str = ""
+    saved_targeting: str = ""
+    status: str = "booked"
+    hold_hours: int = 0
+    importance: int = 1
+    pace: str = "even"
+    rotation: str = "even"
+    #: A second creative, which is clicked more than the first.
+    second_headline: str = ""
+    artwork: bool = True
+    text: bool = False
+    #: The share of its plan that it has delivered.
+    delivers: float = 1.0
+    #: The day on which it was paused or cancelled.
+    stops: int | None = None
+
+    @property
+    def title(self) -> str:
+        return f"{self.brand.name}: {self.name}"
+
+
+@cache
+def deals() -> dict[str, Deal]:
+    """By title, which is the name of the contract."""
+    found = []
+    for entry in tomllib.loads(Path(__file__).with_suffix(".toml").read_text())["brand"]:
+        own = entry.pop("deals")
+        found += [Deal(Brand(**entry), **fields) for fields in own]
+    return {deal.title: deal for deal in found}

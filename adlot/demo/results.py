@@ -1,0 +1,123 @@
+"""Impressions and clicks that the made-up readers would have given the contracts."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date, datetime
+
+import numpy as np
+
+from adlot.demo.audience import SEGMENTS, SPOTS, days_from, stored_segments, usual_views
+from adlot.demo.catalogue import deals
+from campaigns import clock
+from campaigns.dayparts import Dayparts
+from campaigns.delivery import add_delivery
+from campaigns.models import Contract, Creative, Delivery, Placement, Preferences
+from campaigns.names import DAYPART, WEEKDAY, WEEKDAYS
+from campaigns.targeting import Targeting
+from engine.arrays import Floats
+
+#: For contracts that were booked by hand in the demo.
+USUAL_CLICK_RATE = 0.004
+
+_BEST_SECTION_GAIN = 2.6
+_SECOND_CREATIVE_GAIN = 1.3
+_CLICKS_BY_VALUE = {"mobile": 1.15, "desktop": 0.8, "article": 1.3, "tiles": 0.55}
+
+
+@dataclass(frozen=True)
+class Flight:
+    days: list[date]
+    dayparts: Dayparts
+    #: Slots by [day, daypart, segment]; 0 where the targeting does not match.
+    slots: Floats
+
+    @classmethod
+    def of(cls, first: date, last: date, targeting: Targeting, dayparts: Dayparts) -> "Flight":
+        days = days_from(first, last)
+        allowed = np.array(
+            [
+                [
+                    [targeting.matches({**s, DAYPART: part, WEEKDAY: day}) for s in SEGMENTS]
+                    for part in dayparts.names
+                ]
+                for day in WEEKDAYS
+            ]
+        )
+        views = np.add.reduceat(usual_views(days), dayparts.starts, axis=1)
+        slots = [SPOTS[values["placement"]].slots for values in SEGMENTS]
+        return cls(days, dayparts, views * slots * allowed[[day.weekday() for day in days]])
+
+    def over_by(self, moment: datetime) -> Floats:
+        """By [day, daypart], 1 if it has ended at `moment`."""
+        now = clock.local(moment)
+        current = now.date(), self.dayparts.names.index(self.dayparts.at(now.hour))
+        parts = range(len(self.dayparts.names))
+        return np.array([[(day, part) < current for part in parts] for day in self.days], float)
+
+
+def record_results(stretches: Iterable[tuple[Contract, datetime, datetime]]) -> None:
+    """Count each contract's part of its remaining goal that falls between two moments."""
+    preferences, segments = Preferences.load(), stored_segments()
+    placements = {placement.name: placement for placement in Placement.objects.all()}
+    rows: list[Delivery] = []
+    for contract, since, until in stretches:
+        active = list(contract.creatives.filter(active=True))
+        ads = [[c for c in active if c.fits(placements[s["placement"]])] for s in SEGMENTS]
+        flight = Flight.of(
+            contract.start, contract.end, contract.full_targeting, preferences.dayparts
+        )
+        rows += _rows(contract, flight, ads, segments, since, until)
+    add_delivery(rows)
+
+
+def _rows(
+    contract: Contract,
+    flight: Flight,
+    ads: list[list[Creative]],
+    segments: list[int],
+    since: datetime,
+    until: datetime,
+) -> list[Delivery]:
+    deal, random = deals().get(contract.name), np.random.default_rng(contract.pk)
+    rates = _click_rates(contract)
+    weights = _weights(contract, flight, rates, random) * [bool(found) for found in ads]
+    weights *= 1 - flight.over_by(since)[..., None]
+    need = contract.impressions - contract.delivered
+    if need <= 0 or not weights.any():
+        return []
+    total = round(need * (deal.delivers if deal else 1))
+    shown = random.multinomial(total, (weights / weights.sum()).ravel()).reshape(weights.shape)
+
+    rows = []
+    for day, part, column in np.argwhere(shown * flight.over_by(until)[..., None]).tolist():
+        impressions, choice = int(shown[day, part, column]), random.integers(len(ads[column]))
+        rate = rates[column] * (_SECOND_CREATIVE_GAIN if choice else 1)
+        row = Delivery(
+            contract_id=contract.pk,
+            creative_id=ads[column][choice].pk,
+            date=flight.days[day],
+            daypart=flight.dayparts.names[part],
+            segment_id=segments[column],
+            impressions=impressions,
+            clicks=int(random.binomial(impressions, rate)),
+        )
+        rows.append(row)
+    return rows
+
+
+def _click_rates(contract: Contract) -> Floats:
+    deal = deals().get(contract.name)
+    gains = _CLICKS_BY_VALUE | ({deal.brand.best_section: _BEST_SECTION_GAIN} if deal else {})
+    by_segment = [np.prod([gains.get(v, 1) for v in values.values()]) for values in SEGMENTS]
+    return np.array(by_segment) * (deal.brand.click_rate if deal else USUAL_CLICK_RATE)
+
+
+def _weights(
+    contract: Contract, flight: Flight, rates: Floats, random: np.random.Generator
+) -> Floats:
+    """As the scheduler would have it: by traffic at first, and then where the clicks are."""
+    age = np.arange(len(flight.days))[:, None, None]
+    learned = np.minimum(age / 10, 0.7)
+    hurry = 0.6**age if contract.pace == Contract.Pace.ASAP else 1 - 0.1 * age / len(age)
+    weights: Floats = flight.slots * (rates / rates.mean()) ** learned
+    return weights * hurry * random.lognormal(0, 0.03, age.shape)
