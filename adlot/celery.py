@@ -25,6 +25,8 @@ def every(seconds: float, queue: str) -> dict[str, Any]:
 
 TIMETABLE = {
     "desk.reports.tasks.send_daily_mail": every(300, SLOW),
+    "serving.tasks.roll_up": every(5, QUICK),
+    "serving.tasks.prune": every(600, SLOW),
     "scheduling.tasks.keep_schedule_current": every(3, SLOW),
     "scheduling.tasks.tidy_up": every(3600, SLOW),
     "desk.imports.tasks.run_pending_imports": every(5, SLOW),

@@ -11,5 +11,6 @@ urlpatterns = [
     path("reports/", include("desk.reports.urls")),
     path("demo/", sample_page),
     path("demo/<slug:section>/", sample_page, name="demo"),
+    path("", include("serving.urls")),
     re_path(r"^media/creatives/(?P<name>[A-Za-z0-9_-]{1,80}\.[a-z]{3,4})\Z", creative_image),
 ]

@@ -1,8 +1,25 @@
-"""The WSGI entry."""
+"""The WSGI entry: the ad endpoints, with Django behind them.
+
+Importing it starts threads, so a server that forks must import it in each worker.
+"""
 
 import os
+from wsgiref.types import WSGIApplication
 
 from django.core.wsgi import get_wsgi_application
 
-os.environ.setdefault("DJANGO_SETTINGS_MODULE", "adlot.settings")
-application = get_wsgi_application()
+
+def _start() -> WSGIApplication:
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "adlot.settings")
+    django = get_wsgi_application()
+    # These import models, which need Django to be set up.
+    from serving.background import Background
+    from serving.server import AdServer
+    from serving.wsgi import with_ads
+
+    server = AdServer()
+    Background(server).start()
+    return with_ads(server, django)
+
+
+application = _start()

@@ -1,0 +1,44 @@
+"""What a User-Agent header says: whether it is a known bot, and the kind of device."""
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from crawleruseragents import CRAWLER_USER_AGENTS_DATA
+
+DEVICES = ("desktop", "mobile", "tablet")
+
+_LONGEST = 400
+# Cubot makes phones.
+_CALLS_ITSELF_A_BOT = re.compile(r"(?<!cu)bot\b|crawl|spider|scrap[ey]|httrack")
+# Apps, server-side integrations and people trying the API all use plain HTTP libraries.
+_LISTED_BOTS = [
+    re.compile(entry["pattern"])
+    for entry in CRAWLER_USER_AGENTS_DATA
+    if "http-library" not in entry.get("tags", ())
+]
+_DEVICE_SIGNS = (
+    ("", re.compile(r"smart-?tv|android tv|googletv|crkey|; aft[a-z]|playstation|xbox|nintendo")),
+    ("tablet", re.compile(r"ipad|tablet(?! pc)|kindle|silk/")),
+    ("mobile", re.compile(r"mobi|iphone|ipod|opera mini")),
+    ("tablet", re.compile(r"mozilla.*android")),  # Android browsers say "Mobile" on phones only.
+    ("desktop", re.compile(r"windows nt|macintosh|x11")),
+)
+
+
+class Agent(NamedTuple):
+    is_bot: bool
+    #: One of `DEVICES`, or "" if the header does not tell.
+    device: str
+
+
+def read_agent(header: str) -> Agent:
+    return _read(header[:_LONGEST])
+
+
+@lru_cache(maxsize=8192)
+def _read(header: str) -> Agent:
+    lower = header.lower()
+    is_bot = _CALLS_ITSELF_A_BOT.search(lower) or any(bot.search(header) for bot in _LISTED_BOTS)
+    device = next((name for name, signs in _DEVICE_SIGNS if signs.search(lower)), "")
+    return Agent(bool(is_bot), device)

@@ -1,0 +1,17 @@
+from serving.models.event import Backlog, Batch, Event, Kind
+from serving.models.ignored import Ignored, Reason
+from serving.models.lease import Lease
+from serving.models.progress import Progress
+from serving.models.unknown import UnknownValue
+
+__all__ = [
+    "Backlog",
+    "Batch",
+    "Event",
+    "Ignored",
+    "Kind",
+    "Lease",
+    "Progress",
+    "Reason",
+    "UnknownValue",
+]

@@ -1,0 +1,152 @@
+"""All that decisions need from the database, held in memory."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from functools import cached_property
+from itertools import accumulate
+from typing import NamedTuple, Self
+
+from django.db.models import Count, Max, QuerySet
+
+from campaigns import clock
+from campaigns.dayparts import Dayparts
+from campaigns.locks import INVENTORY, revision
+from campaigns.models import (
+    Attribute,
+    AttributeValue,
+    Contract,
+    Creative,
+    HouseAd,
+    Placement,
+    Preferences,
+)
+from campaigns.names import BUILT_IN
+from campaigns.targeting import Targeting
+from campaigns.vocabulary import Vocabulary
+from scheduling.models import Schedule
+from scheduling.table import Table
+from serving.banners import Banner
+
+#: Contracts are loaded this long before they start, and their destinations this long after they
+#: end, so that neither needs the database at that moment.
+MARGIN = timedelta(days=3)
+
+
+class Rotation(NamedTuple):
+    """A contract's creatives that fit one placement, with their cumulative weights."""
+
+    banners: list[Banner]
+    bounds: list[float]
+
+
+@dataclass(frozen=True)
+class Runner:
+    """A contract as serving sees it."""
+
+    contract: Contract
+    targeting: Targeting
+    #: By placement name; a placement that no active creative fits is left out.
+    rotations: Mapping[str, Rotation]
+
+    @classmethod
+    def of(
+        cls, contract: Contract, placements: Iterable[Placement], weights: Mapping[str, float]
+    ) -> Self:
+        """A creative that is newer than the schedule's `weights` gets an even share."""
+        active = [(ad, Banner.of(ad)) for ad in contract.creatives.all() if ad.active]
+        rotations = {}
+        for placement in placements:
+            if fitting := [banner for ad, banner in active if ad.fits(placement)]:
+                shares = (weights.get(str(banner.id), 1 / len(active)) for banner in fitting)
+                rotations[placement.name] = Rotation(fitting, list(accumulate(shares)))
+        return cls(contract, contract.full_targeting, rotations)
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    placements: Mapping[str, Placement]
+    #: The values of the site's own attributes.
+    attributes: Mapping[str, frozenset[str]]
+    dayparts: Dayparts
+    #: By contract id.
+    runners: Mapping[int, Runner]
+    #: By placement name.
+    house_ads: Mapping[str, Sequence[Banner]]
+    #: By whether it is a house ad, and its id.
+    destinations: Mapping[tuple[bool, int], str]
+    schedule: Schedule | None
+    #: In the order of their days.
+    tables: Sequence[Table]
+
+    @classmethod
+    def load(cls) -> Self:
+        today = clock.today()
+        placements = {placement.name: placement for placement in Placement.objects.all()}
+        schedule = Schedule.objects.defer("memory", "targets").prefetch_related("days").first()
+        booked = Contract.objects.filter(
+            status=Contract.Status.BOOKED, start__lte=today + MARGIN, end__gte=today
+        )
+        house_ads = list(HouseAd.objects.prefetch_related("placements"))
+        recent = Creative.objects.filter(contract__end__gte=today - MARGIN)
+        vocabulary = Vocabulary.load().values
+        return cls(
+            placements=placements,
+            attributes={n: frozenset(v) for n, v in vocabulary.items() if n not in BUILT_IN},
+            dayparts=Preferences.load().dayparts,
+            runners=load_runners(booked, list(placements.values()), schedule),
+            house_ads=_by_placement(house_ads, list(placements.values())),
+            destinations={(False, pk): url for pk, url in recent.values_list("pk", "click_url")}
+            | {(True, ad.pk): ad.click_url for ad in house_ads},
+            schedule=schedule,
+            tables=[day.table() for day in schedule.days.all()] if schedule else [],
+        )
+
+    @cached_property
+    def ids(self) -> dict[str, int]:
+        """By contract name."""
+        return {runner.contract.name: pk for pk, runner in self.runners.items()}
+
+    def table_for(self, day: date) -> Table | None:
+        """Past the schedule's last day, that day's table goes on serving."""
+        if not self.tables:
+            return None
+        return next((table for table in self.tables if table.day >= day), self.tables[-1])
+
+
+def load_runners(
+    contracts: QuerySet[Contract], placements: Sequence[Placement], schedule: Schedule | None
+) -> dict[int, Runner]:
+    weights = schedule.creative_weights if schedule else {}
+    return {
+        contract.pk: Runner.of(contract, placements, weights)
+        for contract in contracts.select_related("constraint").prefetch_related("creatives")
+    }
+
+
+def fingerprint(now: datetime) -> object:
+    """Cheap to read, and different whenever a snapshot would be.
+
+    It also changes every minute, which catches edits made behind Adlot's back and renews the
+    image addresses of a storage that signs them.
+    """
+    growing = (
+        Attribute.objects,
+        AttributeValue.objects,
+        HouseAd.history,
+        HouseAd.placements.through.objects,
+        Placement.objects,
+        Schedule.objects,
+    )
+    sizes = [rows.aggregate(Count("pk"), Max("pk")) for rows in growing]
+    return now.timestamp() // 60, revision(INVENTORY), sizes
+
+
+def _by_placement(ads: list[HouseAd], placements: list[Placement]) -> dict[str, list[Banner]]:
+    banners = defaultdict(list)
+    for ad in ads:
+        for placement in ad.placements.all() or placements:
+            if ad.active and ad.fits(placement):
+                banners[placement.name].append(Banner.of(ad))
+    return dict(banners)

@@ -1,0 +1,133 @@
+/* Adlot's page tag. Fills every <div data-adlot="placement">, present or added later.
+   It sets no cookie, stores nothing, and keeps its errors to itself. */
+(() => {
+  "use strict";
+  const script = document.currentScript;
+  if (!script || window.adlot?.newPage) return;
+
+  const ENDPOINT = new URL("decision", script.src).href;
+  const MAX_PLACEMENTS = 30;
+  const MAX_EXCLUDED = 100;
+  const TIMEOUT_MS = 10000;
+  const claimed = new WeakSet();
+  let shown = []; // The contracts on this page, each with the element that shows it.
+  let requests = Promise.resolve();
+  let scanDue = false;
+
+  const warn = (problem) => console.warn("Adlot:", problem);
+
+  /** data-section and data-adlot-section both give the attribute "section". */
+  function parameters(element) {
+    const found = {};
+    for (const { name, value } of element.attributes) {
+      const match = /^data-(?:adlot-)?(.+)/.exec(name);
+      if (match && name !== "data-adlot" && value) found[match[1]] = value.slice(0, 200);
+    }
+    return found;
+  }
+
+  function settle(slot, state) {
+    slot.dataset.adlotState = state;
+    if (state === "empty") slot.style.setProperty("display", "none", "important");
+    slot.dispatchEvent(new CustomEvent(`adlot:${state}`, { bubbles: true }));
+  }
+
+  function sendBeacon(url) {
+    fetch(url, { method: "POST", credentials: "omit", keepalive: true }).catch(warn);
+  }
+
+  /** Resolves to whether the ad rendered. One whose image fails is taken away, uncounted. */
+  async function render(slot, ad) {
+    const box = document.createElement("div");
+    box.className = "adlot-ad";
+    box.innerHTML = ad.html;
+    const media = box.querySelector("img, iframe");
+    const loaded = new Promise((resolve) => {
+      if (!media) resolve(true);
+      media?.addEventListener("load", () => resolve(true));
+      media?.addEventListener("error", () => resolve(false));
+    });
+    slot.append(box);
+    if (ad.contract !== null) shown.push({ contract: ad.contract, box });
+    if (!(await loaded) || !box.isConnected) {
+      box.remove();
+      return false;
+    }
+    // An ad inside something hidden is confirmed when that is first laid out.
+    const watcher = new ResizeObserver(() => confirm());
+    const confirm = () => {
+      if (!box.getClientRects().length) return;
+      watcher.disconnect();
+      sendBeacon(ad.impression_url);
+    };
+    watcher.observe(box);
+    confirm();
+    return true;
+  }
+
+  async function fill(slot, { ads, error }) {
+    if (error) warn(error);
+    if (ads.length) slot.replaceChildren();
+    const rendered = await Promise.all(ads.map((ad) => render(slot, ad).catch(warn)));
+    settle(slot, rendered.includes(true) ? "filled" : "empty");
+  }
+
+  async function request(slots) {
+    try {
+      shown = shown.filter(({ box }) => box.isConnected).slice(-MAX_EXCLUDED);
+      const response = await fetch(ENDPOINT, {
+        method: "POST",
+        credentials: "omit",
+        signal: AbortSignal.timeout?.(TIMEOUT_MS),
+        body: JSON.stringify({
+          placements: slots.map((slot) => ({
+            ...parameters(script),
+            ...parameters(slot),
+            placement: slot.dataset.adlot,
+          })),
+          exclude: shown.map(({ contract }) => contract),
+          preview: /[?&#]adlot-preview\b/.test(location.href),
+        }),
+      });
+      const answer = await response.json();
+      if (!response.ok) throw new Error(answer.error);
+      slots.forEach((slot, position) => fill(slot, answer.placements[position]).catch(warn));
+    } catch (problem) {
+      warn(problem);
+      slots.forEach((slot) => settle(slot, "empty"));
+    }
+  }
+
+  /** Requests go one after another, so that each knows what the page already shows. */
+  function scan() {
+    scanDue = false;
+    const slots = [...document.querySelectorAll("[data-adlot]")].filter((s) => !claimed.has(s));
+    slots.forEach((slot) => claimed.add(slot));
+    while (slots.length) {
+      const some = slots.splice(0, MAX_PLACEMENTS);
+      requests = requests.then(() => request(some)).catch(warn);
+    }
+  }
+
+  function start() {
+    if (document.readyState === "loading") {
+      document.addEventListener("DOMContentLoaded", start, { once: true });
+    } else if (document.prerendering) {
+      document.addEventListener("prerenderingchange", start, { once: true });
+    } else {
+      scan();
+      new MutationObserver(() => {
+        if (!scanDue) setTimeout(scan, 20);
+        scanDue = true;
+      }).observe(document, { childList: true, subtree: true, attributeFilter: ["data-adlot"] });
+    }
+  }
+
+  window.adlot = {
+    /** Slots added from now on may repeat the contracts above them, as in an endless feed. */
+    newPage() {
+      shown = [];
+    },
+  };
+  start();
+})();
