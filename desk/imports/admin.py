@@ -78,7 +78,7 @@ class UploadAdmin(ModelAdmin):
         posted = (request.POST, request.FILES) if request.method == "POST" else ()
         form = UploadForm(kinds, *posted, initial={"kind": request.GET.get("kind", kinds[0])})
         if form.is_valid():
-            upload = uploads.receive(form.cleaned_data["file"], form["kind"].data, request.user)
+            upload = uploads.receive(form.cleaned_data["file"], form["kind"].data, request.user.pk)
             return redirect("admin:imports_upload_change", upload.pk)
         return self._page(request, "upload", title="Import a file", form=form, kinds=kinds)
 
@@ -86,7 +86,10 @@ class UploadAdmin(ModelAdmin):
         if not allowed_kinds(request):
             raise PermissionDenied
         upload = get_object_or_404(self.get_queryset(request), pk=pk)
-        form = ReadingForm(upload, request.POST if request.method == "POST" else None)
+        may_update = request.user.has_perm("campaigns.change_contract")
+        if upload.options.get("update") and not may_update:
+            raise PermissionDenied
+        form = ReadingForm(upload, request.POST if request.method == "POST" else None, may_update)
         if form.is_bound and "version" in form.changed_data:
             if not upload.confirmed:
                 self.message_user(request, _STALE, "warning")
@@ -100,7 +103,7 @@ class UploadAdmin(ModelAdmin):
                 form=form,
             )
         elif "confirm" in request.POST and not form.has_changed():
-            uploads.confirm(upload, request.user)
+            uploads.confirm(upload, request.user.pk)
         else:
             if "confirm" in request.POST:
                 self.message_user(request, "Your changes were checked. Nothing is imported yet.")

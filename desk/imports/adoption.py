@@ -1,6 +1,7 @@
 """Adds the attributes and values that a file brings, and says which were new."""
 
-from collections.abc import Mapping
+import unicodedata
+from collections.abc import Mapping, Sequence
 
 from campaigns.errors import Refusal
 from campaigns.models import Attribute
@@ -28,3 +29,17 @@ def adopt_values(values: Mapping[str, set[str]], remarks: Remarks) -> None:
             remarks.note(f"New attribute {name}, with {counted(len(new), 'value')}{examples}.")
         elif new:
             remarks.note(f"New in {name}: {quoted(new)}.")
+        _note_look_alikes(name, new, known.get(name, ()), remarks)
+
+
+def _note_look_alikes(
+    name: str, new: Sequence[str], known: Sequence[str], remarks: Remarks
+) -> None:
+    """Values such as `sports` and `sports.` split one audience in two."""
+    spellings: dict[str, list[str]] = {}
+    for value in (*known, *new):
+        letters = "".join(filter(str.isalnum, unicodedata.normalize("NFD", value)))
+        spellings.setdefault(letters, []).append(value)
+    alike = [values for values in spellings.values() if len(values) > 1 and values[-1] in new]
+    if alike:
+        remarks.note(f"In {name}, {quoted(alike[0])} look alike, but are sold as different values.")

@@ -59,8 +59,11 @@ class ImportCommand(AdlotCommand):
     def describe(self, result: Result) -> str:
         lines = [result["summary"]]
         for title, key in (("Columns", "columns"), ("Attributes", "attributes")):
-            if uses := [f"{name} = “{shown(heading)}”" for name, heading in result[key].items()]:
-                lines.append(f"{title}: {', '.join(uses)}.")
+            uses = [
+                name if name == heading else f"{name} = “{shown(heading)}”"
+                for name, heading in result[key].items()
+            ]
+            lines += [f"{title}: {', '.join(uses)}."] if uses else []
         for reason in dict.fromkeys(result["left_out"].values()):
             headings = [heading for heading, why in result["left_out"].items() if why == reason]
             lines.append(f"Left out ({reason}): {quoted(headings)}.")

@@ -6,6 +6,7 @@ from typing import Any
 
 from django import forms
 from django.core.files import File
+from django.http import QueryDict
 from unfold import widgets
 
 from campaigns.errors import Refusal
@@ -111,14 +112,16 @@ class ReadingForm(forms.Form):
     update = _tick("Change existing contracts to what the file says")
     create_contracts = _tick("Make a draft for each contract that is not here")
 
-    def __init__(self, upload: Upload, *args: Any) -> None:
+    def __init__(self, upload: Upload, data: QueryDict | None, may_update: bool) -> None:
         self.upload = upload
         self.columns: list[dict[str, Any]] = upload.report.get("columns", [])
         table = str(upload.report.get("table", ""))
         super().__init__(
-            *args, initial={**upload.options, "version": upload.version, "table": table}
+            data, initial={**upload.options, "version": upload.version, "table": table}
         )
         self.option_names = [*_OWN_OPTIONS[upload.kind], "date_order", "encoding"]
+        if "update" in self.option_names and not may_update:
+            self.option_names.remove("update")
         self.fields = {name: self.fields[name] for name in ("version", *self.option_names)}
         if len(tables := upload.report.get("tables", [])) > 1:
             self.option_names.insert(0, "table")
@@ -141,10 +144,8 @@ class ReadingForm(forms.Form):
             self.initial[f"name_{number}"] = column["attribute"][:MAX_NAME_LENGTH]
 
     def option_fields(self) -> list[forms.BoundField]:
-        return sorted(
-            (self[name] for name in self.option_names),
-            key=lambda f: f.widget_type == "unfoldboolean",
-        )
+        fields = [self[name] for name in self.option_names]
+        return sorted(fields, key=lambda bound: isinstance(bound.field, forms.BooleanField))
 
     def column_fields(self) -> list[dict[str, Any]]:
         return [

@@ -1,6 +1,7 @@
 """Finds the contract that each row of a delivery file names."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
@@ -12,8 +13,7 @@ from campaigns.numbers import MAX_COUNT
 from campaigns.wording import suggestion
 from desk.imports.reader.columns import Column
 from desk.imports.reader.headings import words
-from desk.imports.reader.limits import MAX_CONTRACTS
-from desk.imports.reader.remarks import MAX_LISTED, BadFile, Remark, Remarks, counted, quoted, shown
+from desk.imports.reader.remarks import MAX_LISTED, Remark, Remarks, counted, quoted, shown
 from desk.imports.reader.times import UNKNOWN
 from engine.arrays import Ints
 from inventory.booking import book_all
@@ -37,9 +37,10 @@ class Matches:
 
 def match_contracts(column: Column, create: bool, remarks: Remarks) -> Matches:
     """A misspelt name must not become a contract. A column of ids has no spelling to get wrong."""
-    if len(column.values) > MAX_CONTRACTS:
-        raise BadFile.because(f"A file can name at most {MAX_CONTRACTS:,} contracts.")
-    create = create or words(column.heading).endswith("_id")
+    if words(column.heading).endswith("_id"):
+        create = True
+        # A data frame writes 14 as 14.0.
+        column = replace(column, values=[re.sub(r"^(\d+)\.0+$", r"\1", v) for v in column.values])
     stored = {name_key(contract.name): contract for contract in Contract.objects.all()}
     keys = column.parse(_name, "", remarks)
     places = {key: place for place, key in enumerate(dict.fromkeys(keys))}

@@ -90,7 +90,7 @@ def _slots(text: str) -> int:
 def _slots_by_placement(frame: Frame, audience: Audience) -> dict[str, int | None]:
     given, column = frame.source.options.slots, frame.roles.get("slots")
     names = [segment[PLACEMENT] for segment in audience.segments]
-    slots = dict.fromkeys(names, given)
+    slots: dict[str, int | None] = dict.fromkeys(names, given)
     if column and given is None:
         counts = column.per_row(column.parse_filled(_slots, 0, frame.remarks))
         for row in sorted(groups([audience.codes, counts])[0].tolist()):

@@ -9,7 +9,6 @@ from dataclasses import asdict
 from datetime import timedelta
 from typing import Any
 
-from django.contrib.auth.base_user import AbstractBaseUser
 from django.core.files import File
 from django.db import transaction
 from django.db.models import Q
@@ -46,7 +45,7 @@ _PACKING_RATIO = 4
 _PART_BYTES = 2**20
 
 
-def receive(file: "File[bytes]", kind: str, user: AbstractBaseUser) -> Upload:
+def receive(file: "File[bytes]", kind: str, user_id: int | None) -> Upload:
     name = "".join(filter(str.isprintable, file.name or ""))
     options = Options(as_forecast=kind == Upload.Kind.FORECAST)
     with transaction.atomic():
@@ -55,7 +54,7 @@ def receive(file: "File[bytes]", kind: str, user: AbstractBaseUser) -> Upload:
             kind=kind,
             quick=_is_quick(file, kind),
             options=asdict(options),
-            user_id=user.pk,
+            user_id=user_id,
         )
         file.seek(0)
         while data := file.read(_PART_BYTES):
@@ -69,8 +68,8 @@ def check_again(upload: Upload, options: Options) -> None:
     _submit(upload, Q(state__in=OPEN), options=asdict(options), confirmed=False)
 
 
-def confirm(upload: Upload, user: AbstractBaseUser) -> None:
-    _submit(upload, Q(state=State.READY), confirmed=True, user_id=user.pk)
+def confirm(upload: Upload, user_id: int | None) -> None:
+    _submit(upload, Q(state=State.READY), confirmed=True, user_id=user_id)
 
 
 def run_pending() -> None:

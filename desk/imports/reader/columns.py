@@ -34,6 +34,9 @@ _TOTAL = re.compile(
     re.IGNORECASE,
 )
 _CHUNK = 2_000
+_NAMING_ROLES = ("placement", "contract", "daypart")
+#: A column with so many different bad values is the wrong column.
+_MAX_FAULTS = 200
 
 
 def is_total_label(text: str) -> bool:
@@ -58,8 +61,15 @@ class Column:
             except Refusal as refusal:
                 parsed.append(otherwise)
                 faults[code] = str(refusal)
+                if len(faults) == _MAX_FAULTS:
+                    break
         if faults:
             self.blame(np.isin(self.codes, list(faults)), faults.__getitem__, remarks)
+        if len(faults) == _MAX_FAULTS:
+            remarks.advice = Remark(
+                f"Checking stopped there. Is “{shown(self.heading)}” the right column?"
+            )
+            remarks.refuse_problems()
         return parsed
 
     def parse_filled(self, read: Callable[[str], T], otherwise: T, remarks: Remarks) -> list[T]:
@@ -94,6 +104,8 @@ class Body:
     table: Table
     #: The columns that a row of data fills and a totals row does not.
     keys: Sequence[int]
+    #: The columns that are read.
+    used: Sequence[int]
     remarks: Remarks
     numbers: "array[int]" = field(default_factory=lambda: array("q"))
     totals: dict[int, Row] = field(default_factory=dict)
@@ -145,10 +157,13 @@ class Body:
         keys = [clean(row[key]) for key in self.keys]
         if any(key and not is_total_label(key) for key in keys):
             return False
-        texts = [clean(cell) for cell in row if is_word(cell)]
-        if texts:
-            return any(keys) or all(map(is_total_label, texts))
-        return number == self.table.last_row or not (self.numbers or self.totals)
+        if any(keys):
+            return True
+        texts = [clean(row[place]) for place in self.used if is_word(row[place])]
+        if not all(map(is_total_label, texts)):
+            return False
+        at_an_end = number == self.table.last_row or not (self.numbers or self.totals)
+        return at_an_end or any(is_total_label(clean(cell)) for cell in row)
 
     def report(self) -> None:
         if self.asides:
@@ -159,19 +174,20 @@ class Body:
 
 def load_columns(body: Body, layout: Layout, progress: Progress) -> dict[int, Column]:
     """The columns that `layout` uses, by their place."""
-    places = [*layout.roles.values(), *layout.attributes.values()]
+    places = body.used
+    names = [place for role, place in layout.roles.items() if role in _NAMING_ROLES]
     known: dict[int, dict[str, int]] = {place: defaultdict(count().__next__) for place in places}
     codes = {place: array("q") for place in places}
     rows = iter(body)
     while chunk := list(islice(rows, _CHUNK)):
         for place in places:
             codes[place].extend(map(known[place].__getitem__, map(itemgetter(place), chunk)))
-        for place in layout.attributes.values():
+        for place in (*names, *layout.attributes.values()):
             if len(known[place]) > MAX_VALUES:
                 heading = shown(layout.headings[place])
                 raise BadFile.because(
-                    f"“{heading}” has more than {MAX_VALUES:,} different values, too many for an "
-                    "attribute. Leave it out.",
+                    f"“{heading}” has more than {MAX_VALUES:,} different values. "
+                    "Leave it out, or group them.",
                     f'--ignore "{heading}"',
                 )
         progress(body.numbers[-1] / body.table.last_row)

@@ -3,7 +3,6 @@
 import gzip
 import io
 import json
-import lzma
 import subprocess
 import sys
 import zipfile
@@ -12,14 +11,14 @@ from pathlib import Path
 
 from desk.imports.reader import limits
 from desk.imports.reader.encodings import detect_encoding
-from desk.imports.reader.remarks import BadFile, Remarks, shown
+from desk.imports.reader.remarks import BadFile, Remarks, counted, shown
 from desk.imports.reader.sheets import Sheet, with_delimiter
 
 _GZIP, _ZIP, _OLE = b"\x1f\x8b", b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _WORKBOOK_PARTS = {"[Content_Types].xml", "content.xml"}
 _DAMAGE = (
     *(OSError, EOFError, ValueError, RuntimeError, OverflowError),
-    *(zlib.error, lzma.LZMAError, zipfile.BadZipFile),
+    *(zlib.error, zipfile.BadZipFile),
 )
 _OTHER_FORMATS = {
     "a PDF": ("%pdf",),
@@ -58,6 +57,8 @@ def open_sheets(data: bytes, encoding: str, remarks: Remarks) -> list[Sheet]:
             data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limits.MAX_UNPACKED_BYTES + 1)
             _check_unpacked(len(data))
         members = _text_members(data) if data.startswith(_ZIP) else {"": data}
+        if members is None:
+            _note_error_cells(data, remarks)
     except _DAMAGE as error:
         raise BadFile.because(
             "The file is damaged, cut short or locked with a password. Export it again."
@@ -85,6 +86,9 @@ def _text_members(data: bytes) -> dict[str, bytes] | None:
     """The text files in a ZIP archive, such as Plausible's export, or `None` for a workbook."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         _check_unpacked(sum(member.file_size for member in archive.infolist()))
+        # Other methods unpack without bound, whatever size the archive declares.
+        if any(member.compress_type > zipfile.ZIP_DEFLATED for member in archive.infolist()):
+            raise BadFile.because("The archive is packed in an unusual way. Unpack it first.")
         if _WORKBOOK_PARTS.intersection(archive.namelist()):
             return None
         members = [
@@ -96,9 +100,16 @@ def _text_members(data: bytes) -> dict[str, bytes] | None:
         if not members:
             raise BadFile.because(f"The archive holds no CSV file. Unpack it. {_SAVE_AS}")
         _check_unpacked(0, len(members))
-        if any(member.compress_type > zipfile.ZIP_DEFLATED for member in members):
-            raise BadFile.because("The archive is packed in an unusual way. Unpack it first.")
         return {shown(m.filename): archive.open(m).read(m.file_size) for m in members}
+
+
+def _note_error_cells(data: bytes, remarks: Remarks) -> None:
+    """Calamine gives an XLSX cell that holds an error as an empty one."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        sheets = [m for m in archive.infolist() if m.filename.startswith("xl/worksheets/")]
+        errors = sum(archive.open(m).read(m.file_size).count(b' t="e"') for m in sheets)
+    if errors:
+        remarks.note(f"{counted(errors, 'cell')} with an error such as #N/A counted as empty.")
 
 
 def _text_sheet(name: str, data: bytes, encoding: str, remarks: Remarks) -> Sheet:

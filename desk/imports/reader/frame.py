@@ -8,6 +8,7 @@ from typing import Self
 import numpy as np
 
 from campaigns.errors import Refusal
+from campaigns.vocabulary import MAX_ATTRIBUTES
 from desk.imports.reader.cells import clean
 from desk.imports.reader.columns import Body, Column, Progress, is_total_label, load_columns
 from desk.imports.reader.files import open_sheets
@@ -58,7 +59,14 @@ class Frame:
     def load(cls, source: Source, progress: Progress) -> Self:
         layout = source.layout
         keys = [layout.roles[role] for role in source.shape.keys if role in layout.roles]
-        body = Body(source.table, keys, source.remarks)
+        if len(layout.attributes) > MAX_ATTRIBUTES:
+            raise BadFile.because(
+                f"The file has {len(layout.attributes)} text columns, and a site can have "
+                f"{MAX_ATTRIBUTES} attributes. Keep only the columns that you sell by.",
+                "--attributes COLUMN,COLUMN",
+            )
+        used = [*layout.roles.values(), *layout.attributes.values()]
+        body = Body(source.table, keys, used, source.remarks)
         columns = load_columns(body, layout, progress)
         frame = cls(
             source,
