@@ -24,6 +24,7 @@ def every(seconds: float, queue: str) -> dict[str, Any]:
 
 
 TIMETABLE = {
+    "desk.api.tasks.clear_old_receipts": every(24 * 3600, SLOW),
     "desk.reports.tasks.send_daily_mail": every(300, SLOW),
     "serving.tasks.roll_up": every(5, QUICK),
     "serving.tasks.prune": every(600, SLOW),

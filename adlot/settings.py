@@ -12,6 +12,7 @@ from pathlib import Path
 from adlot import logs, theme
 from adlot.config import secret, services, values
 from adlot.config.environment import Environment
+from desk.api import config as api
 
 PACKAGE = Path(__file__).resolve().parent
 _environment = Environment(os.environ)
@@ -55,6 +56,8 @@ INSTALLED_APPS = [
     "django.contrib.sessions",
     "django.contrib.staticfiles",
     "axes",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
     "simple_history",
     "adlot",
     "campaigns",
@@ -63,6 +66,7 @@ INSTALLED_APPS = [
     "serving",
     "desk",
     "desk.reports",
+    "desk.api",
     "desk.imports",
 ]
 
@@ -79,6 +83,9 @@ MIDDLEWARE = [
     "simple_history.middleware.HistoryRequestMiddleware",
     "axes.middleware.AxesMiddleware",
 ]
+
+REST_FRAMEWORK = api.REST_FRAMEWORK
+SPECTACULAR_SETTINGS = api.SPECTACULAR_SETTINGS
 
 ROOT_URLCONF = "adlot.urls"
 UNFOLD = theme.UNFOLD

@@ -53,6 +53,7 @@ MENU = {
     "Settings": [
         _list_of("campaigns.preferences", "Preferences", "settings"),
         _list_of("reports.subscription", "Daily e-mail", "mail"),
+        _list_of("api.token", "API tokens", "key"),
         _list_of("auth.user", "Users", "person"),
         _list_of("auth.group", "Roles", "group"),
     ],

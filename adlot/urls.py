@@ -8,6 +8,7 @@ from adlot.media import creative_image
 urlpatterns = [
     path("", RedirectView.as_view(pattern_name="admin:index")),
     path("admin/", admin.site.urls),
+    path("api/", include("desk.api.urls")),
     path("reports/", include("desk.reports.urls")),
     path("demo/", sample_page),
     path("demo/<slug:section>/", sample_page, name="demo"),

@@ -25,6 +25,10 @@ class ReportLinkAdmin(ModelAdmin):
         """Whoever has the address would otherwise be shown another advertiser's figures."""
         return ["advertiser"] if obj else []
 
+    def save_model(self, request: HttpRequest, obj: ReportLink, form: Any, change: bool) -> None:
+        """An edit must not write back `revoked`, which may have been set since it was read."""
+        obj.save(update_fields=["label", "show_spend"] if change else None)
+
     def render_change_form(
         self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any
     ) -> Any:

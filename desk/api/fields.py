@@ -1,0 +1,89 @@
+"""Serializers that take nothing unknown, and fields that take nothing the database cannot hold."""
+
+from collections.abc import Iterable, Mapping
+from datetime import date, datetime
+from typing import Any, TypeVar
+
+from django.db import models
+from rest_framework import serializers
+from rest_framework.fields import empty
+from rest_framework.request import Request
+
+from campaigns.wording import suggestion
+from desk.reports.periods import FIRST_DAY, LAST_DAY, OUT_OF_RANGE
+
+MAX_ID = 2**53 - 1  # The largest that every JSON reader keeps exact.
+
+Stored = TypeVar("Stored", bound=models.Model)
+
+
+class Day(serializers.DateField):
+    def to_internal_value(self, value: date | str) -> date:
+        day = super().to_internal_value(value)
+        if not FIRST_DAY <= day <= LAST_DAY:
+            raise serializers.ValidationError(OUT_OF_RANGE)
+        return day
+
+
+class Moment(serializers.DateTimeField):
+    def to_internal_value(self, value: datetime | str) -> datetime:
+        try:
+            moment = super().to_internal_value(value)
+        except OverflowError:
+            raise serializers.ValidationError(OUT_OF_RANGE) from None
+        if not FIRST_DAY <= moment.date() <= LAST_DAY:
+            raise serializers.ValidationError(OUT_OF_RANGE)
+        return moment
+
+
+class Switch(serializers.BooleanField):
+    """Left out of a multipart body, it is not given; in a browser's form it would be off."""
+
+    default_empty_html = empty
+
+
+class Reference(serializers.PrimaryKeyRelatedField[Stored]):
+    default_error_messages = {"does_not_exist": "There is none with the id {pk_value}."}
+
+    def __init__(self, **options: Any) -> None:
+        options["pk_field"] = serializers.IntegerField(min_value=1, max_value=MAX_ID)
+        super().__init__(**options)
+
+
+class Strict(serializers.Serializer[Any]):
+    """Refuses unknown fields: with `targetting` ignored, a contract would run everywhere.
+
+    Read-only ones are let through, so that what was read can be sent back.
+    """
+
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, Mapping):
+            refuse_unknown(data, list(self.fields))
+        return super().to_internal_value(data)
+
+
+class ModelJson(Strict, serializers.ModelSerializer[Any]):
+    serializer_related_field = Reference
+    serializer_field_mapping = {
+        **serializers.ModelSerializer.serializer_field_mapping,
+        models.BooleanField: Switch,
+        models.DateField: Day,
+        models.DateTimeField: Moment,
+    }
+
+
+def refuse_unknown(names: Iterable[str], known: list[str]) -> None:
+    for name in names:
+        if name not in known:
+            hint = suggestion(name[:80], known) if known else ""
+            raise serializers.ValidationError({name[:80]: [f"Not known here. {hint}".strip()]})
+
+
+def validated(serializer: type[Strict], data: Any) -> dict[str, Any]:
+    bound = serializer(data=data)
+    bound.is_valid(raise_exception=True)
+    return dict(bound.validated_data)
+
+
+def parameters(serializer: type[Strict], request: Request) -> dict[str, Any]:
+    return validated(serializer, request.query_params)

@@ -1,0 +1,145 @@
+from typing import Any
+
+from drf_spectacular.utils import extend_schema, extend_schema_serializer
+from rest_framework import serializers, viewsets
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from campaigns.errors import Refusal
+from campaigns.models import Constraint, Contract
+from campaigns.names import PLACEMENT
+from campaigns.numbers import MAX_COUNT
+from campaigns.targeting import MAX_LENGTH, Targeting
+from campaigns.vocabulary import Vocabulary
+from campaigns.wording import suggestion
+from desk.api.fields import Day, Reference, Strict, parameters
+from desk.api.resources.constraints import TARGETING_HELP
+from desk.api.views import Endpoint
+from desk.reports.selection import ATTRIBUTE
+from inventory.enquiry import Enquiry
+from inventory.offers import Change, offers
+from inventory.quotes import Part, by_value, by_week, quote, stock_for
+from inventory.stock import Stock
+
+WEEK = "week"
+
+
+class AvailabilityQuery(Strict):
+    start = Day()
+    end = Day()
+    targeting = serializers.CharField(
+        required=False, allow_blank=True, max_length=MAX_LENGTH, help_text=TARGETING_HELP
+    )
+    constraint = Reference(
+        queryset=Constraint.objects.all(), required=False, help_text="Saved targeting to add."
+    )
+    size = serializers.ListField(
+        child=serializers.RegexField(
+            r"^[1-9][0-9]{0,3}x[1-9][0-9]{0,3}$",
+            error_messages={"invalid": "Write a size like 300x250."},
+        ),
+        required=False,
+        max_length=100,
+        help_text="A creative's size, such as `300x250`. Repeat it for several.",
+    )
+    contract = Reference(
+        queryset=Contract.objects.all(),
+        required=False,
+        help_text="A contract being edited, whose own claim is then left out.",
+    )
+    impressions = serializers.IntegerField(
+        required=False,
+        min_value=1,
+        max_value=MAX_COUNT,
+        help_text="Still to deliver. Adds `fits` and, if they do not, `offers`.",
+    )
+    by = serializers.CharField(
+        required=False,
+        max_length=100,
+        help_text="`week`, `placement` or `attribute:NAME`. Adds `parts`.",
+    )
+
+
+class EnquirySerializer(Strict):
+    start = serializers.DateField(source="enquiry.start")
+    end = serializers.DateField(source="enquiry.end")
+    targeting = serializers.CharField(source="enquiry.targeting")
+
+
+class AmountsSerializer(EnquirySerializer):
+    matched = serializers.IntegerField(help_text="All impressions that the enquiry matches.")
+    reachable = serializers.IntegerField(help_text="What one contract could have, with none sold.")
+    available = serializers.IntegerField(help_text="What can be booked now.")
+
+
+class PartSerializer(AmountsSerializer):
+    name = serializers.CharField(source="label")
+
+
+class ContenderSerializer(Strict):
+    contract = serializers.IntegerField(source="contract.pk")
+    name = serializers.CharField(source="contract.name")
+    cost = serializers.IntegerField(
+        allow_null=True, help_text="How many more would be available without it, if worked out."
+    )
+
+
+class OfferSerializer(EnquirySerializer):
+    """Book it with these four values, and no `constraint`."""
+
+    impressions = serializers.IntegerField()
+    change = serializers.ChoiceField([change.value for change in Change])
+    text = serializers.CharField()
+
+
+@extend_schema_serializer(many=False)
+class QuoteSerializer(AmountsSerializer):
+    taken = serializers.IntegerField(help_text="What other contracts need of the reachable.")
+    fits = serializers.BooleanField(allow_null=True)
+    contenders = ContenderSerializer(many=True)
+    offers = OfferSerializer(many=True)
+    parts = PartSerializer(many=True, help_text="Each as if it alone were bought.")
+    cautions = serializers.ListField(child=serializers.CharField())
+
+
+class AvailabilityView(Endpoint, viewsets.ViewSet):
+    """What can still be sold, who competes for it, and what would fit. A quote holds nothing."""
+
+    subject = "campaigns.contract"
+
+    @extend_schema(parameters=[AvailabilityQuery], responses=QuoteSerializer)
+    def list(self, request: Request) -> Response:
+        query = parameters(AvailabilityQuery, request)
+        enquiry, wanted = _enquiry(query), query.get("impressions")
+        stock = stock_for(enquiry)
+        answer = quote(enquiry, stock)
+        extras = {
+            "taken": answer.taken,
+            "fits": wanted <= answer.available if wanted else None,
+            "offers": offers(answer, wanted, stock) if wanted else [],
+            "parts": _parts(enquiry, query["by"], stock) if "by" in query else [],
+        }
+        return Response(QuoteSerializer(vars(answer) | extras).data)
+
+
+def _enquiry(query: dict[str, Any]) -> Enquiry:
+    saved, edited = query.get("constraint"), query.get("contract")
+    own = Targeting.parse(query.get("targeting", ""))
+    sides = (size.split("x") for size in query.get("size", []))
+    return Enquiry(
+        query["start"],
+        query["end"],
+        Targeting.parse(saved.targeting) & own if saved else own,
+        frozenset((int(width), int(height)) for width, height in sides),
+        edited.pk if edited else None,
+    )
+
+
+def _parts(enquiry: Enquiry, by: str, stock: Stock) -> list[Part]:
+    names = Vocabulary.load().values
+    known = [WEEK, *(name if name == PLACEMENT else ATTRIBUTE + name for name in names)]
+    if by not in known:
+        raise Refusal(f"There are no parts by “{by}”. {suggestion(by, known)}", "by")
+    if by == WEEK:
+        return by_week(enquiry, stock)
+    return by_value(enquiry, by.removeprefix(ATTRIBUTE), stock)

@@ -1,0 +1,28 @@
+"""What the reports share: money as text, and the choice of a file instead of JSON."""
+
+from typing import Any
+
+from drf_spectacular.types import OpenApiTypes
+from rest_framework import serializers
+
+from desk.spreadsheets import WRITERS
+
+JSON = "json"
+_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+
+
+def money(**options: Any) -> serializers.DecimalField:
+    """Already rounded to the currency's own unit, which need not be a hundredth."""
+    return serializers.DecimalField(max_digits=None, decimal_places=None, **options)
+
+
+def format_field() -> serializers.ChoiceField:
+    return serializers.ChoiceField([JSON, *WRITERS], default=JSON)
+
+
+def json_or_file(serializer: type) -> dict[Any, Any]:
+    return {
+        (200, "application/json"): serializer,
+        (200, "text/csv"): OpenApiTypes.STR,
+        (200, _XLSX): OpenApiTypes.BINARY,
+    }

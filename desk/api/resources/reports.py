@@ -1,0 +1,80 @@
+from django.http import HttpResponse
+from drf_spectacular.utils import extend_schema, extend_schema_field, extend_schema_serializer
+from rest_framework import serializers, viewsets
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from campaigns.models import Advertiser, Contract
+from campaigns.targeting import MAX_LENGTH
+from desk.api.fields import Day, Reference, Strict, parameters
+from desk.api.resources.constraints import TARGETING_HELP
+from desk.api.resources.files import JSON, format_field, json_or_file, money
+from desk.api.views import Endpoint
+from desk.reports.delivery import delivery_report
+from desk.reports.exports import report_file
+from desk.reports.selection import SORTS, select
+
+
+class ReportQuery(Strict):
+    by = serializers.CharField(
+        required=False,
+        max_length=100,
+        help_text="`day` (unless given), `advertiser`, `contract`, `creative`, `placement` or "
+        "`attribute:NAME`.",
+    )
+    start = Day(required=False, help_text="Without dates: 30 days, or the contract's flight.")
+    end = Day(required=False)
+    advertiser = Reference(queryset=Advertiser.objects.all(), required=False)
+    contract = Reference(queryset=Contract.objects.all(), required=False)
+    placement = serializers.CharField(required=False, max_length=200, help_text="Its name.")
+    targeting = serializers.CharField(
+        required=False, allow_blank=True, max_length=MAX_LENGTH, help_text=TARGETING_HELP
+    )
+    sort = serializers.ChoiceField(SORTS, required=False)
+    format = format_field()
+
+
+class FiguresSerializer(Strict):
+    impressions = serializers.IntegerField()
+    clicks = serializers.IntegerField()
+    click_rate = serializers.FloatField(allow_null=True, help_text="A fraction.")
+    revenue = money()
+    ecpm = money(allow_null=True)
+
+
+@extend_schema_field({"oneOf": [{"type": "integer"}, {"type": "string", "nullable": True}]})
+class Key(serializers.ReadOnlyField):
+    pass
+
+
+class ReportRowSerializer(FiguresSerializer):
+    key = Key(help_text="The day, id or value. Null for counts that did not record it.")
+    name = serializers.CharField()
+    contract = serializers.IntegerField(
+        source="contract.pk", allow_null=True, help_text="In a report by contract or creative."
+    )
+
+
+@extend_schema_serializer(many=False)
+class ReportSerializer(Strict):
+    by = serializers.CharField(source="selection.by")
+    start = serializers.DateField(source="selection.period.start")
+    end = serializers.DateField(source="selection.period.end")
+    currency = serializers.CharField(source="currency.code")
+    total = FiguresSerializer()
+    rows = ReportRowSerializer(many=True)
+
+
+class ReportView(Endpoint, viewsets.ViewSet):
+    """Impressions, clicks and revenue, as on the Delivery report page."""
+
+    subject = "reports.report"
+
+    @extend_schema(parameters=[ReportQuery], responses=json_or_file(ReportSerializer))
+    def list(self, request: Request) -> HttpResponse:
+        query = parameters(ReportQuery, request)
+        file_format = query.pop("format")
+        report = delivery_report(select(**query))
+        if file_format == JSON:
+            return Response(ReportSerializer(report).data)
+        return report_file(report, file_format)

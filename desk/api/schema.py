@@ -1,0 +1,68 @@
+"""What the OpenAPI description says beyond what it can read from the views."""
+
+from typing import Any
+
+from drf_spectacular.extensions import OpenApiAuthenticationExtension
+from drf_spectacular.openapi import AutoSchema
+from drf_spectacular.utils import Direction, OpenApiResponse
+from rest_framework import serializers
+
+from desk.api.fields import Strict
+
+
+class ShortfallSerializer(Strict):
+    contract = serializers.IntegerField()
+    name = serializers.CharField()
+    shortfall = serializers.IntegerField()
+
+
+class ErrorSerializer(Strict):
+    code = serializers.CharField()
+    detail = serializers.CharField()
+    errors = serializers.DictField(  # type: ignore[assignment]
+        child=serializers.ListField(child=serializers.CharField()),
+        required=False,
+        help_text="With `invalid`: the messages for each field.",
+    )
+    available = serializers.IntegerField(required=False, help_text="With `oversold`.")
+    needed = serializers.IntegerField(required=False, help_text="With `oversold`.")
+    shortfalls = ShortfallSerializer(many=True, required=False, help_text="With `would_break`.")
+
+
+_ERRORS = {
+    "400": "`invalid` or `parse_error`",
+    "401": "No token, or one that does not work.",
+    "403": "The role or the token does not allow it.",
+    "404": "No such object or page.",
+    "503": "`unavailable`: try again.",
+}
+_WRITE_ERRORS = {
+    "409": "`oversold`, `stale`, `would_break`, `wrong_status`, `in_use` or `conflict`",
+    "413": "`too_large`",
+    "415": "The body is of another type.",
+}
+
+
+def error(description: str) -> OpenApiResponse:
+    return OpenApiResponse(ErrorSerializer, description)
+
+
+class Schema(AutoSchema):
+    def _get_response_bodies(self, direction: Direction = "response") -> dict[str, Any]:
+        """Every operation can be refused, in the same form."""
+        errors = _ERRORS if self.method == "GET" else _ERRORS | _WRITE_ERRORS
+        describe: Any = self._get_response_for_code
+        usual = {status: describe(error(text), status) for status, text in errors.items()}
+        return dict(sorted((usual | super()._get_response_bodies(direction)).items()))
+
+    def _map_basic_serializer(self, serializer: Any, direction: Direction) -> Any:
+        schema = super()._map_basic_serializer(serializer, direction)  # type: ignore[no-untyped-call]
+        return schema | {"additionalProperties": False} if direction == "request" else schema
+
+
+class TokenScheme(OpenApiAuthenticationExtension):  # type: ignore[no-untyped-call]
+    target_class = "desk.api.authentication.TokenAuthentication"
+    name = "token"
+
+    def get_security_definition(self, auto_schema: AutoSchema) -> dict[str, str]:
+        return {"type": "http", "scheme": "bearer"}
