@@ -68,6 +68,7 @@ INSTALLED_APPS = [
     "desk.reports",
     "desk.api",
     "desk.imports",
+    "desk.insight",
 ]
 
 MIDDLEWARE = [

@@ -1,0 +1,1 @@
+"""The pages that staff read: home, calendar, forecast, contract and schedule."""

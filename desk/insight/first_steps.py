@@ -1,0 +1,55 @@
+"""The short guide that a new site sees until it has booked and served something."""
+
+from dataclasses import dataclass
+
+from campaigns.models import Contract, Placement
+from inventory.models import Fill, Traffic
+
+
+@dataclass(frozen=True)
+class Step:
+    title: str
+    detail: str
+    done: bool
+    button: str
+    url_name: str
+    permission: str
+
+
+def first_steps() -> list[Step]:
+    """All four steps, or none once there is nothing left to guide."""
+    steps = [
+        Step(
+            "Add a placement",
+            "Name a spot on your pages where ads go, and give its size.",
+            Placement.objects.exists(),
+            "Add placement",
+            "admin:campaigns_placement_add",
+            "campaigns.add_placement",
+        ),
+        Step(
+            "Bring in traffic",
+            "Import an analytics export or your own forecast, so Adlot knows what you can sell.",
+            Traffic.objects.exists(),
+            "Import traffic",
+            "admin:imports_upload_add",
+            "imports.add_upload",
+        ),
+        Step(
+            "Paste the tag",
+            "Copy a placement's tag into your pages. This is ticked when the first request comes.",
+            Fill.objects.exists(),
+            "Get the tag",
+            "admin:campaigns_placement_changelist",
+            "campaigns.view_placement",
+        ),
+        Step(
+            "Book a contract",
+            "Choose dates and a quantity. Adlot tells you at once whether it can deliver them.",
+            Contract.objects.exclude(status=Contract.Status.DRAFT).exists(),
+            "New booking",
+            "admin:campaigns_contract_add",
+            "campaigns.add_contract",
+        ),
+    ]
+    return [] if all(step.done for step in steps) else steps

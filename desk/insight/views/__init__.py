@@ -1,0 +1,1 @@
+"""Each view reads its query, calls plain functions of `desk.insight` and presents them."""

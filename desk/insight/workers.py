@@ -1,0 +1,40 @@
+"""Whether schedules are being made, told from the runs that the workers leave behind."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from scheduling.models import Run
+from scheduling.runs import REFRESH_EVERY
+
+#: Working workers start a run every `REFRESH_EVERY`, so this much silence means they have stopped.
+SILENT_AFTER = 3 * REFRESH_EVERY
+#: They also take up a request within seconds, unless an import is ahead of it.
+UNANSWERED_AFTER = timedelta(minutes=2)
+
+
+@dataclass(frozen=True)
+class Workers:
+    #: When a run last made progress or ended.
+    last_seen: datetime | None
+    stopped: bool
+    #: The run under way, or else the one that waits.
+    active: Run | None
+    #: The newest run that has ended, if it failed.
+    failure: Run | None
+
+
+def workers(now: datetime) -> Workers:
+    status = Run.Status
+    waiting = Run.objects.filter(status=status.WAITING).first()
+    recent = list(Run.objects.exclude(status__in=[status.WAITING, status.ABANDONED])[:5])
+    last_seen = max((run.updated for run in recent), default=None)
+    running = next((run for run in recent if run.status == status.RUNNING), None)
+    ended = next((run for run in recent if run.status != status.RUNNING), None)
+    silence = now - last_seen if last_seen else timedelta.max
+    unanswered = waiting and not running and min(silence, now - waiting.started) > UNANSWERED_AFTER
+    return Workers(
+        last_seen,
+        stopped=silence > SILENT_AFTER or bool(unanswered),
+        active=running or waiting,
+        failure=ended if ended and ended.status == status.FAILED else None,
+    )
