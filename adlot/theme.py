@@ -52,6 +52,7 @@ MENU = {
         _list_of("campaigns.placement", "Placements", "web"),
         _list_of("campaigns.attribute", "Attributes", "label"),
         _list_of("campaigns.housead", "House ads", "cottage"),
+        _list_of("imports.upload", "Import and export", "upload_file"),
         _list_of("inventory.traffic", "Traffic", "bar_chart"),
         _list_of("campaigns.segment", "Segments", "category"),
     ],

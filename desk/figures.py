@@ -6,7 +6,6 @@ Number = float | Decimal
 
 MISSING = "–"
 
-_SIGNS = {"USD": "$", "EUR": "€", "GBP": "£"}
 _UNITS = ((10**9, "bn"), (10**6, "M"), (10**3, "k"))
 
 
@@ -29,10 +28,3 @@ def compact(number: Number | None) -> str:
 def percent(share: Number | None, places: int = 0) -> str:
     """0.0123 is `1.23%` with two places."""
     return MISSING if share is None else f"{share:,.{places}%}"
-
-
-def money(amount: Number | None, currency: str) -> str:
-    """`$1,250.00` or `CHF 1,250.00`"""
-    if amount is None:
-        return MISSING
-    return f"{'-' * (amount < 0)}{_SIGNS.get(currency, currency + ' ')}{abs(amount):,.2f}"

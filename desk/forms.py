@@ -1,5 +1,8 @@
 """Fields and habits that the desk's forms share."""
 
+import re
+from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -7,6 +10,13 @@ from django.core.exceptions import ValidationError
 
 from campaigns.errors import Refusal
 from campaigns.numbers import parse_count
+
+#: A day outside these years is a slip of the keyboard.
+YEARS = range(1990, 2200)
+
+_CURRENCY = re.compile(r"^(?:[A-Z]{3}|[A-Z]{0,2}[$€£¥₹]) ?| ?(?:[A-Z]{3}|[$€£¥₹])$")
+_PLAIN_DECIMAL = re.compile(r"-?(\d+\.?\d*|\.\d+|\d+,\d{1,2}|0,\d+)")
+_GROUPED_DECIMAL = re.compile(r"(\d{1,3}([,.'’ ])\d{3}(?:\2\d{3})*)(?!\2)[.,](\d+)")
 
 
 class Styled(forms.BaseForm):
@@ -25,11 +35,23 @@ class DateInput(forms.DateInput):
     input_type = "date"
 
     def __init__(self, attrs: dict[str, Any] | None = None) -> None:
-        super().__init__(attrs, format="%Y-%m-%d")
+        super().__init__({"class": "ad-input", **(attrs or {})}, format="%Y-%m-%d")
+
+
+class DayField(forms.DateField):
+    widget = DateInput
+
+    def to_python(self, value: Any) -> date | None:
+        day: date | None = super().to_python(value)
+        if day and day.year not in YEARS:
+            raise ValidationError(f"The year {day.year} cannot be right. Check the date.")
+        return day
 
 
 class CountField(forms.Field):
     """A whole number as people type it: `1,000,000`, `1 000 000` or `250k`."""
+
+    widget = forms.TextInput({"class": "ad-input", "autocomplete": "off"})
 
     def to_python(self, value: object) -> int | None:
         text = "" if value is None else str(value).strip()
@@ -40,6 +62,31 @@ class CountField(forms.Field):
 
     def prepare_value(self, value: object) -> object:
         return f"{value:,}" if isinstance(value, int) else value
+
+
+class AmountField(forms.Field):
+    """A price or a factor as people type it: `4.50`, `4,50`, `$1,250.00` or `5k`."""
+
+    widget = forms.TextInput({"class": "ad-input", "autocomplete": "off", "inputmode": "decimal"})
+
+    def to_python(self, value: object) -> Decimal | None:
+        typed = "" if value is None else " ".join(str(value).split())
+        if not typed:
+            return None
+        text = _CURRENCY.sub("", typed[:40])
+        if _PLAIN_DECIMAL.fullmatch(text):
+            return Decimal(text.replace(",", "."))
+        try:
+            if match := _GROUPED_DECIMAL.fullmatch(text):
+                return Decimal(f"{parse_count(match[1])}.{match[3]}")
+            return Decimal(parse_count(text))
+        except Refusal as refusal:
+            raise ValidationError(
+                f"“{typed[:40]}” is not a number. Write it like 4.50 or 1,250."
+            ) from refusal
+
+    def prepare_value(self, value: object) -> object:
+        return f"{value.normalize():,f}" if isinstance(value, Decimal) else value
 
 
 def add_refusal(form: forms.BaseForm, refusal: Refusal) -> None:

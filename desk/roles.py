@@ -10,6 +10,7 @@ ROLES = (SALES, AD_OPERATIONS, VIEWER)
 
 _NONE: tuple[str, ...] = ()
 _READ = ("view",)
+_ADD = ("view", "add")
 _EDIT = ("view", "change")
 _WRITE = ("view", "add", "change", "delete")
 
@@ -19,17 +20,17 @@ PERMISSIONS = {
     "campaigns.contract": (_WRITE, _WRITE, _READ),
     "campaigns.creative": (_WRITE, _WRITE, _READ),
     "campaigns.constraint": (_WRITE, _WRITE, _READ),
-    "campaigns.delivery": (_READ, _READ, _READ),
+    "campaigns.delivery": (_READ, _ADD, _READ),
     "campaigns.placement": (_READ, _WRITE, _READ),
     "campaigns.attribute": (_READ, _WRITE, _READ),
     "campaigns.attributevalue": (_READ, _WRITE, _READ),
     "campaigns.segment": (_READ, _READ, _READ),
     "campaigns.housead": (_READ, _WRITE, _READ),
     "campaigns.preferences": (_NONE, _EDIT, _NONE),
-    "inventory.traffic": (_READ, _READ, _READ),
+    "inventory.traffic": (_READ, _ADD, _READ),
     "inventory.adjustment": (_READ, _WRITE, _READ),
     "scheduling.schedule": (_READ, _READ, _READ),
-    "scheduling.run": (_READ, (*_READ, "add"), _READ),
+    "scheduling.run": (_READ, _ADD, _READ),
     "reports.report": (_READ, _READ, _READ),
     "reports.statement": (_READ, _READ, _READ),
     "reports.reportlink": (_WRITE, _WRITE, _NONE),

@@ -3,13 +3,13 @@
 from django import template
 
 from campaigns.wording import long_date
-from desk import badges, figures
+from desk import badges, figures, steps
 
 register = template.Library()
 
 register.filter(figures.count)
 register.filter(figures.compact)
 register.filter(figures.percent)
-register.filter(figures.money)
 register.filter(long_date)
+register.filter(steps.next_steps)
 register.filter(badges.status_badge)

@@ -1,0 +1,48 @@
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.core.exceptions import ValidationError
+from django.db.models import Count, Q, QuerySet
+from django.http import HttpRequest
+
+from campaigns import clock
+from campaigns.models import Advertiser, Contract
+from desk.admin import cells
+from desk.admin.base import WritingAdmin
+from desk.admin.history import WithHistory
+
+
+class AdvertiserForm(forms.ModelForm):  # type: ignore[type-arg]
+    def clean_name(self) -> str:
+        name = " ".join(self.cleaned_data["name"].split())
+        if Advertiser.objects.filter(name__iexact=name).exclude(pk=self.instance.pk).exists():
+            raise ValidationError("Another advertiser already has this name.")
+        return name
+
+
+@admin.register(Advertiser)
+class AdvertiserAdmin(WithHistory, WritingAdmin):
+    form = AdvertiserForm
+    fields = ["name", "contact", "email", "address", "notes"]
+    list_display = ["name", "contact", "email", "current_contracts", "all_contracts"]
+    ordering = ["name"]
+    search_fields = ["name", "contact", "email"]
+    change_form_before_template = "desk/links/advertiser.html"
+    purpose = "The companies that you sell to. You can also add one while booking."
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Advertiser]:
+        current = Q(contracts__in=Contract.objects.claiming(clock.now()))
+        return Advertiser.objects.annotate(
+            current=Count("contracts", filter=current), total=Count("contracts")
+        )
+
+    @admin.display(ordering="current")
+    def current_contracts(self, advertiser: Any) -> int:
+        return int(advertiser.current)
+
+    @admin.display(ordering="total")
+    def all_contracts(self, advertiser: Any) -> str:
+        text = f"{advertiser.total:,} contract{'s' * (advertiser.total != 1)}"
+        url = "admin:campaigns_contract_changelist"
+        return cells.link(text, url, advertiser__id__exact=advertiser.pk)

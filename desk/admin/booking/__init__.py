@@ -1,0 +1,1 @@
+"""The booking page: a contract's form, its creatives, and the live availability panel."""

@@ -1,0 +1,95 @@
+"""The contract's own fields."""
+
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+
+from campaigns.models import Advertiser, Constraint, Contract, Preferences
+from campaigns.targeting import Targeting
+from desk.admin import cells
+from desk.admin.holds import HoldField, last_day
+from desk.admin.widgets import TargetingField
+from desk.forms import AmountField, CountField, DayField, Styled
+
+#: A post may leave these out: a new contract then gets the usual value, a stored one keeps its own.
+_OPTIONAL = (
+    *("status", "hold_until", "delivered_elsewhere", "constraint", "targeting", "importance"),
+    *("pace", "rotation", "pricing", "price", "notes", "version"),
+)
+
+
+class SavedTargetingField(forms.ModelChoiceField):  # type: ignore[type-arg]
+    def label_from_instance(self, obj: Any) -> str:
+        return f"{obj.name} ({cells.where(Targeting.parse(obj.targeting), 70).lower()})"
+
+
+class ContractForm(Styled, forms.ModelForm):  # type: ignore[type-arg]
+    advertiser = forms.ModelChoiceField(
+        Advertiser.objects.all(), required=False, empty_label="Choose an advertiser"
+    )
+    new_advertiser = forms.CharField(max_length=200, required=False)
+    start = DayField(label="First day")
+    end = DayField(label="Last day")
+    impressions = CountField(error_messages={"required": "Say how many impressions, such as 250k."})
+    constraint = SavedTargetingField(
+        Constraint.objects.all(), label="Saved targeting", empty_label="None"
+    )
+    targeting = TargetingField(label="Rules")
+    price = AmountField()
+    importance = AmountField()
+    delivered_elsewhere = CountField(help_text="By another ad server, before it moved here.")
+    hold_until = HoldField()
+
+    class Meta:
+        model = Contract
+        fields = ["advertiser", "name", "start", "end", "impressions", *_OPTIONAL]
+        labels = {"name": "Contract name", "pace": "Deliver"}
+        widgets = {
+            "name": forms.TextInput({"autocomplete": "off"}),
+            "notes": forms.Textarea({"rows": 2}),
+            "status": forms.HiddenInput,
+            "version": forms.HiddenInput,
+        }
+
+    def __init__(self, *args: Any, may_add_advertiser: bool, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for name in _OPTIONAL:
+            self.fields[name].required = False
+        self.fields["impressions"].widget.attrs["placeholder"] = "250k"
+        self.fields["price"].widget.attrs["placeholder"] = "0.00"
+        self.fields["price"].label = f"Price ({Preferences.load().currency})"
+        self.may_add_advertiser = may_add_advertiser
+
+    def clean_name(self) -> str:
+        name = " ".join(self.cleaned_data["name"].split())
+        if Contract.objects.filter(name__iexact=name).exclude(pk=self.instance.pk).exists():
+            raise ValidationError("Another contract already has this name.")
+        return name
+
+    def clean_new_advertiser(self) -> str:
+        name = " ".join(self.cleaned_data["new_advertiser"].split())
+        if name and not self.may_add_advertiser:
+            raise ValidationError("Your role cannot add advertisers. Choose one from the list.")
+        return name
+
+    def clean_hold_until(self) -> Any:
+        """The form shows only the day, so an unchanged day keeps the stored hour."""
+        stored = self.instance.hold_until
+        if stored and self.data.get("hold_until") == last_day(stored).isoformat():
+            return stored
+        return self.cleaned_data["hold_until"]
+
+    def clean(self) -> dict[str, Any]:
+        super().clean()
+        data = self.cleaned_data
+        for name in data.keys() & _OPTIONAL:
+            blank = data[name] in (None, "")
+            if name not in self.data or (blank and name in ("status", "version")):
+                data[name] = getattr(self.instance, name)
+            elif blank:
+                data[name] = getattr(Contract(), name)
+        unnamed = not (data.get("advertiser") or data.get("new_advertiser"))
+        if unnamed and not {"advertiser", "new_advertiser"} & self.errors.keys():
+            self.add_error("advertiser", "Choose the advertiser, or type a new one.")
+        return data

@@ -1,0 +1,143 @@
+"""The add and change view of a contract."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponse, QueryDict
+from django.shortcuts import redirect
+
+from campaigns import clock
+from campaigns.errors import Refusal
+from campaigns.models import Contract, Placement
+from desk.admin.booking import panel
+from desk.admin.booking.creatives import MAX_SHOWN, creative_rows
+from desk.admin.booking.form import ContractForm
+from desk.admin.booking.question import Question, sizes_text
+from desk.admin.holds import suggested_hold
+from desk.copies import copy_of, renewal_of
+from desk.forms import add_refusal
+from desk.pages import render_page
+from desk.sales import sell
+from desk.steps import outcome
+from inventory.enquiry import sizes_of
+from inventory.errors import Stale
+from inventory.orders import Order
+
+Status = Contract.Status
+
+#: Without JavaScript, the panel's buttons post the form under these names. They save nothing.
+_LOOKS = {"check", "offer", "by"}
+_FROM_LINK = ("advertiser", "name", "start", "end", "impressions", "constraint", "targeting")
+
+
+def booking_page(request: HttpRequest, object_id: str | None) -> HttpResponse:
+    posted = request.method == "POST"
+    editable = request.user.has_perm(f"campaigns.{'change' if object_id else 'add'}_contract")
+    viewable = bool(object_id) and not posted and request.user.has_perm("campaigns.view_contract")
+    if not (editable or viewable):
+        raise PermissionDenied
+    contract = _find(object_id) if object_id else Contract()
+    if contract is None:
+        messages.warning(request, "That contract does not exist. Perhaps it was deleted.")
+        return redirect("admin:campaigns_contract_changelist")
+
+    data = _with_offer(request.POST) if posted else None
+    source, initial = _beginning(request, contract) if not posted else (None, {})
+    may_add = request.user.has_perm("campaigns.add_advertiser")
+    form = ContractForm(data, instance=contract, initial=initial, may_add_advertiser=may_add)
+    rows = creative_rows(contract, data, request.FILES, source)
+    context = {"form": form, "rows": rows, "editable": editable}
+    if data is not None:
+        looking = bool(_LOOKS & data.keys())
+        valid = all([form.is_valid(), not rows.is_bound or rows.is_valid()])
+        if valid and not looking:
+            try:
+                return _save(request, form, rows)
+            except Refusal as refusal:
+                add_refusal(form, refusal)
+                context["stale"] = isinstance(refusal, Stale)
+        context |= _returning(data, form, rows, object_id, quietly=looking)
+    return _draw(request, _find(object_id), context)
+
+
+def _find(pk: str | None) -> Contract | None:
+    known = pk is not None and pk.isdecimal() and len(pk) < 19
+    return Contract.objects.with_totals().filter(pk=int(pk or 0)).first() if known else None
+
+
+def _with_offer(posted: QueryDict) -> QueryDict:
+    data = posted.copy()
+    for name, value in QueryDict(posted.get("offer", "")).items():
+        data[name] = value  # type: ignore[assignment]
+    return data
+
+
+def _beginning(request: HttpRequest, contract: Contract) -> tuple[Contract | None, dict[str, Any]]:
+    """The contract that is being copied, if any, and what the fields hold at first."""
+    initial: dict[str, Any] = {"hold_until": suggested_hold(contract)}
+    if contract.pk:
+        return None, initial
+    source = None
+    if request.user.has_perm("campaigns.view_contract"):
+        source = _find(request.GET.get("renew") or request.GET.get("copy"))
+    initial["price"] = None
+    if source:
+        initial |= renewal_of(source) if "renew" in request.GET else copy_of(source)
+    return source, initial | {name: request.GET[name] for name in _FROM_LINK if name in request.GET}
+
+
+def _save(request: HttpRequest, form: ContractForm, rows: Any) -> HttpResponse:
+    order, seen = Order(form.instance), []
+    if rows.is_bound:
+        order, seen = Order(form.instance, rows.written, rows.removed), rows.seen
+    actions = {"change" if creative.pk else "add" for creative in order.creatives}
+    for action in actions | ({"delete"} if order.removed else set()):
+        if not request.user.has_perm(f"campaigns.{action}_creative"):
+            raise Refusal(f"Your role cannot {action} creatives, so nothing was saved.")
+    contract = sell(order, form.cleaned_data["new_advertiser"], seen)
+    same_status = contract.version > 1 and contract.status == form.initial["status"]
+    messages.success(request, f"“{contract}” is saved." if same_status else outcome(contract))
+    if contract.status == Status.BOOKED and not contract.creatives.filter(active=True).exists():
+        messages.warning(request, "It has no creative yet, and shows nothing until it has one.")
+    if "_continue" in request.POST:
+        return redirect("admin:campaigns_contract_change", contract.pk)
+    return redirect("insight:contract", contract.pk)
+
+
+def _returning(
+    data: QueryDict, form: ContractForm, rows: Any, object_id: str | None, *, quietly: bool
+) -> dict[str, Any]:
+    """Make a posted form ready to be shown again, and fill the panel for what it holds."""
+    for row in rows.forms if rows.is_bound else []:
+        row.keep_upload()
+    if quietly:
+        for each in [form, *rows.forms]:
+            each.errors.clear()
+    asked = {**data.dict(), "contract": object_id, "sizes": sizes_text(sizes_of(rows.remaining))}
+    question = Question(asked)
+    context = panel.quote_context(question)
+    if "by" in data:
+        context |= panel.breakdown_context(question, str(data["by"]))
+    if quietly and (stored := _find(object_id)):
+        context |= panel.importance_context(stored, data.get("importance"))
+    faulty = form.errors or (rows.is_bound and not quietly and not rows.is_valid())
+    return context | {"refused": bool(faulty)}
+
+
+def _draw(request: HttpRequest, stored: Contract | None, context: dict[str, Any]) -> HttpResponse:
+    form, rows = context["form"], context["rows"]
+    undecided = stored is None or stored.status in (Status.DRAFT, Status.HELD)
+    end = getattr(form, "cleaned_data", {}).get("end") or form.instance.end
+    placements = Placement.objects.filter(active=True)
+    context |= {
+        "contract": stored,
+        "undecided": undecided,
+        "usual_status": Status.BOOKED if undecided or stored is None else stored.status,
+        "ends_in_past": bool(end and end < clock.today()),
+        "media": form.media + rows.media,
+        "sizes": sorted({placement.size for placement in placements if placement.size}),
+        "more_creatives": stored and max(0, stored.creatives.count() - MAX_SHOWN),
+    }
+    title = stored.name if stored else "New booking"
+    return render_page(request, "desk/booking/page.html", title, context)

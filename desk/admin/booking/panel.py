@@ -1,0 +1,111 @@
+"""The live parts of the booking page. Each view answers with a piece of that page."""
+
+from decimal import Decimal
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.utils.http import urlencode
+from django.utils.text import capfirst
+
+from campaigns import clock
+from campaigns.errors import Refusal
+from campaigns.models import Contract
+from campaigns.vocabulary import Vocabulary
+from desk.admin import cells
+from desk.admin.booking.question import Question
+from desk.admin.booking.verdict import Verdict, bar_of, verdict_on
+from desk.forms import AmountField
+from desk.pages import staff_page
+from desk.proposals import propose
+from desk.reports.money import Currency
+from engine.flow import SolverError
+from inventory.quotes import by_value, by_week
+from scheduling.previews import importance_effect
+
+#: `by` is this, or `attribute:` and a name.
+WEEK = "week"
+
+_UNCHECKED = "Availability could not be worked out just now. Try again in a moment."
+_SHOWN_CHANGES = 6
+
+
+@staff_page("campaigns.view_contract")
+def quote(request: HttpRequest) -> HttpResponse:
+    return render(request, "desk/booking/quote.html", quote_context(Question(request.GET)))
+
+
+@staff_page("campaigns.view_contract")
+def breakdown(request: HttpRequest) -> HttpResponse:
+    context = breakdown_context(Question(request.GET), request.GET.get("by", WEEK))
+    return render(request, "desk/booking/breakdown.html", context)
+
+
+@staff_page("campaigns.view_contract")
+def importance(request: HttpRequest, pk: int) -> HttpResponse:
+    context = importance_context(get_object_or_404(Contract, pk=pk), request.GET.get("importance"))
+    return render(request, "desk/booking/importance.html", context)
+
+
+def quote_context(question: Question) -> dict[str, Any]:
+    if not question.has_dates:
+        return {}
+    if question.fault:
+        return {"verdict": Verdict("warn", "Cannot be checked yet", question.fault)}
+    stored, terms = question.stored, question.terms
+    if stored and stored.end == terms.end < clock.today():
+        sentence = "Choose a later last day to see what more it could have."
+        return {"verdict": Verdict("plain", "The flight is over", sentence)}
+    try:
+        proposal = propose(terms, question.enquiry, stored)
+    except Refusal as refusal:
+        return {"verdict": Verdict("warn", "Nothing to sell here", str(refusal))}
+    except SolverError:
+        return {"verdict": Verdict("warn", "Not checked", _UNCHECKED)}
+    return {
+        "proposal": proposal,
+        "verdict": verdict_on(proposal),
+        "bar": bar_of(proposal),
+        "offers": [(remedy, urlencode(remedy.fields)) for remedy in proposal.remedies],
+        "value": None if proposal.value is None else Currency.load().format(proposal.value),
+    }
+
+
+def breakdown_context(question: Question, by: str) -> dict[str, Any]:
+    if question.fault:
+        return {}
+    attributes = {f"attribute:{name}": name for name in Vocabulary.load().values}
+    by = by if by in attributes else WEEK
+    try:
+        if by == WEEK:
+            weeks = by_week(question.enquiry)
+            parts = [(cells.days(p.enquiry.start, p.enquiry.end), p) for p in weeks]
+        else:
+            parts = [(capfirst(p.label), p) for p in by_value(question.enquiry, attributes[by])]
+    except (Refusal, SolverError):
+        return {}  # The verdict above it gives the reason.
+    choices = {WEEK: WEEK, **attributes}
+    return {
+        "by": by,
+        "choices": [(key, name.replace("_", " ")) for key, name in choices.items()],
+        "parts": [(label, part, part.reachable - part.available) for label, part in parts],
+        "largest": max((part.reachable for _, part in parts), default=0),
+    }
+
+
+def importance_context(contract: Contract, typed: str | None) -> dict[str, Any]:
+    try:
+        wanted: Decimal = AmountField().clean(typed)
+        Contract._meta.get_field("importance").run_validators(wanted)
+        if wanted == contract.importance:
+            return {}
+        own, *others = importance_effect(contract, wanted) or [None]
+    except ValidationError as error:
+        return {"importance_note": error.messages[0]}
+    except (Refusal, SolverError) as error:
+        return {"importance_note": str(error) if isinstance(error, Refusal) else _UNCHECKED}
+    if own is None or own.contract != contract:
+        return {"importance_note": "It has no impressions planned for its next day."}
+    moved = [c for c in others if c and round(c.before, 4) != round(c.after, 4)]
+    return {"changes": [own, *moved[:_SHOWN_CHANGES]], "more_changes": moved[_SHOWN_CHANGES:]}

@@ -1,0 +1,46 @@
+"""Cells that several lists show."""
+
+from datetime import date
+
+from django.urls import reverse
+from django.utils.html import format_html
+from django.utils.http import urlencode
+from django.utils.safestring import SafeString
+from django.utils.text import Truncator, capfirst
+
+from campaigns.models.sized import Sized
+from campaigns.targeting import Targeting
+from desk.badges import badge
+
+
+def two_lines(first: object, second: object) -> SafeString:
+    return format_html(
+        '<span class="ad-cell"><span>{}</span><small>{}</small></span>', first, second
+    )
+
+
+def link(text: object, url_name: str, *args: object, **query: object) -> SafeString:
+    url = reverse(url_name, args=args) + (f"?{urlencode(query)}" if query else "")  # type: ignore[arg-type]
+    return format_html('<a class="ad-quiet-link" href="{}">{}</a>', url, text)
+
+
+def days(first: date, last: date) -> str:
+    """`3 – 9 May 2027`"""
+    end = f"{last.day} {last:%b %Y}"
+    if first == last:
+        return end
+    if first.year != last.year:
+        return f"{first.day} {first:%b %Y} – {end}"
+    return f"{first.day}{f' {first:%b}' if first.month != last.month else ''} – {end}"
+
+
+def where(targeting: Targeting, most: int = 90) -> str:
+    return Truncator(capfirst(targeting.describe())).chars(most)
+
+
+def size(sized: Sized) -> str:
+    return f"{sized.width} × {sized.height}" if sized.size else "Any size"
+
+
+def on_or_off(active: bool) -> SafeString:
+    return badge("On", "good") if active else badge("Off")

@@ -1,0 +1,66 @@
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+
+from campaigns.models import Preferences
+from desk.admin.checked import CheckedAdmin
+from desk.admin.widgets import DaypartField
+
+
+class PreferencesForm(forms.ModelForm):  # type: ignore[type-arg]
+    daypart_starts = DaypartField(
+        label="Dayparts",
+        error_messages={"required": "Give at least one daypart, with the hour it starts."},
+        help_text="Each lasts until the next one starts. Empty a name to remove it.",
+    )
+
+    class Meta:
+        labels = {
+            "estimator": "Estimate click rates by",
+            "explorer": "Try new spots by",
+            "solver": "Calculate with",
+        }
+
+    def clean_currency(self) -> str:
+        return str(self.cleaned_data["currency"]).upper()
+
+
+@admin.register(Preferences)
+class PreferencesAdmin(CheckedAdmin):
+    """There is one row, so the list leads straight to its form."""
+
+    form = PreferencesForm
+    fieldsets = [
+        ("Your company", {"fields": ["publisher", "address", "currency"]}),
+        ("Selling", {"fields": ["confidence", "daypart_starts"]}),
+        (
+            "For experts",
+            {"fields": ["holdout", "estimator", "explorer", "solver"], "classes": ["collapse"]},
+        ),
+    ]
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return False
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def get_object(self, request: HttpRequest, object_id: str, from_field: Any = None) -> Any:
+        return Preferences.load()
+
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        if not self.has_view_or_change_permission(request):
+            raise PermissionDenied
+        return redirect("admin:campaigns_preferences_change", Preferences().pk)
+
+    def render_change_form(self, request: HttpRequest, context: Any, **kwargs: Any) -> Any:
+        context |= {"show_save_and_continue": False, "show_history": Preferences.objects.exists()}
+        return super().render_change_form(request, context, **kwargs)
+
+    def response_change(self, request: HttpRequest, obj: Preferences) -> HttpResponse:
+        self.message_user(request, "The preferences are saved.", "success")
+        return redirect(request.path)

@@ -1,0 +1,86 @@
+"""Logins and roles."""
+
+from typing import Any
+
+from django.contrib import admin
+from django.contrib.auth.admin import GroupAdmin, UserAdmin
+from django.contrib.auth.models import Group, User
+from django.db.models import Count, QuerySet
+from django.http import HttpRequest
+from unfold.forms import AdminPasswordChangeForm, UserChangeForm, UserCreationForm
+from unfold.widgets import UnfoldAdminCheckboxSelectMultipleWidget
+
+from desk.admin import cells
+from desk.admin.base import ListAdmin
+
+admin.site.unregister([User, Group])
+
+_ROLES_HELP = (
+    "Sales books contracts. Ad operations also runs placements, imports, the forecast and the "
+    "schedule. A Viewer only reads."
+)
+
+
+@admin.register(User)
+class LoginAdmin(UserAdmin, ListAdmin):  # type: ignore[type-arg]
+    form = UserChangeForm
+    add_form = UserCreationForm
+    change_password_form = AdminPasswordChangeForm
+    add_form_template = None
+    add_fieldsets = ((None, {"fields": ("username", "password1", "password2", "email", "groups")}),)
+    fieldsets = (
+        (None, {"fields": ("username", "password", "first_name", "last_name", "email")}),
+        ("Access", {"fields": ("groups", "is_active", "is_staff", "is_superuser")}),
+    )
+    filter_horizontal = ()
+    list_display = ("username", "full_name", "email", "roles", "state", "last_login")
+    list_filter = ("groups", "is_active")
+    purpose = "The people who can sign in."
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[User]:
+        return User.objects.prefetch_related("groups")
+
+    def formfield_for_manytomany(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+        widget = UnfoldAdminCheckboxSelectMultipleWidget
+        return db_field.formfield(label="Roles", help_text=_ROLES_HELP, widget=widget)
+
+    def save_model(self, request: HttpRequest, obj: User, form: Any, change: bool) -> None:
+        if not change:
+            obj.is_staff = True  # The admin is all that there is to sign in to.
+        super().save_model(request, obj, form, change)
+
+    @admin.display(description="Name", ordering="last_name")
+    def full_name(self, user: User) -> str:
+        return user.get_full_name()
+
+    def roles(self, user: User) -> str:
+        return "Superuser" if user.is_superuser else ", ".join(map(str, user.groups.all()))
+
+    def state(self, user: User) -> str:
+        return cells.on_or_off(user.is_active and user.is_staff)
+
+
+@admin.register(Group)
+class RoleAdmin(GroupAdmin, ListAdmin):
+    filter_horizontal = ()
+    list_display = ("name", "members")
+    purpose = "What each kind of colleague may see and do."
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Group]:
+        return Group.objects.annotate(member_count=Count("user"))
+
+    def formfield_for_manytomany(  # type: ignore[override]
+        self, db_field: Any, request: HttpRequest, **kwargs: Any
+    ) -> Any:
+        # Nothing checks the permissions of the history tables: history goes with its model.
+        permissions = db_field.related_model.objects.select_related("content_type").exclude(
+            content_type__model__startswith="historical"
+        )
+        return db_field.formfield(
+            queryset=permissions, widget=UnfoldAdminCheckboxSelectMultipleWidget
+        )
+
+    def members(self, group: Any) -> str:
+        url = "admin:auth_user_changelist"
+        text = f"{group.member_count:,} user{'s' * (group.member_count != 1)}"
+        return cells.link(text, url, groups__id__exact=group.pk)

@@ -1,0 +1,35 @@
+"""Saving all that the booking page holds, in one transaction."""
+
+from collections.abc import Iterable
+
+from campaigns.locks import INVENTORY, locked
+from campaigns.models import Advertiser, Contract, Creative
+from campaigns.validation import validate
+from desk.clashes import clashes_refused
+from desk.stale import require_unchanged
+from inventory.booking import book
+from inventory.orders import Order
+
+
+def sell(
+    order: Order, new_advertiser: str = "", seen: Iterable[tuple[Creative, str]] = ()
+) -> Contract:
+    """Book `order`, for an advertiser who is new if one is named. A refusal writes nothing.
+
+    `seen` has the fingerprints that the edited creatives had when the page was opened.
+    """
+    with clashes_refused(), locked(INVENTORY):
+        for creative, fingerprint in seen:
+            require_unchanged(creative, fingerprint)
+        if new_advertiser:
+            order.contract.advertiser = _advertiser(new_advertiser)
+        return book(order.contract, order.creatives, order.removed)
+
+
+def _advertiser(name: str) -> Advertiser:
+    advertiser = Advertiser.objects.filter(name__iexact=name).first()
+    if advertiser is None:
+        advertiser = Advertiser(name=name)
+        validate(advertiser)
+        advertiser.save()
+    return advertiser

@@ -1,0 +1,130 @@
+// The live panel of the booking page. Without this script, its buttons post the form instead.
+import { setUpCreatives, sizesIn } from "./creatives.js";
+import { type } from "./element.js";
+import { Region } from "./region.js";
+
+const form = document.getElementById("contract_form");
+const part = (name) => form.querySelector(`[data-${name}]`);
+const field = (name) => form.querySelector(`[name="${name}"]`);
+const valuesOf = (...names) => Object.fromEntries(names.map((name) => [name, field(name)?.value ?? ""]));
+
+let by = "week";
+const quote = new Region(part("quote"), part("quote").dataset.quote, afterQuote);
+const breakdown = new Region(part("breakdown"), part("breakdown").dataset.breakdown, afterBreakdown);
+
+function enquiry() {
+  const sizes = sizesIn(part("creatives"));
+  return { ...valuesOf("start", "end", "targeting", "constraint"), sizes, contract: form.dataset.contract };
+}
+
+function askForQuote(pause) {
+  quote.ask({ ...enquiry(), ...valuesOf("impressions", "price", "pricing", "delivered_elsewhere") }, pause);
+}
+
+/** The breakdown costs more than the verdict, so it waits for it. */
+function afterQuote() {
+  const verdict = part("verdict");
+  part("announcer").textContent = verdict?.querySelector("p").textContent ?? "";
+  const glance = part("glance");
+  if (glance) {
+    glance.hidden = !verdict?.dataset.verdict;
+    glance.className = `ad-badge ad-${verdict?.dataset.verdict}`;
+    glance.textContent = verdict?.querySelector("h2").textContent ?? "";
+  }
+  breakdown.ask({ ...enquiry(), by }, 0);
+}
+
+function afterBreakdown() {
+  if (document.activeElement === document.body && by !== "week") {
+    part("breakdown").querySelector("[aria-pressed=true]")?.focus({ preventScroll: true });
+  }
+}
+
+function takeOffer(fields) {
+  for (const [name, value] of new URLSearchParams(fields)) {
+    if (!field(name)) continue;
+    type(field(name), value);
+    field(name).closest("[data-field]").animate({ opacity: [0.2, 1] }, 900);
+  }
+  forgetError(field("impressions"));
+  document.getElementById("availability").focus({ preventScroll: true });
+}
+
+/** An error is about what was posted, so it goes once that is edited. */
+function forgetError(input) {
+  input.removeAttribute("aria-invalid");
+  input.closest("[data-field]")?.querySelector(".ad-error")?.remove();
+  if (!form.querySelector(".ad-error")) document.querySelector("[data-see-below]")?.remove();
+}
+
+function setUpAdvertiser(box) {
+  const toggle = box.querySelector("button");
+  const [known, typed] = [field("advertiser"), field("new_advertiser")];
+  const show = (isNew) => {
+    known.closest("[data-field]").hidden = isNew;
+    if (typed) typed.closest("[data-field]").hidden = !isNew;
+    if (toggle) toggle.textContent = isNew ? "Choose from the list" : "New advertiser";
+  };
+  const noneYet = known.options.length === 1;
+  show(Boolean(typed) && (noneYet || typed.value !== ""));
+  if (typed && noneYet) typed.after(...known.parentNode.querySelectorAll(".ad-error"));
+  if (!toggle) return;
+  toggle.hidden = noneYet;
+  toggle.addEventListener("click", () => {
+    const isNew = typed.closest("[data-field]").hidden;
+    typed.value = "";
+    show(isNew);
+    (isNew ? typed : known).focus();
+  });
+}
+
+function setUpImportance(presets, preview) {
+  const input = field("importance");
+  const effect = preview && new Region(preview, preview.dataset.importance);
+  const mark = () => {
+    for (const preset of presets.children) {
+      preset.setAttribute("aria-pressed", Number(preset.value) === Number(input.value));
+    }
+  };
+  presets.hidden = false;
+  presets.addEventListener("click", ({ target }) => target.value && type(input, target.value));
+  input.addEventListener("input", () => {
+    mark();
+    effect?.ask(valuesOf("importance"));
+  });
+  mark();
+}
+
+form.addEventListener("input", ({ target }) => {
+  forgetError(target);
+  if (target === field("start")) field("end").min = target.value;
+  askForQuote();
+});
+
+form.addEventListener("click", (event) => {
+  const button = event.target.closest("button[name=offer], button[name=by]");
+  if (!button) return;
+  event.preventDefault();
+  if (button.name === "offer") return takeOffer(button.value);
+  by = button.value;
+  breakdown.ask({ ...enquiry(), by }, 0);
+});
+
+// A second press while the first is being checked would be refused as a duplicate.
+form.addEventListener("submit", (event) => {
+  if (form.ariaBusy) event.preventDefault();
+  form.ariaBusy = "true";
+  setTimeout(() => (form.ariaBusy = null), 10_000);
+});
+window.addEventListener("pageshow", () => (form.ariaBusy = null));
+
+field("hold_until")?.addEventListener("keydown", (event) => {
+  if (event.key !== "Enter") return;
+  event.preventDefault();
+  form.querySelector("button[value=held]").click();
+});
+
+setUpCreatives(part("creatives"));
+setUpAdvertiser(part("advertiser"));
+setUpImportance(part("importance-presets"), part("importance"));
+askForQuote(0);
