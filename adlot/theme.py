@@ -56,6 +56,12 @@ MENU = {
         _list_of("inventory.traffic", "Traffic", "bar_chart"),
         _list_of("campaigns.segment", "Segments", "category"),
     ],
+    "Serving": [
+        Entry("Page tag", "code", "admin:serving_snippet", "campaigns.view_placement"),
+        Entry("Explain a decision", "help", "admin:serving_explain", "campaigns.view_contract"),
+        _list_of("serving.unknownvalue", "Unknown values", "new_label"),
+        _list_of("serving.ignored", "Ignored events", "block"),
+    ],
     "Settings": [
         _list_of("campaigns.preferences", "Preferences", "settings"),
         _list_of("reports.subscription", "Daily e-mail", "mail"),
@@ -66,7 +72,7 @@ MENU = {
 }
 
 #: These groups stay shut until one of their pages is open.
-FOLDED = {"Site", "Settings"}
+FOLDED = {"Site", "Serving", "Settings"}
 
 
 def navigation(request: HttpRequest) -> list[dict[str, Any]]:

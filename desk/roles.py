@@ -35,6 +35,8 @@ PERMISSIONS = {
     "reports.statement": (_READ, _READ, _READ),
     "reports.reportlink": (_WRITE, _WRITE, _NONE),
     "reports.subscription": (_NONE, _WRITE, _NONE),
+    "serving.ignored": (_READ, _READ, _READ),
+    "serving.unknownvalue": (_READ, _READ, _READ),
     "imports.upload": (_NONE, _WRITE, _NONE),
 }
 

@@ -38,12 +38,10 @@ class _Site(Collector):
 def _counts() -> Iterator[Metric]:
     requests = Counter("adlot_requests", "Counted ad requests.", labels=["placement", "outcome"])
     ads = Counter("adlot_ads", "Ads, house ads included.", labels=["placement", "stage"])
-    for row in Fill.objects.values("placement__name").annotate(
-        Sum("filled"), Sum("unfilled"), Sum("served"), Sum("confirmed")
-    ):
-        for family, fields in (requests, ("filled", "unfilled")), (ads, ("served", "confirmed")):
-            for field in fields:
-                family.add_metric([row["placement__name"], field], dict(row)[f"{field}__sum"])
+    for family, fields in (requests, ("filled", "unfilled")), (ads, ("served", "confirmed")):
+        for field in fields:
+            for name, count in Fill.objects.values_list("placement__name").annotate(n=Sum(field)):
+                family.add_metric([name, field], count)
     yield from (requests, ads)
 
     for name in "impressions", "clicks":

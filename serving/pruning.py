@@ -1,6 +1,7 @@
 """Deletes raw events once they are counted and their tokens can no longer be replayed."""
 
 from datetime import timedelta
+from typing import Any
 
 from django.db.models import QuerySet
 
@@ -29,7 +30,7 @@ def prune() -> None:
     forget_unknown()
 
 
-def _delete(rows: QuerySet[Event] | QuerySet[Batch]) -> None:
+def _delete(rows: QuerySet[Any]) -> None:
     """In short transactions, so that other writers get their turn."""
     while rows.model.objects.filter(pk__in=rows.values("pk")[:_ROWS_AT_ONCE]).delete()[0]:
         pass

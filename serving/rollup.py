@@ -63,7 +63,7 @@ def roll_up(spool: Spool | None = None) -> None:
 def _round() -> bool:
     """Returns whether more may be waiting."""
     batches = dict(_waiting_batches().values_list("pk", "tally")[:BATCHES_A_ROUND])
-    tally = Tally.sum_of(batches.values())
+    tally = Tally.sum_of(filter(None, batches.values()))
     # Events are inserted under one lock, so none can still appear below an id that is visible.
     waiting = Event.objects.filter(rolled_up=False, kind=Kind.IMPRESSION)
     ids = list(waiting.order_by("pk").values_list("pk", flat=True)[:EVENTS_A_ROUND])

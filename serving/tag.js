@@ -9,6 +9,7 @@
   const MAX_PLACEMENTS = 30;
   const MAX_EXCLUDED = 100;
   const TIMEOUT_MS = 10000;
+  const OWN_ATTRIBUTES = ["data-adlot", "data-adlot-preview", "data-adlot-state"];
   const claimed = new WeakSet();
   let shown = []; // The contracts on this page, each with the element that shows it.
   let requests = Promise.resolve();
@@ -21,7 +22,7 @@
     const found = {};
     for (const { name, value } of element.attributes) {
       const match = /^data-(?:adlot-)?(.+)/.exec(name);
-      if (match && name !== "data-adlot" && value) found[match[1]] = value.slice(0, 200);
+      if (match && value && !OWN_ATTRIBUTES.includes(name)) found[match[1]] = value.slice(0, 200);
     }
     return found;
   }
@@ -86,7 +87,7 @@
             placement: slot.dataset.adlot,
           })),
           exclude: shown.map(({ contract }) => contract),
-          preview: /[?&#]adlot-preview\b/.test(location.href),
+          preview: "adlotPreview" in script.dataset || /[?&#]adlot-preview\b/.test(location.href),
         }),
       });
       const answer = await response.json();

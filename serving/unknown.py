@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from datetime import timedelta
 
 from django.db import transaction
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, OuterRef, QuerySet
 
 from campaigns import clock
 from campaigns.models import AttributeValue
@@ -39,13 +39,18 @@ def note_unknown(seen: Mapping[tuple[str, str], int]) -> None:
     )
 
 
-def forget_unknown() -> None:
-    """Drop the values that have been listed since, or that requests no longer carry."""
+def still_unknown() -> QuerySet[UnknownValue]:
+    """Without those that have been listed since, by staff or by an import."""
     listed = AttributeValue.objects.filter(
         attribute__name=OuterRef("attribute"), value=OuterRef("value")
     )
-    UnknownValue.objects.filter(Exists(listed)).delete()
-    UnknownValue.objects.filter(last_seen__lt=clock.today() - FORGET_AFTER).delete()
+    return UnknownValue.objects.exclude(Exists(listed))
+
+
+def forget_unknown() -> None:
+    """Drop the values that are listed now, or that requests no longer carry."""
+    current = still_unknown().filter(last_seen__gte=clock.today() - FORGET_AFTER)
+    UnknownValue.objects.exclude(pk__in=current).delete()
 
 
 def adopt_unknown(rows: Iterable[UnknownValue]) -> None:
@@ -56,7 +61,6 @@ def adopt_unknown(rows: Iterable[UnknownValue]) -> None:
     with transaction.atomic():
         for attribute, new in values.items():
             adopt(attribute, new)
-        forget_unknown()
 
 
 def adopt_detected(attribute: str) -> None:
@@ -64,7 +68,6 @@ def adopt_detected(attribute: str) -> None:
     seen = UnknownValue.objects.filter(attribute=attribute).values_list("value", flat=True)
     with transaction.atomic():
         adopt(attribute, DEVICES if attribute == DEVICE else list(seen))
-        forget_unknown()
 
 
 def _commonest(rows: Iterable[UnknownValue]) -> set[tuple[str, str]]:

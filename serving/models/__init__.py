@@ -1,3 +1,4 @@
+from serving.models.decision import Decision
 from serving.models.event import Backlog, Batch, Event, Kind
 from serving.models.ignored import Ignored, Reason
 from serving.models.lease import Lease
@@ -7,6 +8,7 @@ from serving.models.unknown import UnknownValue
 __all__ = [
     "Backlog",
     "Batch",
+    "Decision",
     "Event",
     "Ignored",
     "Kind",

@@ -1,0 +1,34 @@
+"""The frame that serving's pages share."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, NamedTuple
+
+from django.contrib import admin
+from django.contrib.auth.decorators import permission_required
+from django.http import HttpRequest, HttpResponse
+from django.template.response import TemplateResponse
+
+
+class Page(NamedTuple):
+    template: str
+    title: str
+    context: dict[str, Any]
+
+
+def admin_page(permission: str) -> Callable[[Callable[[HttpRequest], Page | HttpResponse]], Any]:
+    """For staff with `permission`. A `Page` is drawn with the admin's menu around it."""
+
+    def decorate(view: Callable[[HttpRequest], Page | HttpResponse]) -> Any:
+        @wraps(view)
+        def draw(request: HttpRequest) -> HttpResponse:
+            page = view(request)
+            if not isinstance(page, Page):
+                return page
+            request.current_app = admin.site.name
+            context = admin.site.each_context(request) | {"title": page.title} | page.context
+            return TemplateResponse(request, f"serving/{page.template}", context)
+
+        return admin.site.admin_view(permission_required(permission, raise_exception=True)(draw))
+
+    return decorate

@@ -1,0 +1,53 @@
+from django.conf import settings
+from django.contrib import messages
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+
+from campaigns.errors import Refusal
+from campaigns.models import Attribute
+from campaigns.wording import listed
+from serving.admin.pages import Page, admin_page
+from serving.models import UnknownValue
+from serving.unknown import COUNTRY, DEVICE, adopt_detected, adopt_unknown, still_unknown
+
+_MAY_ADOPT = ("campaigns.add_attribute", "campaigns.add_attributevalue")
+
+
+@admin_page("serving.view_unknownvalue")
+def unknown_page(request: HttpRequest) -> Page | HttpResponse:
+    may_adopt = request.user.has_perms(_MAY_ADOPT)
+    if request.method == "POST":
+        if not may_adopt:
+            raise PermissionDenied
+        try:
+            messages.success(request, _act(request))
+        except Refusal as refusal:
+            messages.error(request, str(refusal))
+        return redirect("admin:serving_unknownvalue_changelist")
+    known = set(Attribute.objects.values_list("name", flat=True))
+    context = {
+        "rows": still_unknown().order_by("attribute", "-requests", "value"),
+        "known": known,
+        "may_adopt": may_adopt,
+        "offer_device": DEVICE not in known,
+        "offer_country": COUNTRY not in known and settings.ADLOT_COUNTRY_HEADER,
+    }
+    return Page("unknown.html", "Unknown values", context)
+
+
+def _act(request: HttpRequest) -> str:
+    if (detected := request.POST.get("detect")) in (DEVICE, COUNTRY):
+        adopt_detected(detected)
+        return f"Adlot now records the {detected} of every request."
+    rows = UnknownValue.objects.filter(attribute=request.POST.get("attribute", ""))
+    action = request.POST.get("action")
+    ticked = set(request.POST.getlist("value"))
+    chosen = [row for row in rows if action == "adopt_all" or row.value in ticked]
+    if not chosen:
+        raise Refusal("Tick at least one value first.")
+    if action == "dismiss":
+        rows.filter(pk__in=[row.pk for row in chosen]).delete()
+        return f"Dismissed {listed(map(str, chosen))}."
+    adopt_unknown(chosen)
+    return f"Adopted {listed(map(str, chosen))}."
