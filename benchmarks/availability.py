@@ -41,7 +41,7 @@ def pulp() -> None:
 
 def large(asks: int = 10) -> None:
     site = Site.of((4, 20, 10, 3), days=365, seed=1)
-    for wanted in 0.6, 0.95, 1.2:
+    for wanted in 0.6, 0.85, 0.95:
         claims = site.claims(1000, wanted)
         claims = replace(
             claims, demand=Book(site.supply, claims).filling.received // site.supply.scale

@@ -12,6 +12,7 @@ import numpy as np
 from engine.arrays import Bools, Ints
 from engine.filling import Filling, demand_units, fill, sum_by
 from engine.network import Claims, DatedNetwork, Network, Supply, build_network, capped
+from engine.sold_out import SoldOut
 
 #: Each contender's cost takes a solve of its own. Past this many arcs in all, the rest get none.
 COST_BUDGET = 4_000_000
@@ -61,24 +62,15 @@ class Book:
 
     def availability(self, ask: Ask) -> Availability:
         inside, limit = self._portion(ask)
-        book = self.filling
-        movable = np.zeros(len(self.claims), dtype=bool)
-        contested = inside > 0
-        # Claims outside `movable` stay where they are. Once none of them holds a tight node, no
-        # augmenting path can pass through them, and the flow is a maximum for the whole book.
-        while True:
-            movable[book.claim[contested[book.node]]] = True
-            if movable.sum() > len(movable) / 2:
-                movable[:] = True
-            gained, tight_claims, contested = self._squeeze(movable, inside, limit)
-            if movable[book.claim[contested[book.node]]].all():
-                break
+        gained, tight_claims, tight_nodes = self._make_room(inside, limit)
+        tight_nodes |= self._sold_out.nodes & (inside > 0)
+        in_the_way = tight_claims | (self._holders(tight_nodes) & self._sold_out.claims)
         scale = self.supply.scale
         return Availability(
             matched=int(inside.sum()) // scale,
             reachable=int(limit.sum()) // scale,
             available=gained // scale,
-            contenders=np.flatnonzero(tight_claims),
+            contenders=np.flatnonzero(self._sold_out.pushed_by(in_the_way)),
         )
 
     def costs(self, ask: Ask, answer: Availability) -> dict[int, int]:
@@ -88,6 +80,8 @@ class Book:
         claim only shrinks the minimum cut, so claims outside the cut can be left out altogether.
         """
         members = np.union1d(answer.contenders, np.flatnonzero(self.filling.tight_claims))
+        if np.isin(self.network.arc_claim, members, kind="table").sum() > 2 * COST_BUDGET:
+            return {}
         unbounded = np.array([answer.reachable + 1])
         claims = self.claims[members] + Claims(unbounded, ask.segments[None], ask.days[None])
         network = build_network(self.supply, claims)
@@ -112,17 +106,54 @@ class Book:
         size = len(network.supply)
         return sum_by(nodes, units.ravel(), size), sum_by(nodes, limits.ravel(), size)
 
+    @cached_property
+    def _sold_out(self) -> SoldOut:
+        return SoldOut.of(self.network, self.filling)
+
+    @cached_property
+    def _open_network(self) -> Network:
+        network = self.network
+        return network.of_arcs(~self._sold_out.nodes[network.arc_node])
+
+    def _holders(self, nodes: Bools) -> Bools:
+        holders = np.zeros(len(self.claims), dtype=bool)
+        holders[self.filling.claim[nodes[self.filling.node]]] = True
+        return holders
+
+    def _make_room(self, inside: Ints, limit: Ints) -> tuple[int, Bools, Bools]:
+        """The ask's gain and the minimum cut, outside the sold-out part.
+
+        Claims outside `movable` stay where they are. Once none of them holds a tight node, no
+        augmenting path can pass through them, and the flow is a maximum for the whole book.
+        """
+        book, sold_out = self.filling, self._sold_out
+        # What a sold-out claim holds of an open node is its whole cap, on every part of that node.
+        capped_holders = np.bincount(book.node[sold_out.claims[book.claim]], minlength=len(inside))
+        limit = np.where(sold_out.nodes, 0, limit)
+        inside = np.where(sold_out.nodes, 0, inside - capped_holders * limit)
+        loose = ~sold_out.claims
+        movable = self._holders(inside > 0) & loose
+        while True:
+            gained, tight_claims, tight_nodes = self._squeeze(movable, inside, limit)
+            blocking = self._holders(tight_nodes) & loose & ~movable
+            if not blocking.any():
+                return gained, tight_claims, tight_nodes
+            movable |= blocking
+            if movable.sum() > loose.sum() / 2:
+                movable = loose
+
     def _squeeze(self, movable: Bools, inside: Ints, limit: Ints) -> tuple[int, Bools, Bools]:
         """Re-route the movable claims in favour of the ask: its gain, and the minimum cut."""
-        book = self.filling
+        book, whole = self.filling, self._open_network
         node_count = len(inside)
         fixed = ~movable[book.claim]
         taken = sum_by(book.node[fixed], book.amount[fixed], node_count)
-        network = replace(self.network.of_claims(movable), supply=self.network.supply - taken)
+        network = replace(whole.of_arcs(movable[whole.arc_claim]), supply=whole.supply - taken)
         demand = np.append(np.where(movable, book.received, 0), limit.sum() + 1)
         result = fill(_with_ask(network, len(movable), inside, limit), demand)
-        gained = result.total - int(demand[:-1].sum())
-        return gained, result.tight_claims[:-1], result.tight_nodes[:node_count]
+        tight_nodes = result.tight_nodes[:node_count].copy()
+        tight_nodes[inside > 0] |= result.tight_nodes[node_count:]
+        return result.total - int(demand[:-1].sum()), result.tight_claims[:-1], tight_nodes
 
 
 def _with_ask(network: Network, ask: int, inside: Ints, limit: Ints) -> Network:

@@ -20,6 +20,9 @@ class Filling:
     #: a short claim could use and have nowhere else to go. Tight nodes are what they fight over.
     tight_claims: Bools
     tight_nodes: Bools
+    #: [claims] and [nodes]: those from which re-routing can still get to unsold supply.
+    loose_claims: Bools
+    loose_nodes: Bools
     #: [arcs in use]
     claim: Indices
     node: Indices
@@ -38,12 +41,14 @@ def fill(network: Network, demand: Ints) -> Filling:
     flow = graph.solve()
     amounts = flow.on(arcs)
     used = np.flatnonzero(amounts)
-    tight = flow.source_side()
+    tight, loose = flow.source_side(), flow.sink_side()
     return Filling(
         total=flow.value,
         received=flow.on(feeds),
         tight_claims=tight[claims],
         tight_nodes=tight[nodes] & (nodes >= 0),
+        loose_claims=loose[claims],
+        loose_nodes=loose[nodes] | (nodes < 0),
         claim=network.arc_claim[used],
         node=network.arc_node[used],
         amount=amounts[used],

@@ -41,9 +41,16 @@ class MaxFlow:
 
     def source_side(self) -> Bools:
         """The nodes that the source still reaches: its side of the smallest minimum cut."""
-        reached = np.zeros(self._size, dtype=bool)
-        reached[self._solver.get_source_side_min_cut()] = True
-        return reached
+        return self._mask(self._solver.get_source_side_min_cut())
+
+    def sink_side(self) -> Bools:
+        """The nodes that still reach the sink."""
+        return self._mask(self._solver.get_sink_side_min_cut())
+
+    def _mask(self, nodes: list[int]) -> Bools:
+        mask = np.zeros(self._size, dtype=bool)
+        mask[nodes] = True
+        return mask
 
 
 class MaxFlowGraph(_Graph):

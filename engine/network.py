@@ -100,10 +100,11 @@ class Network:
     #: [arcs]
     arc_node: Indices
 
-    def of_claims(self, kept: Bools) -> Self:
-        """The network without the arcs of other claims. Nothing is renumbered."""
-        arcs = kept[self.arc_claim]
-        return replace(self, arc_claim=self.arc_claim[arcs], arc_node=self.arc_node[arcs])
+    def of_arcs(self, kept: Bools) -> Self:
+        """The network without the other arcs. Nothing is renumbered."""
+        if kept.all():
+            return self
+        return replace(self, arc_claim=self.arc_claim[kept], arc_node=self.arc_node[kept])
 
     def add_supply(self, graph: MaxFlowGraph | MinCostGraph) -> Ints:
         """Give `graph` the nodes that have an arc, and return their numbers there (else -1)."""
