@@ -17,6 +17,7 @@ from inventory.stock import Stock, take_stock
 from scheduling.allocating import Allocator, Methods, Solved
 from scheduling.evidence import load_evidence
 from scheduling.planning import plan_days
+from scheduling.table import Table
 
 #: With fewer clicks than this to go on, no click rate is predicted.
 MIN_CLICKS = 10
@@ -46,10 +47,10 @@ def preview_day(day: date, methods: Methods | None = None, stock: Stock | None =
     return Preview(stock, plan, allocator.solve(position, plan.quotas[:, position]))
 
 
-def model_of(day: date) -> pulp.LpProblem:
-    """The day's Problem 1, ready for `writeLP` or `writeMPS`."""
+def model_of(day: date) -> tuple[pulp.LpProblem, Table]:
+    """The day's Problem 1, and the table whose segments and contracts its indices refer to."""
     solved = preview_day(day).solved
-    return problem_one(solved.market, solved.decision.values, solved.decision.floors)
+    return problem_one(solved.market, solved.decision.values, solved.decision.floors), solved.table
 
 
 def importance_effect(contract: Contract, importance: Decimal) -> list[RateChange]:
