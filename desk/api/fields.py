@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from datetime import date, datetime
-from typing import Any, TypeVar
+from typing import Any
 
 from django.db import models
 from rest_framework import serializers
@@ -13,8 +13,6 @@ from campaigns.wording import suggestion
 from desk.reports.periods import FIRST_DAY, LAST_DAY, OUT_OF_RANGE
 
 MAX_ID = 2**53 - 1  # The largest that every JSON reader keeps exact.
-
-Stored = TypeVar("Stored", bound=models.Model)
 
 
 class Day(serializers.DateField):
@@ -42,7 +40,7 @@ class Switch(serializers.BooleanField):
     default_empty_html = empty
 
 
-class Reference(serializers.PrimaryKeyRelatedField[Stored]):
+class Reference(serializers.PrimaryKeyRelatedField[Any]):
     default_error_messages = {"does_not_exist": "There is none with the id {pk_value}."}
 
     def __init__(self, **options: Any) -> None:

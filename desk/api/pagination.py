@@ -22,7 +22,7 @@ class Pages(PageNumberPagination):
     invalid_page_message = "There is no page {page_number}."
 
     def get_page_size(self, request: Request) -> int:
-        given = {name: request.query_params.get(name) for name in PageQuery().fields}
+        given = {name: request.query_params.get(name) for name in ("page", "page_size")}
         query = validated(PageQuery, {name: value for name, value in given.items() if value})
         return int(query.get("page_size", self.page_size))
 

@@ -99,7 +99,7 @@ class ContractView(Resource):
         booking.book(instance)
 
     def perform_update(self, serializer: serializers.BaseSerializer[Any]) -> None:
-        sent, stored = self.request.data.get("creatives"), serializer.instance
+        sent, stored = serializer.initial_data.get("creatives"), serializer.instance
         if stored and sent not in (None, [creative.pk for creative in stored.creatives.all()]):
             raise Refusal("Change a contract's creatives at /api/v1/creatives/.", "creatives")
         super().perform_update(serializer)
