@@ -37,7 +37,7 @@ MENU = {
     ],
     "Inventory": [
         Entry("Calendar", "calendar_month", "insight:calendar", "inventory.view_traffic"),
-        Entry("Forecast", "monitoring", "insight:forecast", "inventory.view_traffic"),
+        Entry("Forecast", "trending_up", "insight:forecast", "inventory.view_traffic"),
         Entry("Forecast accuracy", "fact_check", "insight:backtest", "inventory.view_traffic"),
         _list_of("inventory.adjustment", "Adjustments", "tune"),
     ],

@@ -11,7 +11,7 @@ from campaigns.errors import Refusal
 from campaigns.models import Contract
 from campaigns.wording import long_date
 from desk.insight.pacing import Pacing
-from desk.insight.workers import workers
+from desk.insight.workers import counts_stalled_since, workers
 from inventory.outlook import Outlook
 from scheduling.models import Schedule
 
@@ -93,6 +93,12 @@ def schedule_notices(now: datetime) -> list[Notice]:
             "do: ask whoever runs Adlot to start them."
         )
         notices.append(Notice("workers", "Background work has stopped", "bad", detail))
+    if since_counted := counts_stalled_since(now):
+        detail = (
+            f"Impressions and clicks were last added up {timesince(since_counted, now, depth=1)} "
+            "ago, so the figures here lag. They catch up when the workers run again."
+        )
+        notices.append(Notice("counts", "The counts are late", "warn", detail))
     if state.failure:
         title = "The last schedule run failed"
         notices.append(Notice("failure", title, "bad", state.failure.error))
@@ -165,6 +171,6 @@ def _lapsing(pacings: Sequence[Pacing]) -> list[Flag]:
         and until - p.now <= HOLD_NOTICE
     ]
     return [
-        Flag(p.contract, f"{p.remaining:,} impressions held for {timeuntil(until, p.now)} more")
+        Flag(p.contract, f"{p.remaining:,} impressions; lapses in {timeuntil(until, p.now)}")
         for until, p in sorted(holds, key=lambda hold: hold[0])
     ]

@@ -21,6 +21,7 @@ class Line:
     label: str
     impressions: int
     clicks: int
+    creative_id: int | None = None
 
     @property
     def click_rate(self) -> float | None:
@@ -61,8 +62,8 @@ def by_creative(contract: Contract) -> Breakdown:
     sums = _dated(contract).values_list("creative_id").annotate(Sum("impressions"), Sum("clicks"))
     counts = {creative: (shown, clicked) for creative, shown, clicked in sums}
     lines = [
-        Line(f"{creative}{'' if creative.active else ' (off)'}", *counts.get(creative.pk, (0, 0)))
-        for creative in contract.creatives.all()
+        Line(f"{ad}{'' if ad.active else ' (off)'}", *counts.get(ad.pk, (0, 0)), creative_id=ad.pk)
+        for ad in contract.creatives.all()
     ]
     if None in counts:
         lines.append(Line(NOT_RECORDED, *counts[None]))

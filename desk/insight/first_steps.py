@@ -40,7 +40,7 @@ def first_steps() -> list[Step]:
             "Copy a placement's tag into your pages. This is ticked when the first request comes.",
             Fill.objects.exists(),
             "Get the tag",
-            "admin:campaigns_placement_changelist",
+            "admin:serving_snippet",
             "campaigns.view_placement",
         ),
         Step(

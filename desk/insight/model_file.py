@@ -1,15 +1,21 @@
 """A day's Problem 1 as a file that any solver reads."""
 
+import json
+from collections.abc import Iterator
 from datetime import date
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from campaigns.errors import Refusal
+from campaigns.models import Contract
 from inventory.stock import take_stock
 from scheduling.previews import model_of
+from scheduling.table import Table
 
 #: PuLP takes about a kilobyte for each, and the file is built while the browser waits.
 MAX_PAIRS = 500_000
+# Some readers of the LP format stop at 255 characters.
+_LONGEST_LINE = 250
 
 
 def model_file(day: date, file_format: str) -> bytes:
@@ -22,11 +28,24 @@ def model_file(day: date, file_format: str) -> bytes:
             f"This day has {pairs:,} pairs of contract and segment; a download can hold "
             f"{MAX_PAIRS:,}."
         )
-    problem = model_of(day)
+    problem, table = model_of(day)
     with TemporaryDirectory() as folder:
         path = Path(folder) / "model"
         if file_format == "lp":
             problem.writeLP(path)
         else:
             problem.writeMPS(path, with_objsense=True)
-        return path.read_bytes()
+        comment = "\\" if file_format == "lp" else "*"
+        key = "".join(f"{comment} {line[:_LONGEST_LINE]}\n" for line in _key(table))
+        return key.encode() + path.read_bytes()
+
+
+def _key(table: Table) -> Iterator[str]:
+    """Names are quoted as JSON, which keeps each on one line and in ASCII."""
+    ids = table.contracts.tolist()
+    names = dict(Contract.objects.filter(pk__in=ids).values_list("pk", "name"))
+    yield f"Adlot, {table.day}. d_I_J is the probability of showing contract J in segment I."
+    for column, pk in enumerate(ids):
+        yield f"contract {column}: {json.dumps(names.get(pk))}"
+    for row in range(len(table.segments)):
+        yield f"segment {row}: {json.dumps(table.label(row))}"

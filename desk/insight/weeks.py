@@ -24,7 +24,17 @@ class Cell:
     #: As the plan expects them to run.
     sold: int
     #: What a quote for this cell alone would offer. `None` until `Calendar.quoted` has it.
-    free: int | None = None
+    available: int | None = None
+
+    @property
+    def free(self) -> int | None:
+        """What one contract could have while the others run as planned."""
+        return None if self.available is None else min(self.available, self.sellable - self.sold)
+
+    @property
+    def can_be_freed(self) -> bool:
+        """Whether moving other contracts would free clearly more."""
+        return (self.available or 0) > 1.02 * (self.free or 0)
 
     @property
     def sold_share(self) -> float:
@@ -75,7 +85,7 @@ class Calendar:
         return busiest_first(segments, traffic, attribute)
 
     def row(self, targeting: Targeting) -> Row:
-        """Quick at any size, because it leaves `free` open."""
+        """Quick at any size, because it leaves `available` open."""
         days, segments = self._stock.outlook.cells(self.first, self.last, targeting)
         starts = [(first - self.first).days for first, _ in self.weeks]
         sellable, sold = (
@@ -94,11 +104,11 @@ class Calendar:
 
     def _quoted(self, cell: Cell) -> Cell:
         if not cell.sellable:
-            return replace(cell, free=0)
+            return replace(cell, available=0)
         found = part(self._stock, "", cell.enquiry)
         # What no contract can give up is sold here, whatever the estimate says.
         immovable = min(found.reachable - found.available, cell.sellable)
-        return replace(cell, sold=max(cell.sold, immovable), free=found.available)
+        return replace(cell, sold=max(cell.sold, immovable), available=found.available)
 
     def _position(self, day: date) -> int:
         return (day - self._stock.outlook.first_day).days

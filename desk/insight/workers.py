@@ -1,7 +1,9 @@
-"""Whether schedules are being made, told from the runs that the workers leave behind."""
+"""Whether the background work is being done, told from what the workers leave behind."""
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+
+from django.apps import apps
 
 from scheduling.models import Run
 from scheduling.runs import REFRESH_EVERY
@@ -10,6 +12,8 @@ from scheduling.runs import REFRESH_EVERY
 SILENT_AFTER = 3 * REFRESH_EVERY
 #: They also take up a request within seconds, unless an import is ahead of it.
 UNANSWERED_AFTER = timedelta(minutes=2)
+#: Impressions and clicks are added up every few seconds, by a worker of their own.
+COUNTS_LATE_AFTER = timedelta(minutes=5)
 
 
 @dataclass(frozen=True)
@@ -38,3 +42,11 @@ def workers(now: datetime) -> Workers:
         active=running or waiting,
         failure=ended if ended and ended.status == status.FAILED else None,
     )
+
+
+def counts_stalled_since(now: datetime) -> datetime | None:
+    """When the counts were last complete, if that is too long ago."""
+    # By name, because `desk` does not import `serving`.
+    heartbeat = apps.get_model("serving", "Progress").objects.values_list("caught_up", flat=True)
+    caught_up: datetime | None = heartbeat.first()
+    return caught_up if caught_up and now - caught_up > COUNTS_LATE_AFTER else None

@@ -18,7 +18,7 @@ from desk.reports.money import Currency
 from inventory.forecasting import load_outlook
 from inventory.stock import take_stock
 
-RUNNING_SHOWN = 8
+RUNNING_SHOWN = 7
 FLAGS_SHOWN = 3
 FLAGS_A_PAGE = 50
 

@@ -9,6 +9,7 @@ from desk.insight.pacing import pacings
 from inventory.forecasting import load_outlook
 from scheduling.models import Run
 from scheduling.runs import publish, request_run
+from serving.models import Progress
 from tests.factories import booked, deliver, history, text_ad, traffic
 
 pytestmark = pytest.mark.usefixtures("monday")
@@ -90,6 +91,15 @@ def test_a_request_that_nobody_takes_up_shows_it_sooner(monday):
     assert notices() == []
     monday.shift(timedelta(seconds=1))
     assert notices() == ["workers"]
+
+
+def test_late_counts_are_noticed_though_schedules_are_made(monday):
+    Progress.objects.create(caught_up=clock.now())
+    monday.shift(timedelta(minutes=5))
+    publish()
+    assert notices() == []
+    monday.shift(timedelta(seconds=1))
+    assert notices() == ["counts"]
 
 
 def test_a_request_may_wait_behind_a_long_run():

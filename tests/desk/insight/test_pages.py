@@ -154,13 +154,14 @@ def test_a_run_can_be_followed_to_its_end(admin_client):
 
 def test_the_downloaded_model_is_the_days_problem(admin_client, tmp_path):
     traffic({"section=news": 600, "section=sports": 400})
-    booked(300, first=1, last=1, targeting="section=news")
+    booked(300, first=1, last=1, targeting="section=news", name="Café")
     lp, mps = (
         admin_client.get(reverse("insight:model", args=[kind]), {"day": day(1)})
         for kind in ("lp", "mps")
     )
     assert lp["Content-Disposition"] == 'attachment; filename="adlot-2027-05-04.lp"'
     assert "Maximize" in lp.text
+    assert '\\ contract 0: "Caf\\u00e9"\n\\ segment 0: "placement=default; section=news;' in lp.text
     assert "OBJSENSE\n MAX" in mps.text
     (tmp_path / "model.mps").write_bytes(mps.content)
     _, problem = pulp.LpProblem.fromMPS(str(tmp_path / "model.mps"))

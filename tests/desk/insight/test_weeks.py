@@ -39,12 +39,13 @@ def test_paging_covers_every_day_once():
     assert (last.last, last.later) == (day(199), None)
 
 
-def test_free_is_what_a_quote_says_and_can_exceed_the_unsold():
+def test_a_quote_can_offer_more_than_is_free_by_moving_others():
     traffic({"section=news": 1000, "section=sports": 1000})
     booked(8000, first=7, last=13)
     cell = cells("section=news")[1]
-    assert (cell.sellable, cell.sold, cell.free) == (7000, 4000, 6000)
-    assert cell.free == available(7, 13, "section=news")
+    assert (cell.sellable, cell.sold, cell.free) == (7000, 4000, 3000)
+    assert cell.can_be_freed
+    assert cell.available == 6000 == available(7, 13, "section=news")
 
 
 def test_a_contract_pushed_into_a_cell_shows_as_sold_there():
@@ -61,6 +62,7 @@ def test_one_contract_cannot_have_every_slot():
     traffic(1000)
     cell = cells("")[0]
     assert (cell.sellable, cell.sold, cell.free) == (14_000, 0, 6412)
+    assert not cell.can_be_freed
 
 
 def test_a_weekday_row_counts_that_day_only():

@@ -78,7 +78,7 @@ function draw(figure) {
         x: {
           grid: { display: false },
           border: { display: false },
-          ticks: { ...ticks, maxRotation: 0, autoSkipPadding: 28, maxTicksLimit: 10, callback: (at) => tick.format(dates[at]) },
+          ticks: { ...ticks, maxRotation: 0, autoSkipPadding: 28, maxTicksLimit: 10, callback: (at) => tick.format(dates[at]).replace("Sept", "Sep") },
         },
         y: {
           beginAtZero: true,
