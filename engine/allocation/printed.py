@@ -5,7 +5,7 @@ import pulp
 
 from engine.allocation.market import Market
 from engine.arrays import Floats
-from engine.flow import SolverError
+from engine.cbc import solve_with_cbc
 
 #: CBC writes its solution with eight digits.
 CBC_PRECISION = 1e-7
@@ -41,9 +41,7 @@ def solve_printed(market: Market, values: Floats, floors: Floats) -> Floats:
     # CBC's tolerances are absolute, and click rate × share of traffic is a very small number.
     largest = np.abs(values * market.importance).max() or 1.0
     problem, shares = formulate(market, values / largest * 1000 * len(values), floors)
-    status = problem.solve(pulp.PULP_CBC_CMD(msg=False))
-    if status != pulp.LpStatusOptimal:
-        raise SolverError(f"CBC ended with the status {pulp.LpStatus[status]}.")
+    solve_with_cbc(problem)
     probabilities = np.zeros(market.eligible.shape)
     for pair, share in shares.items():
         probabilities[pair] = share.value() or 0.0

@@ -10,7 +10,10 @@ from engine.allocation.table import Optimum, Table
 from engine.arrays import Bools, Floats, Ints
 
 _MAX_SWEEPS = 300
-_TOLERANCE = 1e-10
+#: Fitting ends when it misses the totals by the first share, or by the second if it has slowed:
+#: if the miss has not halved in `_PATIENCE` sweeps.
+_EXACT, _CLOSE = 1e-10, 3e-3
+_PATIENCE = 4
 
 
 def spread(optimum: Optimum) -> Ints:
@@ -62,15 +65,20 @@ def _proportional(ties: Table, cells: Ints, movable: Bools) -> Ints:
     most = np.where(slack, 1, np.inf)
 
     def fitted() -> Floats:
-        return np.clip(traffic * row_factors[row] * column_factors[column], lower, upper)
+        wanted = traffic * row_factors[row] * column_factors[column]
+        held: Floats = np.minimum(np.maximum(wanted, lower), upper)
+        return held
 
+    misses = [np.inf] * _PATIENCE
     for _ in range(_MAX_SWEEPS):
         row_factors *= _ratio(row_totals, np.bincount(row, fitted(), height))
         np.minimum(row_factors, most, out=row_factors)
-        corrections = _ratio(column_totals, np.bincount(column, fitted(), width))
-        column_factors *= corrections
-        if np.abs(corrections - 1).max() < _TOLERANCE:
+        reached = np.bincount(column, fitted(), width)
+        column_factors *= _ratio(column_totals, reached)
+        miss = np.abs(reached - column_totals).sum() / (column_totals.sum() or 1)
+        if miss < _EXACT or misses[-_PATIENCE] / 2 < miss < _CLOSE:
             break
+        misses.append(miss)
     targets = np.zeros_like(cells)
     targets[row, column] = fitted()
     return targets

@@ -11,7 +11,7 @@ from engine.arrays import Floats, Ints
 from engine.learning.estimators import ESTIMATORS
 from engine.learning.evidence import Evidence
 from engine.learning.explorers import EXPLORERS, Situation
-from engine.learning.memory import Memory, positions
+from engine.learning.memory import Memory, recall_labels, recall_table
 from engine.learning.partition import find_clusters, keep_clusters
 
 _Method = TypeVar("_Method")
@@ -57,17 +57,13 @@ def decide(
     elif recluster or f"clusters_{estimator}" not in memory:
         clusters = find_clusters(market, evidence, method.penalty)
     else:
-        places = positions(segment_keys, memory["segment_keys"])
-        clusters = keep_clusters(market, np.append(memory[f"clusters_{estimator}"], -1)[places])
+        earlier = recall_labels(memory, f"clusters_{estimator}", segment_keys)
+        clusters = keep_clusters(market, earlier)
 
     estimate = method.estimate(evidence, clusters)
-    steering = explore(Situation(market, estimate, remaining))
-    # A contract that was never shown starts everywhere it may, whatever its rivals earn there.
-    floors = np.where(
-        evidence.impressions.any(axis=0),
-        0.0 if steering.floors is None else steering.floors * market.eligible,
-        market.even_shares,
-    )
+    point = recall_table(memory, "point", segment_keys, contract_keys)
+    steering = explore(Situation(market, estimate, remaining, point))
+    floors = _floors(market, evidence, steering.floors)
     allocation = allocate(market, steering.values, floors, solver)
     clicks = market.supply @ (allocation.probabilities * estimate.rates).sum(axis=1)
     return Decision(
@@ -81,8 +77,21 @@ def decide(
             "segment_keys": segment_keys,
             "contract_keys": contract_keys,
             f"clusters_{estimator}": clusters,
+            **({} if steering.point is None else {"point": steering.point.astype(np.float32)}),
         },
     )
+
+
+def _floors(market: Market, evidence: Evidence, asked: Floats | None) -> Floats:
+    """A contract that was never shown starts everywhere it may, whatever its rivals earn there."""
+    known = evidence.impressions.any(axis=0)
+    floors = np.zeros(market.eligible.shape) if asked is None else asked * (market.eligible & known)
+    if known.all():
+        return floors
+    starts = market.even_shares * ~known
+    room = np.maximum(1 - starts.sum(axis=1, keepdims=True), 0)
+    fitted: Floats = floors * room / np.maximum(floors.sum(axis=1, keepdims=True), room + 1e-300)
+    return starts + fitted
 
 
 def _named(methods: Mapping[str, _Method], name: str) -> _Method:

@@ -9,6 +9,7 @@ from engine.arrays import Ints
 from engine.learning.clustering import aic_penalty, mdl_penalty
 from engine.learning.evidence import Estimate, Evidence
 from engine.learning.partition import Penalty
+from engine.learning.shrinkage import shrunk
 
 
 @dataclass(frozen=True)
@@ -27,14 +28,17 @@ def observed(evidence: Evidence, clusters: Ints) -> Estimate:
     by_ad = np.full(shown.shape[1], overall)
     np.divide(clicks.sum(axis=0), shown.sum(axis=0), out=by_ad, where=shown.any(axis=0))
     rates = np.divide(clicks, shown, out=np.tile(by_ad, (len(shown), 1)), where=shown > 0)
-    # The error of a rate with no clicks is not zero: add one click at the overall rate.
-    errors = np.sqrt(clicks + 1) / (shown + (shown.sum() + 2) / (clicks.sum() + 1))
-    return Estimate(rates[clusters], errors[clusters], shown[clusters])
+    # The prior is a Beta distribution worth one click at the overall rate.
+    trials = shown + (shown.sum() + 2) / (clicks.sum() + 1)
+    means = (clicks + 1) / trials
+    errors = np.sqrt(means * (1 - means) / (trials + 1))
+    return Estimate(rates[clusters], means[clusters], errors[clusters], shown[clusters])
 
 
 ESTIMATORS = {
     "raw": Estimator(None, observed),
     "cluster-aic": Estimator(aic_penalty, observed),
     "cluster-mdl": Estimator(mdl_penalty, observed),
+    "shrinkage": Estimator(aic_penalty, shrunk),
 }
-DEFAULT_ESTIMATOR = "raw"
+DEFAULT_ESTIMATOR = "shrinkage"

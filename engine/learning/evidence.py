@@ -47,5 +47,6 @@ class Estimate:
     """An estimator's belief about each pair's click rate."""
 
     rates: Floats  #: [n, m] c_ij
-    errors: Floats  #: [n, m] their standard deviations
+    means: Floats  #: [n, m] the same under a prior, so never 0 or 1
+    errors: Floats  #: [n, m] the standard deviations about those means
     impressions: Floats  #: [n, m] the count that each rate rests on: the pair's or its cluster's

@@ -7,7 +7,14 @@ import numpy as np
 
 from engine.allocation import Market
 from engine.arrays import Floats
+from engine.learning.affine import affine_steps
 from engine.learning.evidence import Estimate
+from engine.learning.gittins import gittins_bonus
+
+#: The Gittins index looks ahead, 1 / (1 − γ), as many impressions as earn this many clicks.
+HORIZON_CLICKS = 20
+#: The bonus of a contract with all of its goal ahead, in standard deviations.
+OPTIMISM = 2.8
 
 
 @dataclass(frozen=True)
@@ -17,6 +24,7 @@ class Situation:
     market: Market
     estimate: Estimate
     remaining: Floats  #: [m] the share of each contract's goal that is still to deliver
+    earlier: Floats  #: [n, m] the `Steering.point` of the last run; NaN for a pair that had none
 
 
 @dataclass(frozen=True)
@@ -25,6 +33,7 @@ class Steering:
 
     values: Floats
     floors: Floats | None = None
+    point: Floats | None = None  #: [n, m] to be remembered for the next run
 
 
 def none(situation: Situation) -> Steering:
@@ -40,8 +49,39 @@ def lower_bound(situation: Situation) -> Steering:
     return Steering(estimate.rates, floors)
 
 
+def gittins(situation: Situation) -> Steering:
+    """Section 3.1: the index of the Beta distribution with each estimate's mean and error."""
+    means, errors = situation.estimate.means, situation.estimate.errors
+    eligible = situation.market.eligible
+    if not eligible.any():
+        return Steering(means)
+    trials = np.maximum(means * (1 - means) / errors**2 - 1, 1)
+    horizon = HORIZON_CLICKS / means.mean(where=eligible)
+    return Steering(means + errors * gittins_bonus(means * trials, trials, horizon))
+
+
+def interior(situation: Situation) -> Steering:
+    """Section 3.2: a few steps from the last schedule towards the optimum.
+
+    The point reached is handed over as floors, so Problem 1 repairs whatever it leaves unmet.
+    """
+    rates = situation.estimate.rates
+    point = affine_steps(situation.market, rates, situation.earlier)
+    return Steering(rates, np.nan_to_num(point), point)
+
+
+def optimism(situation: Situation) -> Steering:
+    """A bonus for uncertainty, which fades with the impressions left to profit from the answer."""
+    estimate = situation.estimate
+    boldness = OPTIMISM * np.sqrt(np.clip(situation.remaining, 0, 1))
+    return Steering(estimate.means + boldness * estimate.errors)
+
+
 EXPLORERS: dict[str, Callable[[Situation], Steering]] = {
     "none": none,
     "lower-bound": lower_bound,
+    "gittins": gittins,
+    "interior": interior,
+    "optimism": optimism,
 }
-DEFAULT_EXPLORER = "lower-bound"
+DEFAULT_EXPLORER = "optimism"

@@ -3,9 +3,11 @@
 import numpy as np
 
 from engine.allocation import Market
+from engine.simulation import World
 
 TABLE_1_VIEWS = [10_000, 10_000, 5_000, 5_000]
 TABLE_1_RATES = np.array([[2.2, 1.1, 1], [2.2, 2.1, 1], [2.2, 2.1, 2], [2.2, 2.1, 2]]) / 100
+TABLE_1_WORLD = World(np.array(TABLE_1_VIEWS) / 30_000, TABLE_1_RATES)
 TWO_AD_RATES = np.array([[4, 2.5], [2, 1]]) / 100
 
 

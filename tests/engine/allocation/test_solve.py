@@ -1,11 +1,11 @@
 from dataclasses import replace
 
 import numpy as np
-import pulp
 import pytest
 from scipy.optimize import linprog
 
 from engine.allocation import SOLVERS, allocate, problem_one
+from engine.cbc import solve_with_cbc
 from tests.engine.markets import (
     TABLE_1_RATES,
     TABLE_1_VIEWS,
@@ -153,7 +153,7 @@ def test_the_printed_problem_can_be_exported_and_solved(tmp_path):
     problem = problem_one(market(TABLE_1_VIEWS, [10_000] * 3), TABLE_1_RATES)
     problem.writeLP(tmp_path / "one.lp")
     assert "quota_2" in (tmp_path / "one.lp").read_text()
-    problem.solve(pulp.PULP_CBC_CMD(msg=False))
+    solve_with_cbc(problem)
     assert problem.objective.value() == pytest.approx(0.021)
 
 

@@ -20,7 +20,7 @@ from tests.engine.markets import (
     random_market,
 )
 
-every_pair = pytest.mark.parametrize(("estimator", "explorer"), product(ESTIMATORS, EXPLORERS))
+every_pair = pytest.mark.parametrize(("estimator", "explorer"), [*product(ESTIMATORS, EXPLORERS)])
 
 
 def run(book, evidence, estimator=DEFAULT_ESTIMATOR, explorer=DEFAULT_EXPLORER, **options):
