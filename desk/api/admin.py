@@ -5,8 +5,8 @@ from django.contrib.auth.models import User
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.template.defaultfilters import pluralize
-from unfold.admin import ModelAdmin
 
+from desk.admin.base import ListAdmin
 from desk.api.models import Token
 from desk.api.tokens import issue, revoke_tokens
 from desk.badges import badge
@@ -14,7 +14,7 @@ from desk.pages import render_page
 
 
 @admin.register(Token)
-class TokenAdmin(ModelAdmin):
+class TokenAdmin(ListAdmin):
     """A token is its user's whole power, so only a superuser sees or makes another's."""
 
     list_display = ["name", "user", "prefix", "access", "last_used", "state"]

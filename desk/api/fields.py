@@ -2,9 +2,11 @@
 
 from collections.abc import Iterable, Mapping
 from datetime import date, datetime
+from math import inf
 from typing import Any
 
 from django.db import models
+from django.http import QueryDict
 from rest_framework import serializers
 from rest_framework.fields import empty
 from rest_framework.request import Request
@@ -48,6 +50,14 @@ class Reference(serializers.PrimaryKeyRelatedField[Any]):
         super().__init__(**options)
 
 
+_JSON_TYPES = [
+    (serializers.BooleanField, (bool,), "true or false"),
+    (serializers.CharField, (str,), "text, in quotes"),
+    (serializers.IntegerField, (int, float), "a whole number, without quotes"),
+    (Reference, (int, float), "an id, without quotes"),
+]
+
+
 class Strict(serializers.Serializer[Any]):
     """Refuses unknown fields: with `targetting` ignored, a contract would run everywhere.
 
@@ -57,7 +67,23 @@ class Strict(serializers.Serializer[Any]):
     def to_internal_value(self, data: Any) -> Any:
         if isinstance(data, Mapping):
             refuse_unknown(data, list(self.fields))
+            typed = not isinstance(data, QueryDict)
+            faults = {name: _misfit(self.fields[name], data[name], typed) for name in data}
+            if any(faults.values()):
+                raise serializers.ValidationError({n: [f] for n, f in faults.items() if f})
         return super().to_internal_value(data)
+
+
+def _misfit(field: serializers.Field[Any, Any, Any, Any], value: Any, typed: bool) -> str:
+    """What the schema rules out, but the framework would convert or trim until it passed."""
+    if field.read_only or value is None:
+        return ""
+    if isinstance(field, serializers.CharField) and len(str(value)) > (field.max_length or inf):
+        return f"Use at most {field.max_length:,} characters."
+    for kind, types, words in _JSON_TYPES if typed else ():
+        if isinstance(field, kind) and type(value) not in types:
+            return f"Send {words}."
+    return ""
 
 
 class ModelJson(Strict, serializers.ModelSerializer[Any]):
@@ -84,4 +110,12 @@ def validated(serializer: type[Strict], data: Any) -> dict[str, Any]:
 
 
 def parameters(serializer: type[Strict], request: Request) -> dict[str, Any]:
+    refuse_empty(request)
     return validated(serializer, request.query_params)
+
+
+def refuse_empty(request: Request) -> None:
+    """A script whose variable is unset sends `advertiser=`, and must not be given everyone's."""
+    for name, values in request.query_params.lists():
+        if name not in ("search", "targeting") and not all(map(str.strip, values)):
+            raise serializers.ValidationError({name[:80]: ["Give a value, or leave it out."]})

@@ -10,7 +10,7 @@ from django_filters.rest_framework import DjangoFilterBackend
 from drf_spectacular.utils import extend_schema_field
 from rest_framework.request import Request
 
-from desk.api.fields import MAX_ID, refuse_unknown
+from desk.api.fields import MAX_ID, refuse_empty, refuse_unknown
 from desk.reports.periods import FIRST_DAY, LAST_DAY, OUT_OF_RANGE
 
 
@@ -23,6 +23,7 @@ class ListFilters(DjangoFilterBackend):
         filters = self.get_filterset_class(view, queryset)
         known = [*(filters.base_filters if filters else ()), "page", "page_size"]
         refuse_unknown(request.query_params, known)
+        refuse_empty(request)
         return super().filter_queryset(request, queryset, view)
 
 

@@ -22,9 +22,10 @@ class Pages(PageNumberPagination):
     invalid_page_message = "There is no page {page_number}."
 
     def get_page_size(self, request: Request) -> int:
-        given = {name: request.query_params.get(name) for name in ("page", "page_size")}
-        query = validated(PageQuery, {name: value for name, value in given.items() if value})
-        return int(query.get("page_size", self.page_size))
+        given = request.query_params.copy()
+        for name in given.keys() - {"page", "page_size"}:
+            del given[name]
+        return int(validated(PageQuery, given).get("page_size", self.page_size))
 
     def get_schema_operation_parameters(self, view: Any) -> list[dict[str, Any]]:
         page, size = super().get_schema_operation_parameters(view)

@@ -59,6 +59,15 @@ class Schema(AutoSchema):
         schema = super()._map_basic_serializer(serializer, direction)  # type: ignore[no-untyped-call]
         return schema | {"additionalProperties": False} if direction == "request" else schema
 
+    def _map_serializer_field(
+        self, field: Any, direction: Direction, bypass_extensions: bool = False
+    ) -> Any:
+        """Decimals are written as text, so that no digit is lost, but may be sent as numbers."""
+        schema = super()._map_serializer_field(field, direction, bypass_extensions)  # type: ignore[no-untyped-call]
+        if direction == "request" and isinstance(field, serializers.DecimalField):
+            return {"oneOf": [{"type": "string", "format": "decimal"}, {"type": "number"}]}
+        return schema
+
 
 class TokenScheme(OpenApiAuthenticationExtension):  # type: ignore[no-untyped-call]
     target_class = "desk.api.authentication.TokenAuthentication"

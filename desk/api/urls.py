@@ -1,4 +1,5 @@
 from django.urls import include, path, re_path
+from django.views.generic import RedirectView
 from drf_spectacular.views import SpectacularJSONAPIView, SpectacularSwaggerView
 from rest_framework.routers import APIRootView, DefaultRouter
 
@@ -41,6 +42,7 @@ router.register("statements", StatementView, "statement")
 docs = SpectacularSwaggerView.as_view(url_name="api-schema", template_name="api/docs.html")
 
 urlpatterns = [
+    path("", RedirectView.as_view(pattern_name="api-docs")),
     path("v1/", include((router.urls, "api"))),
     re_path(r"^v1/", not_found),
     path("schema/", SpectacularJSONAPIView.as_view(), name="api-schema"),

@@ -2,7 +2,7 @@ from typing import Any
 
 import django_filters
 from django.db.models import BigIntegerField, Case, Prefetch, QuerySet, When
-from drf_spectacular.utils import OpenApiParameter, extend_schema
+from drf_spectacular.utils import OpenApiExample, OpenApiParameter, extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.request import Request
@@ -37,6 +37,21 @@ _KEY = OpenApiParameter(
     {"type": "string", "pattern": idempotency.KEY_PATTERN},
     OpenApiParameter.HEADER,
     description="Any unique text. A retry with the same key and body gets the first answer.",
+)
+_DRAFT = OpenApiExample(
+    "A draft, which claims nothing",
+    {
+        "name": "Spring boots",
+        "advertiser": 1,
+        "status": "draft",
+        "start": "2030-05-03",
+        "end": "2030-05-16",
+        "impressions": 250_000,
+        "targeting": "daypart=morning|afternoon",
+        "price": "4.50",
+        "creatives": [{"kind": "text", "text": "New boots", "click_url": "https://example.com/"}],
+    },
+    request_only=True,
 )
 
 
@@ -73,6 +88,7 @@ class ContractView(Resource):
     @extend_schema(
         request=BookingSerializer,
         parameters=[_KEY],
+        examples=[_DRAFT],
         responses={201: ContractSerializer, 422: error("`key_reused`")},
     )
     def create(self, request: Request) -> Response:

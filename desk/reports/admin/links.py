@@ -5,25 +5,25 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.template.defaultfilters import pluralize
-from unfold.admin import ModelAdmin
 
+from desk.admin.base import ListAdmin
 from desk.badges import badge
 from desk.reports.links import address_of, revoke_links
 from desk.reports.models import ReportLink
 
 
 @admin.register(ReportLink)
-class ReportLinkAdmin(ModelAdmin):
+class ReportLinkAdmin(ListAdmin):
+    purpose = "A link lets an advertiser read their own figures, until you revoke it."
     list_display = ["advertiser", "label", "show_spend", "created", "state"]
     list_select_related = ["advertiser"]
     search_fields = ["advertiser__name", "label"]
-    fields = ["advertiser", "label", "show_spend"]
     actions = ["revoke"]
     change_form_outer_before_template = "reports/link_address.html"
 
-    def get_readonly_fields(self, request: HttpRequest, obj: ReportLink | None = None) -> list[str]:
-        """Whoever has the address would otherwise be shown another advertiser's figures."""
-        return ["advertiser"] if obj else []
+    def get_fields(self, request: HttpRequest, obj: ReportLink | None = None) -> list[str]:
+        """The advertiser is fixed, or an address could come to show somebody else's figures."""
+        return ["label", "show_spend"] if obj else ["advertiser", "label", "show_spend"]
 
     def save_model(self, request: HttpRequest, obj: ReportLink, form: Any, change: bool) -> None:
         """An edit must not write back `revoked`, which may have been set since it was read."""

@@ -3,15 +3,15 @@ from typing import Any
 from django.conf import settings
 from django.contrib import admin
 from django.http import HttpRequest
-from unfold.admin import ModelAdmin
 
 from campaigns.wording import listed
+from desk.admin.base import ListAdmin
 from desk.reports.digest import FIRST_HOUR, recipients
 from desk.reports.models import Dispatch, Subscription
 
 
 @admin.register(Subscription)
-class SubscriptionAdmin(ModelAdmin):
+class SubscriptionAdmin(ListAdmin):
     list_before_template = "reports/mail_status.html"
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:

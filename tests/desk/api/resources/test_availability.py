@@ -51,6 +51,7 @@ def test_what_cannot_be_quoted_names_its_parameter(ask):
         {"targeting": "section=cats"},
         {"targetting": "section=news"},
         {"by": "colour"},
+        {"constraint": ""},
         {"impressions": 10**30},
         {"contract": 10**30},
     ]:
