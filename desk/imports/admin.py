@@ -26,7 +26,7 @@ def allowed_kinds(request: HttpRequest) -> list[str]:
 
 @admin.register(Upload)
 class UploadAdmin(ModelAdmin):
-    list_display = ["name", "kind", "shown_state", "result", "user", "created"]
+    list_display = ["name", "kind", "shown_state", "user", "created"]
     list_filter = ["kind", "state"]
     list_select_related = ["user"]
     list_before_template = "imports/exports.html"
@@ -67,10 +67,6 @@ class UploadAdmin(ModelAdmin):
     )
     def shown_state(self, upload: Upload) -> tuple[str, str]:
         return upload.state, upload.get_state_display()
-
-    @display(description="Result")
-    def result(self, upload: Upload) -> str:
-        return str(upload.report.get("headline", ""))
 
     def upload_view(self, request: HttpRequest) -> HttpResponse:
         if not (kinds := allowed_kinds(request)):

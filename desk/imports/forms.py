@@ -130,16 +130,20 @@ class ReadingForm(forms.Form):
 
     def _add_columns(self) -> None:
         shape = IMPORTERS[self.upload.kind].shape
-        uses = {"": "Leave out"} | ({ATTRIBUTE: "Attribute"} if shape.has_attributes else {})
+        uses = {"": "Leave out"} | (
+            {ATTRIBUTE: "Attribute, named:"} if shape.has_attributes else {}
+        )
         uses |= {r: _ROLE_LABELS.get(r, r.replace("_", " ").capitalize()) for r in shape.roles}
         for number, column in enumerate(self.columns):
-            self.fields[f"use_{number}"] = _select(f"Use of {column['heading']}", uses)
-            self.fields[f"name_{number}"] = forms.CharField(
-                label=f"Attribute name for {column['heading']}",
+            use = _select("", uses)
+            name = forms.CharField(
                 max_length=MAX_NAME_LENGTH,
                 required=False,
                 widget=widgets.UnfoldAdminTextInputWidget,
             )
+            use.widget.attrs["aria-label"] = f"Use of {column['heading']}"
+            name.widget.attrs["aria-label"] = f"Attribute name for {column['heading']}"
+            self.fields |= {f"use_{number}": use, f"name_{number}": name}
             self.initial[f"use_{number}"] = column["use"]
             self.initial[f"name_{number}"] = column["attribute"][:MAX_NAME_LENGTH]
 

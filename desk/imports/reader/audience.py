@@ -47,7 +47,7 @@ def read_audience(frame: Frame, placement: str) -> Audience:
             frame.remarks.note(f"In {name}, {cells} became “{OTHER}”.")
     spelled[PLACEMENT] = [placement], np.zeros(len(frame.rows), dtype=np.int64)
     if places := frame.roles.get(PLACEMENT):
-        names = places.parse(lambda value: read_name(value) or placement, "", frame.remarks)
+        names = places.parse(lambda value: read_name(value) or placement, placement, frame.remarks)
         spelled[PLACEMENT] = names, places.codes
     first, codes = groups(
         [np.unique(values, return_inverse=True)[1][rows] for values, rows in spelled.values()]

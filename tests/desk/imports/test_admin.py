@@ -36,7 +36,7 @@ def test_upload_correct_and_confirm(admin_client):
     assert "Imported 500 page views" in done.text
     assert stored_traffic() == ["2024-03-13 0+24 placement=top; source=<i>direct</i>: 500"]
     assert "Imported 500 page views" in submit(admin_client, page, confirm="1").text
-    assert "Imported 500 page views" in admin_client.get(LIST).text
+    assert "a.csv" in admin_client.get(LIST).text
 
 
 def test_changes_made_with_the_import_button_are_previewed_first(admin_client):

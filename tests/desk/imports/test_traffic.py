@@ -160,6 +160,7 @@ def test_blank_values_are_other_and_look_alikes_are_pointed_out():
         ("date,pagevews\n2024-03-13,3\n", "Did you mean “pagevews”?"),
         ("date,views\n1/2/24,5\n", "--date-order"),
         ("date,views\n13/2/24,5\n2/14/24,5\n", "Row 3"),
+        ("date,placement,views\n2024-03-13,#REF!,5\n", "spreadsheet's error"),
         ("Nth day,Views\n0000,5\n", "# Start date"),
         ("date,hour,views\n2024-03-13,7,5\n2024-03-13,,5\n", "Row 3, column “date”"),
         ("date,slots,views\n2024-03-13,1,5\n2024-03-14,2,5\n", "earlier row gives “default” 1"),
