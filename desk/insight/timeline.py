@@ -2,18 +2,20 @@
 
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import lru_cache
 
 import numpy as np
 from django.db.models import Sum
 
-from campaigns.dayparts import HOURS
+from campaigns.dayparts import HOURS, Dayparts
+from campaigns.locks import TRAFFIC, revision
 from campaigns.models import DailyTotal, Delivery, Preferences, Segment
 from campaigns.names import DAYPART, PLACEMENT
 from campaigns.targeting import Targeting
 from campaigns.wording import date_span
 from desk.insight.charts import Chart, Series, days_between
 from desk.insight.sold import sold_by_segment
-from engine.arrays import Bools, Floats
+from engine.arrays import Floats
 from inventory.history import past_traffic, segment_values
 from inventory.segments import Segments, matching_days
 from inventory.stock import Stock
@@ -90,21 +92,40 @@ def timeline(stock: Stock, targeting: Targeting, span: int) -> Timeline:
 
 def _history(stock: Stock, targeting: Targeting, span: int) -> Floats:
     """Past page views at today's slots and yield, so that they compare with the forecast."""
-    today = stock.outlook.first_day
-    record = past_traffic(today)
-    rows = record.history.select(record.history.day >= today.toordinal() - span)
-    stored = Segments(segment_values(record.segment_ids.tolist()))
-    per_view = dict(zip(stock.placement_of.tolist(), stock.per_view.tolist(), strict=True))
-    by_name = {p.name: per_view[n] for n, p in enumerate(stock.placements)}
-    weights = np.array([by_name.get(values[PLACEMENT], 0.0) for values in stored.values])
+    per_view = np.zeros(len(stock.placements))
+    per_view[stock.placement_of] = stock.per_view
+    names = tuple(placement.name for placement in stock.placements)
+    dayparts, today = Preferences.load().dayparts, stock.outlook.first_day
+    history: Floats = _views(revision(TRAFFIC), today, span, targeting, names, dayparts) @ per_view
+    return history
 
+
+@lru_cache(maxsize=32)
+def _views(
+    _revision: str,
+    today: date,
+    span: int,
+    targeting: Targeting,
+    placements: tuple[str, ...],
+    dayparts: Dayparts,
+) -> Floats:
+    """[span, placements]; page views, or NaN on a day of which nothing is known."""
+    record, first = past_traffic(today), today.toordinal() - span
+    rows = record.history.select(record.history.day >= first)
+    stored = Segments(segment_values(record.segment_ids.tolist()))
+    # Placements that are no longer sold go to one more column, which is dropped.
+    columns = {name: column for column, name in enumerate(placements)}
+    column = np.array([columns.get(v[PLACEMENT], -1) for v in stored.values], dtype=np.int64)
     # A row that spans several dayparts counts by its share of their hours.
-    wanted = np.append(0, np.cumsum(_hours(targeting)))
+    hours = np.isin([dayparts.at(hour) for hour in range(HOURS)], _allowed(dayparts, targeting))
+    wanted = np.append(0, np.cumsum(hours))
     share = (wanted[rows.first_hour + rows.hours] - wanted[rows.first_hour]) / rows.hours
-    matched = weights * stored.matching(_apart_from_daypart(targeting))
-    day = rows.day - (today.toordinal() - span)
-    sums = np.bincount(day, rows.views * share * matched[rows.segment], span)
-    return np.where(np.bincount(day, minlength=span) > 0, sums, np.nan)
+    share *= stored.matching(_apart_from_daypart(targeting))[rows.segment]
+
+    views = np.full((span, len(placements) + 1), np.nan)
+    views[np.unique(rows.day - first)] = 0
+    np.add.at(views, (rows.day - first, column[rows.segment]), rows.views * share)
+    return views[:, :-1]
 
 
 def _delivered(today: date, targeting: Targeting, span: int) -> Floats:
@@ -116,7 +137,7 @@ def _delivered(today: date, targeting: Targeting, span: int) -> Floats:
         matched = ids[stored.matching(_apart_from_daypart(targeting))]
         rows = Delivery.objects.filter(date__range=(first, today), segment__in=matched.tolist())
         if DAYPART in targeting.attributes:
-            rows = rows.filter(daypart__in=_dayparts(targeting))
+            rows = rows.filter(daypart__in=_allowed(Preferences.load().dayparts, targeting))
         sums = dict(rows.values_list("date").annotate(Sum("impressions")))
     else:
         totals = DailyTotal.objects.filter(date__range=(first, today))
@@ -129,12 +150,6 @@ def _apart_from_daypart(targeting: Targeting) -> Targeting:
     return Targeting(tuple(c for c in targeting.clauses if c.attribute != DAYPART))
 
 
-def _dayparts(targeting: Targeting) -> list[str]:
+def _allowed(dayparts: Dayparts, targeting: Targeting) -> list[str]:
     rules = [clause for clause in targeting.clauses if clause.attribute == DAYPART]
-    names = Preferences.load().dayparts.names
-    return [name for name in names if all(rule.allows(name) for rule in rules)]
-
-
-def _hours(targeting: Targeting) -> Bools:
-    dayparts = Preferences.load().dayparts
-    return np.isin([dayparts.at(hour) for hour in range(HOURS)], _dayparts(targeting))
+    return [name for name in dayparts.names if all(rule.allows(name) for rule in rules)]

@@ -184,7 +184,6 @@ def test_no_page_solves_and_none_asks_more_of_1000_contracts(admin_client, monke
     def queries():
         counts = []
         for address in addresses(running):
-            admin_client.get(address)  # The forecast is fitted once.
             with CaptureQueriesContext(connection) as captured:
                 assert admin_client.get(address).status_code == 200
             counts.append(len(captured))
@@ -192,6 +191,7 @@ def test_no_page_solves_and_none_asks_more_of_1000_contracts(admin_client, monke
 
     for graph in flow.MaxFlowGraph, flow.MinCostGraph:
         monkeypatch.delattr(graph, "solve")
+    queries()  # The first visit fits the forecast.
     few = queries()
     fields = {"advertiser": running.advertiser, "constraint": running.constraint}
     many = Contract.objects.bulk_create(contract(first=-3, **fields) for _ in range(1000))
@@ -202,4 +202,5 @@ def test_no_page_solves_and_none_asks_more_of_1000_contracts(admin_client, monke
     Projection.objects.bulk_create(
         Projection(contract=c, first_day=day(0), daily=[1], shortfall=c.pk % 3) for c in many
     )
+    admin_client.get(reverse("insight:calendar"))  # It shares the quotes' stock, read once.
     assert queries() == few

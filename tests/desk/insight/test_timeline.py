@@ -56,6 +56,15 @@ def test_targeting_narrows_the_past_too(targeting, views, delivered):
     assert (found["History"][0], found["Sold"][0]) == (views, delivered)
 
 
+def test_new_history_shows_at_once_and_a_placement_that_is_off_does_not():
+    traffic(1000)
+    history(500, days=[-1])
+    assert series()["History"][0] == 500
+    history({"": 700, "placement=old": 900}, days=[-1])
+    placement("old", active=False)
+    assert series()["History"][0] == 700
+
+
 def test_sellable_lies_below_expected_on_uneven_history():
     for n in range(-28, 0):
         history(1000 + 300 * (n % 3), days=[n])
