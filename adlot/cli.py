@@ -78,7 +78,7 @@ def _overview() -> str:
         name: load_command_class(app, name).help.partition("\n")[0]
         for owner in _OWN_APPS
         for name, app in sorted(get_commands().items())
-        if app == owner
+        if app.partition(".")[0] == owner
     }
     lines = [f"Usage: {program()} COMMAND [options]"]
     for title, commands in (("Commands", own), ("Logins", _LOGIN_COMMANDS)):

@@ -7,6 +7,18 @@ from typing import Any
 
 _STANDARD_FIELDS = {*vars(logging.makeLogRecord({})), "message", "asctime"}
 
+#: Below these levels, libraries report every task, start-up step or stray request.
+_FLOORS = {
+    "_granian": "WARNING",
+    "axes": "WARNING",
+    "celery": "WARNING",
+    "django": "INFO",
+    "django.request": "ERROR",
+    "django.security.DisallowedHost": "CRITICAL",
+    "kombu": "WARNING",
+    "matplotlib": "WARNING",
+}
+
 
 class JsonFormatter(logging.Formatter):
     """Plain values passed as `extra` become keys; objects, such as a request, stay out."""
@@ -28,9 +40,6 @@ class JsonFormatter(logging.Formatter):
 
 
 def configuration(style: str, level: str) -> dict[str, Any]:
-    # These report every task, request for a missing page or start-up step below these levels.
-    chatty = {"celery": "WARNING", "kombu": "WARNING", "_granian": "WARNING", "axes": "WARNING"}
-    chatty |= {"django.request": "ERROR", "matplotlib": "WARNING", "django": "INFO"}
     levels = logging.getLevelNamesMapping()
     return {
         "version": 1,
@@ -43,6 +52,6 @@ def configuration(style: str, level: str) -> dict[str, Any]:
         "root": {"handlers": ["stderr"], "level": level.upper()},
         "loggers": {
             name: {"handlers": [], "level": max(levels[floor], levels[level.upper()])}
-            for name, floor in chatty.items()
+            for name, floor in _FLOORS.items()
         },
     }

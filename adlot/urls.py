@@ -16,3 +16,5 @@ urlpatterns = [
     path("", include("serving.urls")),
     re_path(r"^media/creatives/(?P<name>[A-Za-z0-9_-]{1,80}\.[a-z]{3,4})\Z", creative_image),
 ]
+
+handler400 = "adlot.bad_requests.explain"

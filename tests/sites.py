@@ -5,6 +5,7 @@ Mark tests that use `site` as `processes`, and those that use `postgres_site` as
 
 import json
 import os
+import shutil
 import signal
 import socket
 import subprocess
@@ -20,6 +21,7 @@ from uuid import uuid4
 
 import pytest
 
+from adlot.config import secret
 from tests.browser import USER_AGENT
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -201,15 +203,15 @@ class Site:
 
 
 @contextmanager
-def postgres_database():
-    """The URL of a new, empty database on the server that DATABASE_URL names."""
+def postgres_database(template="template0"):
+    """The URL of a new database on the server that DATABASE_URL names."""
     import psycopg
 
     name = f"adlot_test_{uuid4().hex[:12]}"
     server = urlsplit(POSTGRES)
     base, query = f"{server.scheme}://{server.netloc}", server.query and f"?{server.query}"
     with psycopg.connect(f"{base}/postgres{query}", autocommit=True) as admin:
-        admin.execute(f"CREATE DATABASE {name} ENCODING 'UTF8' TEMPLATE template0")
+        admin.execute(f"CREATE DATABASE {name} ENCODING 'UTF8' TEMPLATE {template}")
     try:
         yield f"{base}/{name}{query}"
     finally:
@@ -217,19 +219,38 @@ def postgres_database():
             admin.execute(f"DROP DATABASE {name} WITH (FORCE)")
 
 
+@pytest.fixture(scope="session")
+def sqlite_template(tmp_path_factory):
+    """The file that `setup` makes. Copying it spares each test that command."""
+    site = Site(tmp_path_factory.mktemp("template") / "home")
+    site.run("setup")
+    return site.home / "adlot.sqlite3"
+
+
+@pytest.fixture(scope="session")
+def postgres_template(tmp_path_factory):
+    with postgres_database() as url:
+        Site(tmp_path_factory.mktemp("template") / "home", DATABASE_URL=url).run("setup")
+        yield urlsplit(url).path.strip("/")
+
+
 @pytest.fixture
-def new_site(tmp_path):
+def new_site(tmp_path, request):
     """Makes a site: `new_site(postgres=True, set_up=False, ADLOT_TIME_ZONE="Asia/Kolkata")`."""
     with ExitStack() as stack:
 
         def make(postgres=False, set_up=True, **variables):
-            if postgres:
-                url = stack.enter_context(postgres_database())
-                variables = {"DATABASE_URL": url, "REDIS_URL": REDIS} | variables
-            site = stack.enter_context(Site(tmp_path / f"home-{uuid4().hex[:6]}", **variables))
+            home = tmp_path / f"home-{uuid4().hex[:6]}"
             if set_up:
-                site.run("setup")
-            return site
+                home.mkdir(0o700)
+                secret.store(secret.generate(), home)
+            if postgres:
+                template = request.getfixturevalue("postgres_template") if set_up else "template0"
+                url = stack.enter_context(postgres_database(template))
+                variables = {"DATABASE_URL": url, "REDIS_URL": REDIS} | variables
+            elif set_up:
+                shutil.copy(request.getfixturevalue("sqlite_template"), home)
+            return stack.enter_context(Site(home, **variables))
 
         yield make
 

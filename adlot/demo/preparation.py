@@ -1,8 +1,6 @@
 """Making the demo, or bringing the one that is there up to the present."""
 
-import fcntl
 import json
-import os
 import secrets
 import shutil
 from dataclasses import asdict, dataclass
@@ -17,6 +15,7 @@ from adlot.config import secret
 from adlot.demo import publisher
 from adlot.demo.home import MARKER, is_demo
 from adlot.installation import install
+from adlot.occupancy import alone
 from campaigns import clock
 from campaigns.errors import Refusal
 from scheduling.runs import publish
@@ -37,6 +36,11 @@ class State:
 def prepare(fresh: bool) -> State:
     home: Path = settings.ADLOT_HOME
     _claim(home)
+    with alone(home):
+        return _bring_up_to_date(home, fresh)
+
+
+def _bring_up_to_date(home: Path, fresh: bool) -> State:
     state, now = _load(home), clock.now()
     if fresh or state is None or not timedelta(0) <= now - state.made < SHELF_LIFE:
         state = State(state.password if state else secrets.token_hex(6), now, now)
@@ -54,15 +58,13 @@ def prepare(fresh: bool) -> State:
 
 
 def _claim(home: Path) -> None:
-    """Make sure that `home` is the demo's to erase, and keep other demos out until we exit."""
+    """Make sure that `home` is the demo's to erase."""
     try:
         for folder in (home.parent, home):
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         if connection.vendor != "sqlite" or (any(home.iterdir()) and not is_demo(home)):
             raise Refusal(f"{home} holds something other than the demo. Set another ADLOT_HOME.")
-        fcntl.flock(os.open(home / MARKER, os.O_CREAT, 0o600), fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
-        raise Refusal(f"The demo in {home} is running already. Stop it first.") from None
+        (home / MARKER).touch(0o600)
     except OSError as error:
         raise Refusal(f"ADLOT_HOME: cannot write to {home} ({error.strerror}).") from error
 

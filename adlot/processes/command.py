@@ -3,10 +3,11 @@
 from io import StringIO
 from typing import Any
 
-from django.core.management.base import OutputWrapper
+from django.core.management.base import CommandError, OutputWrapper
 
 from adlot.processes import node
 from adlot.processes.roles import Web
+from campaigns.errors import Refusal
 from desk.command import AdlotCommand
 
 
@@ -26,6 +27,9 @@ class LastingCommand(AdlotCommand):
             terminal.flush()
 
         if self.web or self.with_workers:
-            node.run(self.web, self.with_workers, announce)
+            try:
+                node.run(self.web, self.with_workers, announce)
+            except Refusal as refusal:
+                raise CommandError(str(refusal)) from refusal
         else:
             announce()

@@ -8,12 +8,15 @@ from django.conf import settings
 from django.db import connections
 
 from adlot.celery import QUEUES
+from adlot.installation import prepare_home
+from adlot.occupancy import shared
 from adlot.processes import roles
 from adlot.processes.supervisor import Child, supervise
 
 
 def run(web: roles.Web | None, with_workers: bool, announce: Callable[[], None]) -> None:
     """Run until told to stop. `announce` is called once, as soon as the web server answers."""
+    prepare_home()
     children = [Child("web server", partial(roles.web_server, web))] if web else []
     if with_workers:
         _empty_file_queue()
@@ -28,7 +31,8 @@ def run(web: roles.Web | None, with_workers: bool, announce: Callable[[], None])
             announced = True
             announce()
 
-    supervise(children, announce_once)
+    with shared(settings.ADLOT_HOME):
+        supervise(children, announce_once)
 
 
 def _empty_file_queue() -> None:
