@@ -18,7 +18,7 @@ from tests.adlot import small_site
 
 
 def everything():
-    models = [m for m in apps.get_models(include_auto_created=True) if not m._meta.proxy]
+    models = [m for m in apps.get_models(include_auto_created=True) if m._meta.managed]
     return {m._meta.label: list(m._base_manager.order_by("pk").values()) for m in models}
 
 
