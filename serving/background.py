@@ -9,8 +9,8 @@ import time
 from collections.abc import Callable
 
 from django.db import Error as DatabaseError
-from django.db import close_old_connections
 
+from serving.connections import freshen_connection
 from serving.server import AdServer
 
 logger = logging.getLogger(__name__)
@@ -68,7 +68,7 @@ class Background:
     def _attempt(self, job: str, work: Callable[[], object]) -> object:
         """Whatever goes wrong, the thread goes on. A run of failures is logged once."""
         try:
-            close_old_connections()
+            freshen_connection()
             result = work()
         except Exception as error:
             if job not in self._failing:

@@ -5,6 +5,7 @@ from string import punctuation
 from urllib.parse import quote
 
 from campaigns.models import Creative, HouseAd
+from serving.connections import freshen_connection
 from serving.server import AdServer, NotReady
 from serving.tokens import HOUSE, Ticket
 
@@ -19,6 +20,7 @@ def _stored(server: AdServer, ticket: Ticket) -> str:
     is_house = ticket.contract_id == HOUSE
     with suppress(NotReady, KeyError):
         return server.snapshot.destinations[is_house, ticket.ad_id]
+    freshen_connection()
     model = HouseAd if is_house else Creative
     ad = model.objects.filter(id=ticket.ad_id).first()
     ad = ad or model.history.filter(id=ticket.ad_id).first()

@@ -17,7 +17,8 @@ from serving import incoming
 from serving.destinations import destination
 from serving.incoming import BadRequest, Environ
 from serving.models import Kind, Reason
-from serving.server import AdServer, NotReady, Shown
+from serving.page import Shown
+from serving.server import AdServer, NotReady
 from serving.slots import Slot, read_slot
 from serving.snapshot import Snapshot
 from serving.tokens import Signer, Ticket

@@ -8,33 +8,26 @@ import logging
 from collections.abc import Collection, Mapping, Sequence
 from random import Random
 from threading import Lock
-from typing import NamedTuple
 from uuid import uuid4
 
 from campaigns import clock
-from serving.banners import Banner
+from serving.connections import freshen_connection
 from serving.leases import Allowance
 from serving.models import Kind, Reason
+from serving.page import Page, Shown
 from serving.selectors import Selectors
 from serving.slots import Moment, Slot, read_slot
 from serving.snapshot import Snapshot, fingerprint
 from serving.spool import TALLY, Record, Spool
 from serving.storing import store_batch, store_spool
 from serving.tally import Tally
-from serving.tokens import HOUSE, LIFETIMES, Ticket
+from serving.tokens import LIFETIMES, Ticket
 
 logger = logging.getLogger(__name__)
 
 
 class NotReady(Exception):
     """The process has not yet been able to read the database."""
-
-
-class Shown(NamedTuple):
-    #: The contract's name; `None` for a house ad.
-    contract: str | None
-    banner: Banner
-    ticket: Ticket
 
 
 class AdServer:
@@ -67,7 +60,7 @@ class AdServer:
         on_page: Collection[int] = (),
         ignored: str = "",
     ) -> list[list[Shown]]:
-        """The ads for each of a page's slots, with no contract twice and none of `on_page`.
+        """The ads for each of a page's slots, which already shows the contracts `on_page`.
 
         With a reason to be `ignored`, the page gets its ads and nothing about it is counted.
         """
@@ -75,12 +68,22 @@ class AdServer:
         moment = Moment.of(now, snapshot.dayparts)
         table = snapshot.table_for(moment.day)
         with self._deciding:
-            holdout = table is not None and self._rng.random() < table.holdout_share
-            page = _Page(snapshot, moment, int(now.timestamp()), holdout, ignored, {*on_page}, [])
+            page = Page(
+                snapshot=snapshot,
+                allowance=self.allowance,
+                rng=self._rng,
+                nonces=self._nonces,
+                moment=moment,
+                second=int(now.timestamp()),
+                holdout=table is not None and self._rng.random() < table.holdout_share,
+                ignored=ignored,
+                contracts=set(on_page),
+            )
             # Otherwise the first slot would always win a contract that several of them draw.
             order = list(range(len(slots)))
             self._rng.shuffle(order)
             filled = {position: self._fill(page, slots[position]) for position in order}
+            self._tally.overflows += 0 if ignored else page.overflows
         return [filled[position] for position in range(len(slots))]
 
     def count(self, kind: str, ticket: Ticket, ignored: str = "") -> str:
@@ -128,57 +131,18 @@ class AdServer:
             self.spool.append(record)
         except OSError as error:
             logger.warning("Cannot write to the spool, so storing directly: %s", error)
+            freshen_connection()
             store_batch(uuid4().hex, [record])
 
-    def _fill(self, page: "_Page", slot: Slot) -> list[Shown]:
+    def _fill(self, page: Page, slot: Slot) -> list[Shown]:
         if not slot.placement.active:
             return []
         selector = self._selectors.get(
             page.snapshot, slot, page.moment, holdout=page.holdout, counted=not page.ignored
         )
-        overflows, booked = selector.overflows, len(page.contracts)
-        drawn = selector.select(slot.count, page.contracts)
-        ads = [self._contract_ad(page, slot, pk) or self._house_ad(page, slot) for pk in drawn]
-        shown = [ad for ad in ads if ad]
+        ads = page.fill(slot, selector)
         if page.ignored:
             self._tally.ignore(page.moment.day, Kind.REQUEST, page.ignored)
         else:
-            self._tally.add_request(slot, page.moment, len(shown), len(page.contracts) > booked)
-            self._tally.overflows += selector.overflows - overflows
-        return shown
-
-    def _contract_ad(self, page: "_Page", slot: Slot, pk: int | None) -> Shown | None:
-        allowance = self.allowance
-        if not pk or not (allowance.has(pk) if page.ignored else allowance.spend(pk, page.second)):
-            return None
-        page.contracts.add(pk)
-        runner = page.snapshot.runners[pk]
-        banners, bounds = runner.rotations[slot.placement.name]
-        [banner] = self._rng.choices(banners, cum_weights=bounds) if len(banners) > 1 else banners
-        return Shown(runner.contract.name, banner, self._ticket(page, slot, pk, banner))
-
-    def _house_ad(self, page: "_Page", slot: Slot) -> Shown | None:
-        """One repeats only when the page has shown all that fit."""
-        banners = page.snapshot.house_ads.get(slot.placement.name)
-        if not banners:
-            return None
-        banner = self._rng.choice([b for b in banners if b.id not in page.house_ads] or banners)
-        page.house_ads.append(banner.id)
-        return Shown(None, banner, self._ticket(page, slot, HOUSE, banner))
-
-    def _ticket(self, page: "_Page", slot: Slot, contract: int, banner: Banner) -> Ticket:
-        nonce = self._nonces.getrandbits(63)
-        where = page.moment.daypart, slot.segment
-        return Ticket(page.second, nonce, contract, banner.id, page.holdout, *where, page.ignored)
-
-
-class _Page(NamedTuple):
-    """One decision, and the ids of what it has shown so far."""
-
-    snapshot: Snapshot
-    moment: Moment
-    second: int
-    holdout: bool
-    ignored: str
-    contracts: set[int]
-    house_ads: list[int]
+            self._tally.add_request(slot, page.moment, len(ads), any(ad.contract for ad in ads))
+        return ads

@@ -5,8 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from functools import cached_property
-from itertools import accumulate
-from typing import NamedTuple, Self
+from typing import Self
 
 from django.db.models import Count, Max, QuerySet
 
@@ -34,11 +33,8 @@ from serving.banners import Banner
 MARGIN = timedelta(days=3)
 
 
-class Rotation(NamedTuple):
-    """A contract's creatives that fit one placement, with their cumulative weights."""
-
-    banners: list[Banner]
-    bounds: list[float]
+#: The ads that take turns in one placement, each with its weight.
+Rotation = Sequence[tuple[Banner, float]]
 
 
 @dataclass(frozen=True)
@@ -55,12 +51,15 @@ class Runner:
         cls, contract: Contract, placements: Iterable[Placement], weights: Mapping[str, float]
     ) -> Self:
         """A creative that is newer than the schedule's `weights` gets an even share."""
-        active = [(ad, Banner.of(ad)) for ad in contract.creatives.all() if ad.active]
-        rotations = {}
-        for placement in placements:
-            if fitting := [banner for ad, banner in active if ad.fits(placement)]:
-                shares = (weights.get(str(banner.id), 1 / len(active)) for banner in fitting)
-                rotations[placement.name] = Rotation(fitting, list(accumulate(shares)))
+        active = [ad for ad in contract.creatives.all() if ad.active]
+        weighted = [
+            (ad, (Banner.of(ad), weights.get(str(ad.pk), 1 / len(active)))) for ad in active
+        ]
+        rotations = {
+            placement.name: fitting
+            for placement in placements
+            if (fitting := [entry for ad, entry in weighted if ad.fits(placement)])
+        }
         return cls(contract, contract.full_targeting, rotations)
 
 
@@ -73,7 +72,7 @@ class Snapshot:
     #: By contract id.
     runners: Mapping[int, Runner]
     #: By placement name.
-    house_ads: Mapping[str, Sequence[Banner]]
+    house_ads: Mapping[str, Rotation]
     #: By whether it is a house ad, and its id.
     destinations: Mapping[tuple[bool, int], str]
     schedule: Schedule | None
@@ -143,10 +142,10 @@ def fingerprint(now: datetime) -> object:
     return now.timestamp() // 60, revision(INVENTORY), sizes
 
 
-def _by_placement(ads: list[HouseAd], placements: list[Placement]) -> dict[str, list[Banner]]:
+def _by_placement(ads: list[HouseAd], placements: list[Placement]) -> dict[str, Rotation]:
     banners = defaultdict(list)
     for ad in ads:
         for placement in ad.placements.all() or placements:
             if ad.active and ad.fits(placement):
-                banners[placement.name].append(Banner.of(ad))
+                banners[placement.name].append((Banner.of(ad), 1.0))
     return dict(banners)
