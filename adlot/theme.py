@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from django.http import HttpRequest
 from django.templatetags.static import static
-from django.urls import NoReverseMatch, reverse
+from django.urls import reverse
 
 
 class Entry(NamedTuple):
@@ -46,7 +46,6 @@ MENU = {
         _list_of("reports.statement", "Billing", "receipt_long"),
         _list_of("reports.reportlink", "Advertiser links", "link"),
         Entry("Schedule", "grid_on", "insight:schedule", "scheduling.view_schedule"),
-        _list_of("campaigns.delivery", "Delivery counts", "table_rows"),
     ],
     "Site": [
         _list_of("campaigns.placement", "Placements", "web"),
@@ -54,6 +53,7 @@ MENU = {
         _list_of("campaigns.housead", "House ads", "cottage"),
         _list_of("imports.upload", "Import and export", "upload_file"),
         _list_of("inventory.traffic", "Traffic", "bar_chart"),
+        _list_of("campaigns.delivery", "Delivery counts", "table_rows"),
         _list_of("campaigns.segment", "Segments", "category"),
     ],
     "Serving": [
@@ -77,13 +77,12 @@ FOLDED = {"Site", "Serving", "Settings"}
 
 def navigation(request: HttpRequest) -> list[dict[str, Any]]:
     """The entries that this user may open. The one whose address fits best is marked."""
-    links = {}
-    for entry in (entry for entries in MENU.values() for entry in entries):
-        if not entry.permission or request.user.has_perm(entry.permission):
-            try:
-                links[entry] = reverse(entry.url_name)
-            except NoReverseMatch:
-                continue
+    links = {
+        entry: reverse(entry.url_name)
+        for entries in MENU.values()
+        for entry in entries
+        if not entry.permission or request.user.has_perm(entry.permission)
+    }
     home = reverse("admin:index")
     fitting = [link for link in links.values() if link != home and request.path.startswith(link)]
     current = max(fitting, key=len, default=request.path)
@@ -115,6 +114,7 @@ UNFOLD = {
         lambda _request: static("desk/desk.css"),
         lambda _request: static("desk/unfold.css"),
     ],
+    "SCRIPTS": [lambda _request: static("desk/keyboard.js")],
     "COLORS": {
         "primary": {
             "50": "#eef2ff",

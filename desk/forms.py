@@ -69,6 +69,11 @@ class AmountField(forms.Field):
 
     widget = forms.TextInput({"class": "ad-input", "autocomplete": "off", "inputmode": "decimal"})
 
+    def __init__(self, *, places: int = 0, **kwargs: Any) -> None:
+        """A stored amount is shown with at least `places` decimals."""
+        super().__init__(**kwargs)
+        self.places = places
+
     def to_python(self, value: object) -> Decimal | None:
         typed = "" if value is None else " ".join(str(value).split())
         if not typed:
@@ -86,7 +91,10 @@ class AmountField(forms.Field):
             ) from refusal
 
     def prepare_value(self, value: object) -> object:
-        return f"{value.normalize():,f}" if isinstance(value, Decimal) else value
+        if not isinstance(value, Decimal):
+            return value
+        places = max(self.places, len(f"{value:f}".partition(".")[2].rstrip("0")))
+        return f"{value:,.{places}f}"
 
 
 def add_refusal(form: forms.BaseForm, refusal: Refusal) -> None:

@@ -44,6 +44,7 @@ PERMISSIONS = {
 @transaction.atomic
 def create_roles() -> None:
     """Give each role its permissions. Any that the publisher has added to it stay."""
+    # A model that is not installed has no permissions to give.
     stored = {
         (p.content_type.app_label, p.codename): p
         for p in Permission.objects.select_related("content_type")

@@ -12,7 +12,9 @@ from campaigns.errors import Refusal
 from campaigns.locks import INVENTORY, locked
 from desk.clashes import clashes_refused
 from desk.forms import add_refusal
-from desk.stale import require_unchanged, stored_fingerprint
+from desk.stale import fingerprint, require_unchanged
+
+_REFUSAL = "desk.refusal"
 
 
 class ListAdmin(ModelAdmin):
@@ -27,7 +29,6 @@ class ListAdmin(ModelAdmin):
 
 class ReadOnlyAdmin(ListAdmin):
     list_display_links = None
-    show_full_result_count = False
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False
@@ -84,8 +85,8 @@ class WritingAdmin(ListAdmin):
 
     def render_change_form(self, request: HttpRequest, context: Any, **kwargs: Any) -> Any:
         if obj := kwargs.get("obj"):
-            context["seen"] = request.POST.get("seen") or stored_fingerprint(obj)
-        context["show_save_and_add_another"] = kwargs.get("add", False)
+            context["seen"] = request.POST.get("seen") if request.POST else fingerprint(obj)
+            context["show_save_and_add_another"] = False
         return super().render_change_form(request, context, **kwargs)
 
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
@@ -130,9 +131,6 @@ class WritingAdmin(ListAdmin):
         if field and isinstance(field.widget, forms.Textarea):
             field.widget.attrs["rows"] = 3
         return field
-
-
-_REFUSAL = "desk.refusal"
 
 
 class _Refused(forms.BaseForm):

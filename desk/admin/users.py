@@ -2,16 +2,21 @@
 
 from typing import Any
 
+from django.apps import apps
 from django.contrib import admin
 from django.contrib.auth.admin import GroupAdmin, UserAdmin
-from django.contrib.auth.models import Group, User
+from django.contrib.auth.models import Group, Permission, User
+from django.contrib.contenttypes.models import ContentType
 from django.db.models import Count, QuerySet
 from django.http import HttpRequest
+from django.urls import reverse
+from django.utils.html import format_html
 from unfold.forms import AdminPasswordChangeForm, UserChangeForm, UserCreationForm
 from unfold.widgets import UnfoldAdminCheckboxSelectMultipleWidget
 
 from desk.admin import cells
 from desk.admin.base import ListAdmin
+from desk.roles import PERMISSIONS
 
 admin.site.unregister([User, Group])
 
@@ -29,10 +34,11 @@ class LoginAdmin(UserAdmin, ListAdmin):  # type: ignore[type-arg]
     add_form_template = None
     add_fieldsets = ((None, {"fields": ("username", "password1", "password2", "email", "groups")}),)
     fieldsets = (
-        (None, {"fields": ("username", "password", "first_name", "last_name", "email")}),
+        (None, {"fields": ("username", "password_link", "first_name", "last_name", "email")}),
         ("Access", {"fields": ("groups", "is_active", "is_staff", "is_superuser")}),
     )
     filter_horizontal = ()
+    readonly_fields = ("password_link",)
     list_display = ("username", "full_name", "email", "roles", "state", "last_login")
     list_filter = ("groups", "is_active")
     purpose = "The people who can sign in."
@@ -40,7 +46,9 @@ class LoginAdmin(UserAdmin, ListAdmin):  # type: ignore[type-arg]
     def get_queryset(self, request: HttpRequest) -> QuerySet[User]:
         return User.objects.prefetch_related("groups")
 
-    def formfield_for_manytomany(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+        if db_field.name != "groups":
+            return super().formfield_for_dbfield(db_field, request, **kwargs)
         widget = UnfoldAdminCheckboxSelectMultipleWidget
         return db_field.formfield(label="Roles", help_text=_ROLES_HELP, widget=widget)
 
@@ -48,6 +56,11 @@ class LoginAdmin(UserAdmin, ListAdmin):  # type: ignore[type-arg]
         if not change:
             obj.is_staff = True  # The admin is all that there is to sign in to.
         super().save_model(request, obj, form, change)
+
+    @admin.display(description="Password")
+    def password_link(self, user: User) -> str:
+        url = reverse("admin:auth_user_password_change", args=[user.pk])
+        return format_html('<a class="ad-link" href="{}">Set a new password</a>', url)
 
     @admin.display(description="Name", ordering="last_name")
     def full_name(self, user: User) -> str:
@@ -64,6 +77,7 @@ class LoginAdmin(UserAdmin, ListAdmin):  # type: ignore[type-arg]
 class RoleAdmin(GroupAdmin, ListAdmin):
     filter_horizontal = ()
     list_display = ("name", "members")
+    add_label = "Add role"
     purpose = "What each kind of colleague may see and do."
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Group]:
@@ -72,9 +86,12 @@ class RoleAdmin(GroupAdmin, ListAdmin):
     def formfield_for_manytomany(  # type: ignore[override]
         self, db_field: Any, request: HttpRequest, **kwargs: Any
     ) -> Any:
-        # Nothing checks the permissions of the history tables: history goes with its model.
-        permissions = db_field.related_model.objects.select_related("content_type").exclude(
-            content_type__model__startswith="historical"
+        """Offer only the permissions that a page checks."""
+        labels = {*PERMISSIONS, *(model._meta.label_lower for model in self.admin_site._registry)}
+        models = map(apps.get_model, labels)
+        kinds = ContentType.objects.get_for_models(*models, for_concrete_models=False).values()
+        permissions = Permission.objects.filter(content_type__in=kinds).select_related(
+            "content_type"
         )
         return db_field.formfield(
             queryset=permissions, widget=UnfoldAdminCheckboxSelectMultipleWidget

@@ -53,7 +53,7 @@ class CreativeRows(forms.BaseModelFormSet):  # type: ignore[type-arg]
     @property
     def seen(self) -> list[tuple[Creative, str]]:
         """The stored ones that the post changes, each with its fingerprint as the page had it."""
-        edited = (row for row in self.initial_forms if row.has_changed())
+        edited = (row for row in self.initial_forms if row.instance.pk and row.has_changed())
         return [(row.instance, row["seen"].value() or "") for row in edited]
 
     def _stays(self, row: CreativeRow) -> bool:

@@ -36,7 +36,7 @@ class ContractForm(Styled, forms.ModelForm):  # type: ignore[type-arg]
         Constraint.objects.all(), label="Saved targeting", empty_label="None"
     )
     targeting = TargetingField(label="Rules")
-    price = AmountField()
+    price = AmountField(places=2)
     importance = AmountField()
     delivered_elsewhere = CountField(help_text="By another ad server, before it moved here.")
     hold_until = HoldField()

@@ -95,8 +95,8 @@ def _save(request: HttpRequest, form: ContractForm, rows: Any) -> HttpResponse:
     for action in actions | ({"delete"} if order.removed else set()):
         if not request.user.has_perm(f"campaigns.{action}_creative"):
             raise Refusal(f"Your role cannot {action} creatives, so nothing was saved.")
+    same_status = form.instance.pk and form.instance.status == form.initial["status"]
     contract = sell(order, form.cleaned_data["new_advertiser"], seen)
-    same_status = contract.version > 1 and contract.status == form.initial["status"]
     messages.success(request, f"“{contract}” is saved." if same_status else outcome(contract))
     if contract.status == Status.BOOKED and not contract.creatives.filter(active=True).exists():
         messages.warning(request, "It has no creative yet, and shows nothing until it has one.")

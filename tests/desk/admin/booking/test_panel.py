@@ -1,0 +1,141 @@
+from decimal import Decimal
+
+import pytest
+from django.urls import reverse
+
+from campaigns.models import Constraint
+from engine.flow import SolverError
+from inventory.changes import save_checked
+from inventory.models import Adjustment
+from tests.desk.admin.posts import ADD, terms
+from tests.factories import booked, day, deliver, placement, traffic
+
+
+@pytest.fixture
+def ask(admin_client):
+    def get(view="quote", first=1, last=10, **fields):
+        url = reverse(f"admin:campaigns_contract_{view}")
+        return admin_client.get(url, {"start": day(first), "end": day(last), **fields})
+
+    return get
+
+
+def test_a_contender_that_shares_no_day_is_named_with_its_cost(ask):
+    traffic(1000, range(1, 16))
+    booked(9000, 1, 10, name="Early")
+    booked(2000, 6, 12, name="Middle")
+    context = ask(first=11, last=15, impressions="4500").context
+    rivals = {r.contract.name: (r.cost, r.indirect) for r in context["proposal"].rivals}
+    assert rivals == {"Early": (1000, True), "Middle": (1000, False)}
+    assert context["verdict"].sentence.startswith("Only 4,000 impressions are left")
+    bar = {stretch.kind: stretch.impressions for stretch in context["bar"]}
+    assert bar == {"taken": 1000, "own": 4000, "over": 500}
+
+
+def test_the_bar_adds_up_on_a_placement_with_two_slots(ask):
+    placement(slots=2)
+    traffic(1000)
+    bar = {s.kind: s.impressions for s in ask(impressions="1000").context["bar"]}
+    assert bar == {"own": 1000, "free": 8160, "repeat": 10_840}
+
+
+@pytest.mark.parametrize("position", range(3))
+def test_each_offer_can_be_booked(ask, admin_client, sections, position):
+    saved = Constraint(name="Sport", targeting="section=sports")
+    save_checked(saved)
+    asked = {"impressions": "7k", "constraint": saved.pk}
+    remedy = ask(**asked).context["proposal"].remedies[position]
+    assert admin_client.post(ADD, terms(**asked)).status_code == 200
+    assert admin_client.post(ADD, terms(**asked | remedy.fields)).status_code == 302
+
+
+def test_a_wider_offer_keeps_saved_targeting_that_is_not_in_the_way(ask, sections):
+    saved = Constraint(name="Always", targeting="placement=default")
+    save_checked(saved)
+    proposal = ask(impressions="7k", constraint=saved.pk, targeting="section=sports").context[
+        "proposal"
+    ]
+    assert proposal.remedies[-1].fields.keys() == {"targeting"}
+    assert "placement" not in proposal.remedies[-1].fields["targeting"]
+
+
+def test_a_running_contract_is_offered_what_it_has_plus_what_is_left(ask, sections):
+    contract = booked(5000)
+    deliver(contract, 700, on=-1)
+    proposal = ask(impressions="20k", contract=contract.pk).context["proposal"]
+    assert (proposal.need, proposal.remedies[0].fields) == (19_300, {"impressions": "10,700"})
+
+
+def test_a_contract_that_traffic_has_left_short_may_keep_its_claim(ask, sections):
+    contract = booked(10_000)
+    halved = Adjustment(start=day(1), end=day(10), factor=Decimal("0.5"), reason="Outage")
+    save_checked(halved, accept_shortfall=True)
+    assert ask(impressions="10k", contract=contract.pk).context["verdict"].tone == "warn"
+    assert ask(impressions="11k", contract=contract.pk).context["verdict"].tone == "bad"
+
+
+def test_clicks_and_value_follow_the_sites_click_rate(ask, sections):
+    assert ask(impressions="5k", pricing="cpc", price="0.50").context["value"] is None
+    deliver(booked(first=0), 1000, 20, on=-1, section="news")
+    context = ask(impressions="5k", pricing="cpc", price="0.50").context
+    assert (context["proposal"].clicks, context["value"]) == (100, "$50.00")
+    assert ask(impressions="5k", price="4").context["value"] == "$20.00"
+
+
+def test_creative_sizes_limit_the_quote(ask):
+    placement("top", width=728, height=90)
+    placement("side", width=300, height=250)
+    traffic({"placement=top": 100, "placement=side": 30})
+    assert ask(sizes="300x250").context["proposal"].quote.available == 300
+
+
+@pytest.mark.parametrize(
+    ("fields", "message"),
+    [
+        ({"start": ""}, "Choose the first and the last day"),
+        ({"last": 0}, "before the start"),
+        ({"impressions": "9" * 25}, "Ask for 1 to"),
+        ({"targeting": "<b>"}, "“&lt;b&gt;” is not a targeting rule"),
+        ({"contract": "x"}, "valid choice"),
+        ({"price": "x"}, "10,000 impressions are left"),
+    ],
+)
+def test_a_half_filled_form_gets_an_answer(ask, sections, fields, message):
+    assert message in ask(**fields).text
+    assert ask("breakdown", **fields).status_code == 200
+
+
+def test_an_empty_site_is_told_to_bring_traffic(ask):
+    assert "traffic" in ask().context["verdict"].sentence
+
+
+def test_a_solver_failure_is_not_shown_as_availability(ask, sections, monkeypatch):
+    def fail(*_):
+        raise SolverError("INFEASIBLE")
+
+    monkeypatch.setattr("desk.proposals.quote", fail)
+    text = ask().text
+    assert "could not be worked out" in text
+    assert "INFEASIBLE" not in text
+
+
+def test_the_weeks_cover_the_flight(ask, sections):
+    parts = [part for _, part, _ in ask("breakdown", last=20).context["parts"]]
+    assert sum(part.available for part in parts) == 20_000
+    assert {part.enquiry.start.weekday() for part in parts[1:]} == {0}
+
+
+def test_importance_is_previewed_and_not_saved(admin_client):
+    """The two-ad example of Nakamura and Abe, section 1."""
+    traffic({"section=a": 1000, "section=b": 1000}, range(0, 2))
+    one, two = booked(1000, 1, 1), booked(1000, 1, 1)
+    for contract, rates in (one, (40, 20)), (two, (25, 10)):
+        for section, per_thousand in zip("ab", rates, strict=True):
+            deliver(contract, 10**7, 10**4 * per_thousand, on=None, section=section)
+    url = reverse("admin:campaigns_contract_importance", args=[two.pk])
+    own, other = admin_client.get(url, {"importance": "2"}).context["changes"]
+    assert (own.contract, other.contract) == (two, one)
+    rates = [own.before, own.after, other.before, other.after]
+    assert rates == pytest.approx([0.01, 0.025, 0.04, 0.02], abs=0.001)
+    assert two.history.count() == 1
+    assert "above 0" in admin_client.get(url, {"importance": "0"}).text
