@@ -10,7 +10,7 @@ import pulp
 
 from engine.availability import Ask
 from engine.caps import CAP_PARTS
-from engine.flow import SolverError
+from engine.cbc import solve_with_cbc
 from engine.network import Claims, Supply
 
 #: CBC reports eight significant digits, so its answers are exact only for moderate amounts.
@@ -49,8 +49,7 @@ def available_by_pulp(supply: Supply, claims: Claims, ask: Ask) -> int:
     sold = [variable for variable in problem.variables() if variable.name.startswith("sold_")]
     if not sold:
         return 0
-    if problem.solve(pulp.PULP_CBC_CMD(msg=False)) != pulp.LpStatusOptimal:
-        raise SolverError(f"CBC ended with the status {pulp.LpStatus[problem.status]}.")
+    solve_with_cbc(problem)
     return math.floor(math.fsum(variable.value() for variable in sold) + _TOLERANCE)
 
 

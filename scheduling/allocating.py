@@ -22,7 +22,7 @@ from engine.learning import (
     decide,
 )
 from inventory.stock import Stock
-from scheduling.evidence import load_evidence
+from scheduling.evidence import EvidenceStore
 from scheduling.table import Table
 
 
@@ -70,6 +70,7 @@ class Allocator:
     ) -> None:
         self.stock, self.methods = stock, methods
         self._memory, self._recluster = memory, recluster
+        self._evidence = EvidenceStore(stock.outlook)
 
     def solve(self, position: int, quotas: Floats) -> Solved:
         """Allocate the outlook's day at `position`. `quotas` follows the stock's contracts."""
@@ -85,7 +86,7 @@ class Allocator:
 
         decision = decide(
             careful.market,
-            load_evidence(stock.outlook, ids.tolist()),
+            self._evidence.of(ids.tolist()),
             estimator=methods.estimator,
             explorer=methods.explorer,
             remaining=stock.claims.demand[running] / goals,

@@ -2,13 +2,15 @@
 
 from collections.abc import Sequence
 from datetime import date, timedelta
+from typing import Any
 
 import numpy as np
-from django.db.models import Case, F, FloatField, Q, QuerySet, Sum, Value, When
+from django.db.models import Case, F, FloatField, Min, Q, QuerySet, Sum, Value, When
 from scipy.sparse import csr_array
 
 from campaigns.models import Contract, Creative, Delivery
 from campaigns.names import DAYPART
+from engine.arrays import Floats
 from engine.learning import HALF_LIFE_DAYS, Evidence, fade, rotation_weights
 from inventory.history import segment_values
 from inventory.outlook import Outlook
@@ -38,9 +40,28 @@ def load_evidence(outlook: Outlook, contracts: Sequence[int]) -> Evidence:
     return Evidence((spread @ shown).toarray(), (spread @ clicked).toarray())
 
 
+class EvidenceStore:
+    """Reads each contract's counts once, however many days a run solves."""
+
+    def __init__(self, outlook: Outlook) -> None:
+        self._outlook = outlook
+        self._columns: dict[int, Floats] = {}
+
+    def of(self, contracts: Sequence[int]) -> Evidence:
+        if missing := [pk for pk in contracts if pk not in self._columns]:
+            found = load_evidence(self._outlook, missing)
+            both = np.stack([found.impressions.T, found.clicks.T], axis=1)
+            self._columns.update(zip(missing, both, strict=True))
+        shape = len(contracts), 2, len(self._outlook.segments)
+        columns = np.array([self._columns[pk] for pk in contracts]).reshape(shape)
+        return Evidence(*columns.transpose(1, 2, 0).copy())
+
+
 def creative_weights(contracts: Sequence[Contract], today: date) -> dict[str, float]:
     """By creative id, its share of its contract's impressions, where they rotate by click rate."""
     rotating = [c for c in contracts if c.rotation == Contract.Rotation.CLICKS]
+    if not rotating:
+        return {}
     rows = Delivery.objects.filter(contract__in=rotating)
     counts = {creative: rest for creative, *rest in _faded(rows, today, "creative_id")}
     weights: dict[str, float] = {}
@@ -53,14 +74,15 @@ def creative_weights(contracts: Sequence[Contract], today: date) -> dict[str, fl
     return weights
 
 
-def _faded(rows: QuerySet[Delivery], today: date, *keys: str) -> list[tuple]:  # type: ignore[type-arg]
+def _faded(rows: QuerySet[Delivery], today: date, *keys: str) -> list[tuple[Any, ...]]:
     """For each combination of `keys`: those, then the faded impressions and clicks."""
-    steps = [
-        When(date__gt=today - timedelta(days=age + _STEP_DAYS), then=Value(float(fade(age))))
-        for age in range(0, WINDOW_DAYS, _STEP_DAYS)
-    ]
-    weight = Case(When(date=None, then=Value(1.0)), *steps, default=0.0, output_field=FloatField())
     recent = rows.filter(Q(date=None) | Q(date__gt=today - timedelta(days=WINDOW_DAYS)))
+    oldest = recent.aggregate(day=Min("date"))["day"] or today
+    steps = [
+        When(date__lte=today - timedelta(days=age), then=Value(float(fade(age))))
+        for age in reversed(range(_STEP_DAYS, (today - oldest).days + 1, _STEP_DAYS))
+    ]
+    weight = Case(*steps, default=Value(1.0), output_field=FloatField())
     return list(
         recent.values_list(*keys).annotate(
             shown=Sum(F("impressions") * weight, output_field=FloatField()),

@@ -1,0 +1,87 @@
+import logging
+from dataclasses import asdict, fields
+from datetime import timedelta
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from django.core.management.base import CommandParser
+from django.db.models import Max
+from tqdm import tqdm
+
+from adlot.arguments import whole_number
+from adlot.replaying import LiveProduct
+from campaigns.errors import Refusal
+from desk.command import AdlotCommand, Result, iso_date
+from desk.imports.importers import TRAFFIC
+from desk.imports.reader.files import read_file
+from desk.imports.reader.options import DATE_ORDERS, Options
+from engine.forecast import History
+from inventory.history import past_traffic
+from inventory.models import Traffic
+from scheduling.replay.loop import replay
+from scheduling.replay.scratch import scratch_database
+from scheduling.replay.world import Scenario
+
+_POLICIES = {"adlot": "Adlot", "remaining_by_days": "Remaining ÷ days", "lottery": "Even lottery"}
+
+
+class Command(AdlotCommand):
+    help = (
+        "Sell out a made-up book against a traffic file and deliver it, on a simulated clock. "
+        "The site's own data is neither read nor changed."
+    )
+    needs_database = False
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        add = parser.add_argument
+        add("file", type=Path, help="Daily or hourly traffic, as `import_traffic` reads it.")
+        add("--date-order", choices=DATE_ORDERS, default="")
+        add("--start", type=iso_date, help="The first day. By default, the file's last days.")
+        add("--days", type=whole_number(1, 365), help="Default: %(default)s.")
+        add("--contracts", type=whole_number(1, 500), help="Buyers; default: %(default)s.")
+        add("--daily-views", type=whole_number(100, 10**6), help="Scale down to %(default)s.")
+        add("--traffic", type=float, help="1.2 is a fifth more than the file has, after the sale.")
+        add("--beacon-loss", type=float, help="0.15 loses 15%% of the beacons.")
+        add("--step", type=int, choices=(5, 10, 15, 20, 30, 60), help="Minutes between schedules.")
+        add("--seed", type=whole_number(0, 2**32))
+        parser.set_defaults(**asdict(Scenario()))
+
+    def run(self, **options: Any) -> Result:
+        scenario = Scenario(**{field.name: options[field.name] for field in fields(Scenario)})
+        if not (0 < scenario.traffic <= 10 and 0 <= scenario.beacon_loss <= 0.9):
+            raise Refusal("--traffic is above 0 and at most 10; --beacon-loss is from 0 to 0.9.")
+        history = _read(Path(options["file"]), Options(date_order=options["date_order"]))
+        logging.getLogger("scheduling.runs").setLevel(logging.WARNING)
+        with (
+            TemporaryDirectory() as spool,
+            tqdm(total=scenario.days, unit="day", disable=None) as bar,
+        ):
+            return asdict(replay(history, scenario, partial(LiveProduct, Path(spool)), bar.update))
+
+    def describe(self, result: Result) -> str:
+        lines = [
+            "{first_date} to {last_date}: {pageviews:,} page views, {contracts} contracts for "
+            "{booked:,} impressions ({sold:.1%} of the sellable).".format(**result),
+            f"With hindsight, {result['best_possible']:.2%} could have been delivered.",
+            f"{'':<18}{'Delivered':>10}{'Overshoot':>11}{'Smooth':>8}{'Clicks':>9}{'Rate':>9}",
+        ]
+        for key, name in _POLICIES.items():
+            score = result[key]
+            smooth = "–" if score["smoothness"] is None else f"{score['smoothness']:.0%}"
+            lines.append(
+                f"{name:<18}{score['delivered']:>10.2%}{score['overshoot']:>11.2%}{smooth:>8}"
+                f"{score['clicks']:>9,}{score['click_rate']:>9.3%}"
+            )
+        lines.append(
+            f"Smoothness counts the {result['even_contracts']} contracts with an even plan."
+        )
+        return "\n".join(lines)
+
+
+def _read(path: Path, options: Options) -> History:
+    with scratch_database():
+        TRAFFIC.run(read_file(path), options)
+        last = Traffic.objects.aggregate(last=Max("date"))["last"]
+        return past_traffic(last + timedelta(days=1)).history
