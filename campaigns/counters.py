@@ -1,13 +1,17 @@
-"""Adds to rows of counts in two queries, however many rows there are."""
+"""Writes rows of counts in bulk."""
 
 from collections.abc import Iterable, Sequence
-from typing import TypeVar
+from datetime import date
+from itertools import islice
+from typing import Any, TypeVar
 
+from django.db import connection
 from django.db.models import Model, QuerySet
 
 Counted = TypeVar("Counted", bound=Model)
 
 _BATCH = 500
+_VALUES_AT_ONCE = 999  # What any SQLite takes in one statement.
 
 
 def accumulate(
@@ -35,6 +39,17 @@ def accumulate(
         update_fields=counts,
         batch_size=_BATCH,
     )
+
+
+def insert(model: type[Model], columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Plain SQL, because a million model instances would take most of an import's time."""
+    head = f"INSERT INTO {model._meta.db_table} ({', '.join(columns)}) VALUES "
+    one_row = f"({', '.join(['%s'] * len(columns))})"
+    adapt, remaining = connection.ops.adapt_datefield_value, iter(rows)
+    with connection.cursor() as cursor:
+        while batch := list(islice(remaining, _VALUES_AT_ONCE // len(columns))):
+            values: list[Any] = [adapt(v) if type(v) is date else v for row in batch for v in row]
+            cursor.execute(head + ", ".join([one_row] * len(batch)), values)
 
 
 def _add(total: Model, counts: Sequence[str], amounts: Sequence[int]) -> None:

@@ -1,17 +1,28 @@
 """The only writer of delivery counts, which keeps the daily totals in step with them."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
+from typing import NamedTuple
 
 from django.db.models import Q, QuerySet, Sum
 
-from campaigns.counters import accumulate
+from campaigns.counters import accumulate, insert
 from campaigns.locks import COUNTS, locked
 from campaigns.models import DailyTotal, Delivery
 
 _DELIVERY_KEY = ("contract_id", "date", "daypart", "segment_id", "creative_id", "source", "holdout")
 _TOTAL_KEY = ("contract_id", "date")
 _COUNTS = ("impressions", "clicks")
+
+
+class Imported(NamedTuple):
+    date: date | None
+    contract_id: int
+    daypart: str
+    segment_id: int
+    impressions: int
+    clicks: int
 
 
 def add_delivery(rows: Sequence[Delivery]) -> None:
@@ -27,6 +38,27 @@ def add_delivery(rows: Sequence[Delivery]) -> None:
     with locked(COUNTS):
         accumulate(Delivery.objects.filter(scope), rows, _DELIVERY_KEY, _COUNTS)
         accumulate(DailyTotal.objects.filter(scope), totals, _TOTAL_KEY, _COUNTS)
+
+
+def insert_imported(rows: Iterable[Imported]) -> None:
+    """Store any number of imported counts, whose keys are all new."""
+    sums: dict[tuple[int, date], list[int]] = defaultdict(lambda: [0, 0])
+
+    def noted() -> Iterator[tuple[object, ...]]:
+        for row in rows:
+            if row.date is not None:
+                total = sums[row.contract_id, row.date]
+                total[0] += row.impressions
+                total[1] += row.clicks
+            yield Delivery.Source.IMPORTED.value, False, *row
+
+    with locked(COUNTS):
+        insert(Delivery, ("source", "holdout", *Imported._fields), noted())
+        totals = [
+            DailyTotal(contract_id=contract, date=day, impressions=shown, clicks=clicked)
+            for (contract, day), (shown, clicked) in sums.items()
+        ]
+        accumulate(DailyTotal.objects.filter(_scope(totals)), totals, _TOTAL_KEY, _COUNTS)
 
 
 def remove_delivery(rows: QuerySet[Delivery]) -> None:

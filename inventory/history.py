@@ -41,13 +41,13 @@ class Fitted:
     segment_ids: Ints
 
 
-def past_traffic(before: date) -> Record:
-    """The history before a day.
+def past_traffic(before: date, days: int = HISTORY_DAYS) -> Record:
+    """The history of the `days` before a day.
 
     Imported and measured traffic never add up: each placement's day comes from the source that saw
     more of it, since the lesser one missed pages or hours.
     """
-    since = before - timedelta(days=HISTORY_DAYS)
+    since = before - timedelta(days=days)
     rows = Traffic.objects.filter(date__gte=since, date__lt=before)
     measured, imported = (_table(rows.filter(source=source)) for source in _SOURCES)
     record = _record(np.concatenate([measured, imported]))

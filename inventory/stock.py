@@ -29,7 +29,7 @@ SELLING_STEP = timedelta(minutes=15)
 _STANDING_BY = 1e-7
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Stock:
     """The impressions that the site will have from `moment` on, and the contracts on them."""
 

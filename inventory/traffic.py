@@ -3,14 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, timedelta
-from itertools import islice
 from typing import NamedTuple
 
-from django.db import connection
 from django.db.models import Sum
 
 from campaigns import clock
-from campaigns.counters import accumulate
+from campaigns.counters import accumulate, insert
 from campaigns.dayparts import HOURS
 from campaigns.locks import COUNTS, TRAFFIC, locked
 from inventory.models import Traffic
@@ -19,7 +17,6 @@ from inventory.models import Traffic
 HOURLY_DAYS = 91
 
 _KEY = ("source", "date", "first_hour", "hours", "segment_id")
-_BATCH = 150  # Rows of six values, within the 999 that any SQLite takes in one statement.
 
 
 class Views(NamedTuple):
@@ -94,12 +91,4 @@ def _spans(dates: Iterable[date]) -> list[tuple[date, date]]:
 
 
 def _insert(source: Traffic.Source, rows: Iterable[Views]) -> None:
-    """Plain SQL, because a million model instances would take most of an import's time."""
-    head = f"INSERT INTO {Traffic._meta.db_table} (source, {', '.join(Views._fields)}) VALUES "
-    adapt, remaining = connection.ops.adapt_datefield_value, iter(rows)
-    with connection.cursor() as cursor:
-        while batch := list(islice(remaining, _BATCH)):
-            cursor.execute(
-                head + ", ".join(["(%s, %s, %s, %s, %s, %s)"] * len(batch)),
-                [v for day, *numbers in batch for v in (str(source), adapt(day), *numbers)],
-            )
+    insert(Traffic, ("source", *Views._fields), ((source.value, *row) for row in rows))

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pulp
@@ -11,6 +12,7 @@ from campaigns import clock
 from campaigns.errors import Refusal
 from campaigns.models import Contract
 from engine.allocation import problem_one
+from engine.arrays import Floats
 from engine.plan import Plan
 from inventory.enquiry import Enquiry
 from inventory.stock import Stock, take_stock
@@ -21,6 +23,10 @@ from scheduling.table import Table
 
 #: With fewer clicks than this to go on, no click rate is predicted.
 MIN_CLICKS = 10
+_RECENT = 200
+
+# A live quote asks on every keystroke, and its stock is reused for just as long as this may be.
+_recent_counts: WeakKeyDictionary[Stock, tuple[Floats, Floats]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -81,9 +87,11 @@ def importance_effect(contract: Contract, importance: Decimal) -> list[RateChang
 
 def usual_click_rate(enquiry: Enquiry, stock: Stock) -> float | None:
     """What contracts have lately earned on the enquiry's segments, else on the whole site."""
-    recent = Contract.objects.filter(start__lte=clock.today()).order_by("-end")[:200]
-    evidence = load_evidence(stock.outlook, list(recent.values_list("pk", flat=True)))
-    shown, clicked = evidence.impressions.sum(axis=1), evidence.clicks.sum(axis=1)
+    if stock not in _recent_counts:
+        recent = Contract.objects.filter(start__lte=clock.today()).order_by("-end")[:_RECENT]
+        evidence = load_evidence(stock.outlook, list(recent.values_list("pk", flat=True)))
+        _recent_counts[stock] = evidence.impressions.sum(axis=1), evidence.clicks.sum(axis=1)
+    shown, clicked = _recent_counts[stock]
     for segments in stock.ask(enquiry).segments, slice(None):
         if clicked[segments].sum() >= MIN_CLICKS:
             return float(clicked[segments].sum() / shown[segments].sum())

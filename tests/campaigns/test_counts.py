@@ -1,11 +1,11 @@
 import pytest
 
 from campaigns import segments
-from campaigns.delivery import remove_delivery
+from campaigns.delivery import Imported, insert_imported, remove_delivery
 from campaigns.errors import Refusal
 from campaigns.models import Contract, Delivery, Segment
 from campaigns.segments import segment_ids, segment_key
-from tests.factories import booked, day, deliver, placement
+from tests.factories import booked, day, deliver, placement, segment
 
 pytestmark = pytest.mark.django_db
 
@@ -23,6 +23,9 @@ def test_totals_follow_the_dated_counts():
     assert (Delivery.objects.count(), totals()) == (3, (6_000_000_107, 16))
     remove_delivery(Delivery.objects.filter(date=day(0)))
     assert totals() == (107, 1)
+    rows = [(day(-1), "night"), (day(-1), "morning"), (None, "")]
+    insert_imported(Imported(on, contract.pk, part, segment(), 1000, 10) for on, part in rows)
+    assert totals() == (2107, 21)
 
 
 def test_segments_past_the_limit_are_refused_or_pooled(monkeypatch):
