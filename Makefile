@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo install test test-all lint format pins
+.PHONY: demo install test test-all lint format pins record
 
 # Runs the made-up publisher. Pass options like this: make demo ARGS="--port 8080"
 demo: install
@@ -28,6 +28,10 @@ lint: .venv/.installed-requirements-lint
 
 format: .venv/.installed-requirements-lint
 	$(BIN)/ruff format .
+
+# At a release: stores a site and the public names, which later releases are tested against.
+record: .venv/.installed-requirements-test
+	$(BIN)/python -m pytest --record tests/adlot/test_public_interface.py tests/adlot/backups/test_stored_sites.py
 
 # After a change to the dependencies in pyproject.toml. With ARGS=--upgrade, takes new releases.
 COMPILE := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 \

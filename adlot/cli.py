@@ -24,6 +24,8 @@ _LOGIN_COMMANDS = {
 
 def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "adlot.settings")
+    # Before NumPy loads: the matrices are small, and a pool of BLAS threads would only spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         _dispatch(sys.argv[1:])
     except SettingError as error:

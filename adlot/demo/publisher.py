@@ -75,7 +75,8 @@ def catch_up(since: datetime) -> None:
 
 
 def _lay_out_pages() -> None:
-    save_checked(Preferences(publisher=f"{NAME} (made-up demo)", address="1 Example Quay"))
+    publisher = f"{NAME} (made-up demo)"
+    save_checked(Preferences(publisher=publisher, address="1 Example Quay", holdout=10))
     adopt("section", SECTIONS)
     adopt("device", DEVICES)
     for name, targeting in SAVED_TARGETING.items():

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 
 import numpy as np
 
@@ -11,13 +11,15 @@ from adlot.demo.catalogue import deals
 from campaigns import clock
 from campaigns.dayparts import Dayparts
 from campaigns.delivery import add_delivery
-from campaigns.models import Contract, Creative, Delivery, Placement, Preferences
+from campaigns.models import Contract, Delivery, Placement, Preferences
 from campaigns.names import DAYPART, WEEKDAY, WEEKDAYS
 from campaigns.targeting import Targeting
-from engine.arrays import Floats
+from engine.arrays import Floats, Ints
 
 #: For contracts that were booked by hand in the demo.
 USUAL_CLICK_RATE = 0.004
+#: The publisher has had comparison traffic for this long.
+COMPARED_DAYS = 10
 
 _BEST_SECTION_GAIN = 2.6
 _SECOND_CREATIVE_GAIN = 1.3
@@ -61,48 +63,40 @@ def record_results(stretches: Iterable[tuple[Contract, datetime, datetime]]) -> 
     placements = {placement.name: placement for placement in Placement.objects.all()}
     rows: list[Delivery] = []
     for contract, since, until in stretches:
+        random, rates = np.random.default_rng(contract.pk), _click_rates(contract)
         active = list(contract.creatives.filter(active=True))
         ads = [[c for c in active if c.fits(placements[s["placement"]])] for s in SEGMENTS]
         flight = Flight.of(
             contract.start, contract.end, contract.full_targeting, preferences.dayparts
         )
-        rows += _rows(contract, flight, ads, segments, since, until)
+        weights = _weights(contract, flight, rates, preferences.holdout / 100)
+        weights *= (1 - flight.over_by(since))[..., None] * [bool(found) for found in ads]
+        shown = _share_out(contract, weights, random) * flight.over_by(until)[..., None]
+        for holdout, day, part, column in np.argwhere(shown).tolist():
+            impressions = int(shown[holdout, day, part, column])
+            choice = random.integers(len(ads[column]))
+            rate = rates[column] * (_SECOND_CREATIVE_GAIN if choice else 1)
+            row = Delivery(
+                contract_id=contract.pk,
+                creative_id=ads[column][choice].pk,
+                date=flight.days[day],
+                daypart=flight.dayparts.names[part],
+                segment_id=segments[column],
+                holdout=bool(holdout),
+                impressions=impressions,
+                clicks=int(random.binomial(impressions, rate)),
+            )
+            rows.append(row)
     add_delivery(rows)
 
 
-def _rows(
-    contract: Contract,
-    flight: Flight,
-    ads: list[list[Creative]],
-    segments: list[int],
-    since: datetime,
-    until: datetime,
-) -> list[Delivery]:
-    deal, random = deals().get(contract.name), np.random.default_rng(contract.pk)
-    rates = _click_rates(contract)
-    weights = _weights(contract, flight, rates, random) * [bool(found) for found in ads]
-    weights *= 1 - flight.over_by(since)[..., None]
-    need = contract.impressions - contract.delivered
+def _share_out(contract: Contract, weights: Floats, random: np.random.Generator) -> Ints:
+    deal, need = deals().get(contract.name), contract.impressions - contract.delivered
     if need <= 0 or not weights.any():
-        return []
+        return np.zeros(weights.shape, dtype=np.int64)
+    weights = weights * random.lognormal(0, 0.03, (weights.shape[1], 1, 1))
     total = round(need * (deal.delivers if deal else 1))
-    shown = random.multinomial(total, (weights / weights.sum()).ravel()).reshape(weights.shape)
-
-    rows = []
-    for day, part, column in np.argwhere(shown * flight.over_by(until)[..., None]).tolist():
-        impressions, choice = int(shown[day, part, column]), random.integers(len(ads[column]))
-        rate = rates[column] * (_SECOND_CREATIVE_GAIN if choice else 1)
-        row = Delivery(
-            contract_id=contract.pk,
-            creative_id=ads[column][choice].pk,
-            date=flight.days[day],
-            daypart=flight.dayparts.names[part],
-            segment_id=segments[column],
-            impressions=impressions,
-            clicks=int(random.binomial(impressions, rate)),
-        )
-        rows.append(row)
-    return rows
+    return random.multinomial(total, (weights / weights.sum()).ravel()).reshape(weights.shape)
 
 
 def _click_rates(contract: Contract) -> Floats:
@@ -112,12 +106,17 @@ def _click_rates(contract: Contract) -> Floats:
     return np.array(by_segment) * (deal.brand.click_rate if deal else USUAL_CLICK_RATE)
 
 
-def _weights(
-    contract: Contract, flight: Flight, rates: Floats, random: np.random.Generator
-) -> Floats:
-    """As the scheduler would have it: by traffic at first, and then where the clicks are."""
+def _weights(contract: Contract, flight: Flight, rates: Floats, holdout: float) -> Floats:
+    """By [optimised or comparison traffic, day, daypart, segment], as the scheduler would have it.
+
+    The first goes by traffic at the start and then where the clicks are; the second stays blind.
+    """
     age = np.arange(len(flight.days))[:, None, None]
-    learned = np.minimum(age / 10, 0.7)
     hurry = 0.6**age if contract.pace == Contract.Pace.ASAP else 1 - 0.1 * age / len(age)
-    weights: Floats = flight.slots * (rates / rates.mean()) ** learned
-    return weights * hurry * random.lognormal(0, 0.03, age.shape)
+    tilted = flight.slots * rates ** np.minimum(age / 10, 0.7)
+    by_day = flight.slots.sum(axis=(1, 2), keepdims=True)
+    tilted *= by_day / tilted.sum(axis=(1, 2), keepdims=True).clip(1e-9)
+    first_compared = clock.today() - timedelta(days=COMPARED_DAYS)
+    blind = holdout * np.array([day >= first_compared for day in flight.days])[:, None, None]
+    weights: Floats = hurry * np.stack([(1 - blind) * tilted, blind * flight.slots])
+    return weights

@@ -1,6 +1,6 @@
 """A small made-up site with a row in most tables. It is what `stored/` holds."""
 
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 from io import BytesIO
 
@@ -16,6 +16,7 @@ from inventory.models import Adjustment
 from scheduling.runs import publish
 from tests import factories as make
 
+MADE = datetime(2026, 12, 1, 9, 30, tzinfo=UTC)
 AWKWARD = 'Café "Zoë" \\ 東京 🙂'
 
 
@@ -27,7 +28,8 @@ def banner():
 
 def fill():
     create_roles()
-    User.objects.create(username="seller", is_staff=True).groups.add(Group.objects.earliest("pk"))
+    seller = User.objects.create(username="seller", is_staff=True)
+    seller.groups.add(Group.objects.get(name="Sales"))
     save_checked(Preferences(publisher="Made-up Times", currency="EUR"))
     sidebar = make.placement("sidebar", width=300, height=250, slots=2)
     views = {"section=sports": 6_000_000_000, "section=news; daypart=morning": 4000}
