@@ -5,6 +5,7 @@ import numpy as np
 from engine.arrays import Bools, Floats
 from engine.forecast import robust
 from engine.forecast.history import History
+from engine.forecast.hours import QUIET_VIEWS
 from engine.forecast.model import Forecast
 from engine.forecast.parts import choose_parts, recent_views, segment_weights
 from engine.forecast.series import Shape, find_shape, project
@@ -15,6 +16,8 @@ from engine.forecast.unrecorded import restate
 HISTORY_DAYS = 3 * 365 + 60
 # A weekday that has no row in this many weeks is not sold.
 WEEKS_TO_MISS = 3
+# Traffic that follows nothing but zeros is a launch, not a spike, after this many days.
+LAUNCH_DAYS = 3
 
 
 def fit(history: History, as_of: int, confidence: float = 0.9) -> Forecast:
@@ -35,6 +38,7 @@ def fit_table(table: Table, confidence: float) -> Forecast:
     for cut in part:
         daily += robust.add_up(table.views, cut, parts)
     daily[~table.known[:, placement]] = np.nan
+    daily[_before_launch(daily)] = np.nan
 
     shape = _placement_shapes(daily[:, :placements], table.last_day).of(placement)
     if parts > placements:
@@ -56,6 +60,14 @@ def fit_table(table: Table, confidence: float) -> Forecast:
         days_known=int(table.reported().sum()),
         last_day=table.last_day,
     )
+
+
+def _before_launch(daily: Floats) -> Bools:
+    """The zeros that an export has for the time before a site or a section existed."""
+    before = ~np.logical_or.accumulate(daily > 0, axis=0)
+    since = np.where(before, np.nan, daily)
+    launched = (robust.count(since) >= LAUNCH_DAYS) & (robust.median(since) >= QUIET_VIEWS)
+    return np.asarray(before & launched)
 
 
 def _placement_shapes(totals: Floats, last_day: int) -> Shape:

@@ -9,17 +9,26 @@ from engine.forecast import robust
 from engine.forecast.weeks import Weeks
 
 MEMORY_WEEKS = 26
-DECAY = 0.55
-# Weeks further than this many deviations from the latest three belong to another level.
+# The weight of a week against the next, for the level and for the long-run level.
+DECAY = 0.45
+LONG_DECAY = 0.93
+# Weeks further than this many deviations from the latest ones belong to another level.
 REACH = 3.0
 LONG_REACH = 6.0
-# The share of a trend that carries on into each next week.
-DAMPING = 0.93
+# A trend counts for nothing below this many standard errors.
 TREND_DOUBT = 2.0
-# How much of the way back to the long-run level traffic goes, and how fast.
-REVERSION = 0.6
-REVERSION_WEEKS = 4.0
+# The share of a trend that carries on into each next week.
+DAMPING = 0.9
+# How much of the way back to the long-run level traffic goes, and how fast. The site's own record
+# counts as much as this guess once it is PRIOR_WEEKS long.
+REVERSION = 0.5
+REVERSION_WEEKS = 8.0
+PRIOR_WEEKS = 30.0
+# A way back that leads up is believed by this share only.
+RECOVERY = 0.5
+# One low week may be a fall or a dip, so it is believed by this share.
 FALL = 0.5
+# One week under this share of the level is an outage.
 OUTAGE = 0.1
 # Added to a day's page views before a logarithm: one page view a week.
 TRACE = 1 / 7
@@ -27,20 +36,24 @@ TRACE = 1 / 7
 
 @dataclass(frozen=True)
 class Levels:
-    """Each is [weeks, columns], and rests only on that week and those before it."""
+    """Each is [weeks, columns], and rests only on that week and those before it.
 
-    level: Floats
-    slope: Floats  # Relative growth in a week.
-    pull: Floats  # The logarithm of the long-run level over this one.
-    surge: Floats  # The logarithm of this level over the median of half a year, if above.
-    slump: Floats  # How far the last week lies below this level, beyond what noise explains.
+    All but `level` are logarithms of ratios.
+    """
+
+    level: Floats  # Page views on an average day.
+    slope: Floats  # Growth in a week, as far as it is believed.
+    pull: Floats  # The way that the level will go towards the long-run level.
+    surge: Floats  # How far the level lies above the median of half a year.
+    leap: Floats  # How far it lies above the last seven weeks, beyond what noise explains.
+    decline: Floats  # The fall in a week, believed or not.
+    slump: Floats  # How far the last week lies below the level, beyond what noise explains.
 
     def ahead(self, weeks: Floats, origins: slice = slice(None)) -> Floats:
         """An average day some weeks later, as [weeks ahead, origins, columns]."""
         steps = weeks[:, None, None]
-        trend = self.slope[origins] * DAMPING * (1 - DAMPING**steps) / (1 - DAMPING)
-        back = self.pull[origins] * REVERSION * (1 - np.exp(-steps / REVERSION_WEEKS))
-        return np.asarray(self.level[origins] * np.exp(trend + back))
+        trend = self.slope[origins] * _trend_weeks(steps)
+        return np.asarray(self.level[origins] * np.exp(trend + self.pull[origins] * _way(steps)))
 
 
 def follow_levels(weeks: Weeks) -> Levels:
@@ -49,46 +62,67 @@ def follow_levels(weeks: Weeks) -> Levels:
     age = np.arange(MEMORY_WEEKS)[:, None, None]
     counting = 1 / (7 * np.nan_to_num(weeks.usual) + 1)
     moves = robust.deviation(past[:-1] - past[1:])
-    noise = np.sqrt(moves**2 + weeks.daily_noise**2 / 7 + 0.005**2)
-    slope = _slope(past, np.sqrt(noise**2 + counting))
+    noise = moves**2 + weeks.daily_noise**2 / 7 + 0.005**2  # A variance, like `counting`.
+    growth, slope = _slope(past, noise + counting)
 
     carried = past + slope * age
-    centre = robust.median(carried[:3])
-    spread = np.sqrt(noise**2 + 1 / (7 * np.exp(np.maximum(carried, centre))))
-    distance = np.abs(carried - centre) / spread
+    lately, usual = robust.median(carried[:3]), robust.median(carried)
+    # Two weeks make a new level, but one is enough to show that the old one is back.
+    centre = robust.median(np.stack([logs, lately, usual]))
+    distance = (carried - centre) ** 2 / (noise + np.exp(-np.maximum(carried, centre)) / 7)
     known = np.nan_to_num(robust.trailing(weeks.weight, MEMORY_WEEKS))
     views = robust.trailing(weeks.usual, MEMORY_WEEKS) * np.exp(slope * age)
     # Thin traffic is mostly counting noise, which a longer memory averages out.
-    decay = DECAY + (0.9 - DECAY) * np.clip(2 / (7 * np.exp(centre)) / noise**2 - 0.5, 0, 1)
-    level = robust.mean(views, known * decay**age * _nearness(distance / REACH))
-    long_run = robust.mean(carried, known * 0.93**age * _nearness(distance / LONG_REACH))
+    thin = np.clip(2 * np.exp(-centre) / 7 / noise - 0.5, 0, 1)
+    decay = DECAY + (LONG_DECAY - DECAY) * thin
+    level = robust.mean(views, known * decay**age / (1 + (distance / REACH**2) ** 2))
+    long_run = robust.mean(carried, known * LONG_DECAY**age / (1 + (distance / LONG_REACH**2) ** 2))
 
-    # One low week may be a fall or a dip. A week of next to nothing is an outage.
-    slump = np.maximum(np.log(level + TRACE) - logs - np.sqrt(noise**2 + 4 * counting), 0)
-    believed = np.where(weeks.usual > OUTAGE * level, FALL * weeks.weight * slump, 0)
     now = np.log(level + TRACE)
+    gap = long_run - now
+    slump = np.maximum(now - logs - np.sqrt(noise + 4 * counting), 0) * weeks.weight
+    fall = np.where(weeks.usual > OUTAGE * level, FALL * slump, 0)
     return Levels(
-        level=level * np.exp(-believed),
+        level=level * np.exp(-fall),
         slope=slope,
-        pull=long_run - now,
-        surge=np.maximum(now - robust.median(carried), 0),
-        slump=slump - believed,
+        pull=gap * np.where(gap > 0, RECOVERY, 1) * _reversion(logs, now, slope, gap),
+        surge=np.maximum(now - usual, 0),
+        leap=np.maximum(now - robust.median(carried[:7]) - REACH * np.sqrt(noise + counting), 0),
+        decline=np.maximum(-growth, 0),
+        slump=slump - fall,
     )
 
 
-def _nearness(distance: Floats) -> Floats:
-    """About 1 up to a distance of 1, then falling fast."""
-    return np.asarray(1 / (1 + np.square(np.square(distance))))
+def _trend_weeks(weeks: Floats | float) -> Floats:
+    """How many weeks' worth of a damped trend have come after `weeks`."""
+    return np.asarray(DAMPING * (1 - DAMPING**weeks) / (1 - DAMPING))
 
 
-def _slope(past: Floats, noise: Floats) -> Floats:
-    """The median growth over three weeks, shrunk unless it stands clear of the noise.
+def _way(weeks: Floats | float) -> Floats:
+    """The share of a pull that has come after `weeks`."""
+    return np.asarray(1 - np.exp(-weeks / REVERSION_WEEKS))
+
+
+def _slope(past: Floats, variance: Floats) -> tuple[Floats, Floats]:
+    """The median growth in a week, and as much of it as stands clear of the noise.
 
     A single step up or down spoils only three of the changes, so it does not read as a trend.
     """
     changes = (past[:-3] - past[3:]) / 3
-    slope = np.nan_to_num(robust.median(changes))
+    growth = np.nan_to_num(robust.median(changes))
     samples = robust.count(changes)
-    error = np.hypot(robust.deviation(changes - slope), noise / 6) / np.sqrt(samples / 2 + 1e-9)
-    belief = np.clip(1 - robust.ratio((TREND_DOUBT * error) ** 2, slope**2, 1), 0, 1)
-    return np.asarray(np.clip(slope * belief * np.clip((samples - 3) / 4, 0, 1), -0.1, 0.05))
+    error = robust.ratio(robust.deviation(changes - growth) ** 2 + variance / 36, samples / 2)
+    belief = np.clip(1 - robust.ratio(TREND_DOUBT**2 * error, growth**2, 1), 0, 1)
+    growth = np.clip(growth * np.clip((samples - 3) / 4, 0, 1), -0.1, 0.05)
+    return growth, np.nan_to_num(growth * belief)
+
+
+def _reversion(logs: Floats, now: Floats, slope: Floats, gap: Floats) -> Floats:
+    """The share of the gap to the long-run level that closed, two to six weeks on, so far."""
+    came = robust.trailing(logs, 5).mean(axis=0) - robust.earlier(now + slope * _trend_weeks(4), 6)
+    told = np.where(np.isfinite(came), robust.earlier(gap, 6) * _way(4), np.nan)
+    # A regression in which the widest gaps do not outweigh the rest.
+    heed = robust.ratio(told, np.abs(told) + robust.deviation(told))
+    own = robust.ratio(np.nancumsum(heed * came, 0), np.nancumsum(heed * told, 0), REVERSION)
+    samples = np.isfinite(came).cumsum(axis=0)
+    return np.clip(REVERSION + (own - REVERSION) * samples / (samples + PRIOR_WEEKS), 0, 1)

@@ -48,6 +48,11 @@ def quantiles(values: Floats, weights: Floats, levels: list[float]) -> list[Floa
     return [np.take_along_axis(ordered, place, axis=0)[0] for place in places]
 
 
+def earlier(values: Floats, rows: int) -> Floats:
+    """In each row, the values from `rows` rows before."""
+    return np.concatenate([np.full((rows, values.shape[1]), np.nan), values])[: len(values)]
+
+
 def trailing(values: Floats, length: int) -> Floats:
     """Each row with the rows before it, as [age, rows, columns]."""
     padded = np.concatenate([np.full((length - 1, values.shape[1]), np.nan), values])

@@ -13,7 +13,7 @@ MIN_OVERLAP_DAYS = 42
 # Years are compared by their changes over these spans, which is what a forecast has to get right.
 SPANS = (14, 42)
 # A correlation counts for nothing below this many standard errors.
-DOUBT = 1.0
+DOUBT = 0.5
 SMOOTHING_DAYS = 9
 
 
@@ -115,9 +115,9 @@ def _gain(logs: Floats, others: Floats) -> Floats:
         agreement = robust.ratio(moments[0], np.sqrt(moments[1] * moments[2]))
         # Each pair of years is seen twice, once from either side.
         samples = both.sum(axis=0) * 3 / (2 * span)
-        evidence = np.arctanh(np.clip(agreement, 0, 0.999)) * np.sqrt(np.maximum(samples - 2, 0))
+        evidence = np.arctanh(np.clip(agreement, 0, 0.999)) * np.sqrt(samples)
         belief = np.clip(evidence - DOUBT, 0, 1)
-        gains.append(belief * np.clip(1.2 * agreement, 0, 1))
+        gains.append(belief * np.clip(1.05 * agreement, 0, 1))
     return np.asarray(np.max(gains, axis=0))
 
 

@@ -9,7 +9,10 @@ from engine.forecast import robust
 
 # A day further than this many deviations from its week's median is pulled in.
 REACH = 3.0
+# This many times as far, it is left out.
 FAR = 3.0
+# With this many such days in eight weeks, traffic comes in bursts and every day counts.
+HABIT_DAYS = 14
 # After a gap this long, a week of new traffic replaces the old level.
 LONG_GAP_WEEKS = 8
 
@@ -45,15 +48,18 @@ def gather_weeks(daily: Floats, factors: Floats) -> Weeks:
     reach = REACH * np.sqrt((noise * centre) ** 2 + counting)
     # Far from the rest is a spike, an outage or a part of a day.
     far = np.abs(rates - centre) > FAR * reach
-    kept = np.where(far, centre, np.clip(rates, centre - reach, centre + reach))
+    kept = np.where(far, np.nan, np.clip(rates, centre - reach, centre + reach))
 
     usual = robust.mean(kept, exposure)
+    arrived = robust.mean(rates, exposure)
+    in_bursts = far[:, -8:].sum(axis=(0, 1)) >= HABIT_DAYS
+    usual = np.where(in_bursts, arrived, np.where(np.isfinite(usual), usual, centre))
     weight = np.where(np.isfinite(usual), robust.count(views) / 7, 0)
     weight = np.where(_before_long_gap(weight), 0, weight)
     order = np.argsort(weight > 0, axis=0, kind="stable")
     arrived, usual = (
         np.take_along_axis(np.where(weight > 0, values, np.nan), order, axis=0)
-        for values in (robust.mean(rates, exposure), usual)
+        for values in (arrived, usual)
     )
     return Weeks(arrived, usual, np.take_along_axis(weight, order, axis=0), noise)
 

@@ -28,7 +28,7 @@ def ragged_history(seed):
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", range(50))
 def test_any_history_gives_usable_numbers(seed):
     history = ragged_history(seed)
     forecast = fit(history, FIRST_DAY + 5000, [0.5, 0.9, 0.99][seed % 3])

@@ -30,6 +30,39 @@ def test_spikes_outages_and_missing_days_leave_the_level(days, factor):
     assert expected.mean() == pytest.approx(1000, rel=0.05)
 
 
+@pytest.mark.parametrize(
+    ("days", "factor"), [(3, 20), (7, 20), (10, 4), (14, 0), (14, 20), (21, 20)]
+)
+@pytest.mark.parametrize("day", [1, -1])
+def test_one_odd_day_in_a_short_history_is_no_weekday_pattern(days, factor, day):
+    views = noisy(np.full(days, 1000.0), 0.02)
+    views[day] *= factor
+    assert outlook(views, 7)[0] == pytest.approx(1000, rel=0.15)
+
+
+@pytest.mark.parametrize("factor", [0, 10])
+def test_one_normal_week_ends_a_fortnight_of_upset(factor):
+    views = weekly(84)
+    views[-21:-7] *= factor
+    assert outlook(noisy(views))[0].mean() == pytest.approx(1000, rel=0.05)
+
+
+@pytest.mark.parametrize("since", [7, 24])
+def test_zeros_before_a_launch_are_no_history(since):
+    views = weekly(84)
+    views[:-since] = 0
+    expected, sellable = outlook(noisy(views))
+    assert expected.mean() == pytest.approx(1000, rel=0.06)
+    assert sellable.mean() > 700
+
+
+@pytest.mark.parametrize("every", [3, 7])
+def test_traffic_that_comes_in_bursts_is_counted(every):
+    views = np.zeros(84)
+    views[::every] = 1000 * every
+    assert outlook(noisy(views))[0].mean() == pytest.approx(1000, rel=0.25)
+
+
 def test_half_of_the_days_may_be_missing():
     views = noisy(weekly(140))
     views[np.random.default_rng(1).random(140) < 0.5] = np.nan
@@ -61,6 +94,11 @@ def test_a_steady_trend_carries_on_and_levels_off(growth):
     expected, _ = outlook(noisy(truth[:210], 0.03), 590)
     assert expected[7:35].sum() == pytest.approx(truth[217:245].sum(), rel=0.05)
     assert abs(np.log(expected[-7:].sum() / expected[:7].sum())) < abs(growth) * 300
+
+
+def test_a_weekly_peak_is_no_spike():
+    week = [10_000.0] + [1000] * 6
+    assert outlook(noisy(np.resize(week, 42)), 7)[0][:, 0] == pytest.approx(week, rel=0.1)
 
 
 def test_a_site_that_closes_at_weekends_has_none():

@@ -22,6 +22,19 @@ def test_a_short_history_is_sold_with_caution():
     assert shares[3] < 0.85
 
 
+def test_a_sudden_rise_is_not_sold_until_it_has_lasted():
+    young, old = (np.concatenate([weekly(84), 10 * weekly(days)]) for days in (14, 112))
+    assert outlook(noisy(young))[1].mean() < 1300
+    assert outlook(noisy(old))[1].mean() > 9000
+
+
+@pytest.mark.parametrize("dark", [slice(-21, -7), slice(-5, None)], ids=["past", "ongoing"])
+def test_an_outage_makes_selling_cautious_but_does_not_stop_it(dark):
+    views = weekly(84)
+    views[dark] = 0
+    assert 400 < outlook(noisy(views))[1].mean() < 900
+
+
 def test_a_noisier_site_sells_less():
     assert share(noisy(weekly(200), 0.4)) < share(noisy(weekly(200), 0.05)) - 0.08
 
