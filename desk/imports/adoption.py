@@ -1,13 +1,18 @@
-"""Adds the attributes and values that a file brings, and says which were new."""
+"""Adds the attributes, values and segments that a file brings."""
 
 import unicodedata
 from collections.abc import Mapping, Sequence
 
+import numpy as np
+
 from campaigns.errors import Refusal
 from campaigns.models import Attribute
 from campaigns.names import OTHER, PLACEMENT
+from campaigns.segments import segment_ids, segment_key
 from campaigns.vocabulary import Vocabulary, adopt
+from desk.imports.reader.audience import Audience
 from desk.imports.reader.remarks import BadFile, Remarks, counted, quoted
+from engine.arrays import Ints
 
 
 def attribute_names() -> set[str]:
@@ -43,3 +48,10 @@ def _note_look_alikes(
     alike = [values for values in spellings.values() if len(values) > 1 and values[-1] in new]
     if alike:
         remarks.note(f"In {name}, {quoted(alike[0])} look alike, but are sold as different values.")
+
+
+def stored_segments(audience: Audience) -> Ints:
+    """The id of each row's segment."""
+    keys = [segment_key(segment) for segment in audience.segments]
+    ids = segment_ids(keys)
+    return np.array([ids[key] for key in keys], dtype=np.int64)[audience.codes]

@@ -1,52 +1,32 @@
 """Imports impressions and clicks that another ad server counted."""
 
-from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 
 import numpy as np
 from django.db.models import Q
-from django.utils import timezone
 
-from campaigns import clock
-from campaigns.delivery import add_delivery, remove_delivery
-from campaigns.errors import Refusal
+from campaigns.delivery import Imported, insert_imported, remove_delivery
 from campaigns.locks import INVENTORY, locked
-from campaigns.models import Contract, Delivery, Placement, Preferences
+from campaigns.models import Contract, Delivery, Preferences
 from campaigns.names import PLACEMENT
-from campaigns.segments import segment_ids, segment_key
-from campaigns.wording import date_span, suggestion
-from desk.imports.adoption import adopt_values
-from desk.imports.matching import Matches, match_contracts, save_drafts
-from desk.imports.reader.audience import Audience, read_audience, read_name
-from desk.imports.reader.cells import narrow
+from campaigns.wording import date_span
+from desk.imports.adoption import adopt_values, stored_segments
+from desk.imports.impressions import Impressions, read_impressions
+from desk.imports.matching import save_drafts
 from desk.imports.reader.columns import Progress
 from desk.imports.reader.frame import Frame, Source
-from desk.imports.reader.grouping import groups, sums
-from desk.imports.reader.headings import CLICK_FLAGS, folded
-from desk.imports.reader.numbers import decimal_mark, read_count
+from desk.imports.reader.grouping import groups, summed_rows
 from desk.imports.reader.remarks import counted, quoted
 from desk.imports.reader.times import UNKNOWN
-from desk.imports.reader.when import When, read_when
 from desk.imports.summary import PREVIEW_ROWS, Summary, all_or_nothing
-from engine.arrays import Ints
 
-_FLAGS = {"": 0, "false": 0, "no": 0, "true": 1, "yes": 1}
 _BATCH = 20_000
-
-
-@dataclass(frozen=True)
-class _Rows:
-    when: When
-    audience: Audience
-    contracts: Matches
-    impressions: Ints
-    clicks: Ints
 
 
 def import_delivery(source: Source, dry_run: bool, progress: Progress) -> Summary:
     source.require("contract", "clicks")
     frame = Frame.load(source, progress)
-    rows = _read(frame)
+    rows = read_impressions(frame)
     shown, clicked = int(rows.impressions.sum()), int(rows.clicks.sum())
     frame.check_total(shown)
     contracts = rows.contracts.contracts
@@ -80,56 +60,7 @@ def import_delivery(source: Source, dry_run: bool, progress: Progress) -> Summar
     )
 
 
-def _read(frame: Frame) -> _Rows:
-    remarks, dayparts = frame.remarks, Preferences.load().dayparts
-    when = read_when(frame, timezone.get_default_timezone(), dayparts, optional=True)
-    if dates := frame.roles.get("date"):
-        # A day's grace, for a report made in a zone ahead of the publisher's.
-        late = when.day > (clock.today() + timedelta(days=1)).toordinal()
-        dates.blame(late, lambda _: "This day is still to come.", remarks)
-    column = frame.roles["clicks"]
-    if "impressions" in frame.roles:
-        impressions = frame.counts("impressions")
-    else:
-        flagged = folded(column.heading) in CLICK_FLAGS
-        if not (flagged or when.is_log or frame.source.options.count_rows):
-            frame.source.require("impressions")
-        remarks.note("Each row was counted as one impression.")
-        impressions = np.ones(len(frame.rows), dtype=np.int64)
-    unreadable = remarks.problem_count
-    mark = decimal_mark(column.values)
-    clicks = column.per_row(column.parse(lambda value: _clicks(value, mark), 0, remarks))
-    if not unreadable:
-        column.blame(
-            clicks > impressions, lambda _: "There are more clicks than impressions.", remarks
-        )
-    audience = read_audience(frame, "")
-    _check_placements(frame)
-    contracts = match_contracts(
-        frame.roles["contract"], frame.source.options.create_contracts, remarks
-    )
-    remarks.refuse_problems()
-    return _Rows(when, audience, contracts, impressions, clicks)
-
-
-def _clicks(value: str, mark: str) -> int:
-    flag = _FLAGS.get(narrow(value).lower())
-    return read_count(value, mark) if flag is None else flag
-
-
-def _check_placements(frame: Frame) -> None:
-    known = set(Placement.objects.values_list("name", flat=True))
-
-    def check(value: str) -> None:
-        name = read_name(value)
-        if name and name not in known:
-            raise Refusal(f"There is no such placement. {suggestion(name, known)}")
-
-    if column := frame.roles.get(PLACEMENT):
-        column.parse(check, None, frame.remarks)
-
-
-def _note_goals(frame: Frame, rows: _Rows, contracts: list[Contract]) -> None:
+def _note_goals(frame: Frame, rows: Impressions, contracts: list[Contract]) -> None:
     day, codes = rows.when.day, rows.contracts.codes
     dated = day != UNKNOWN
     if undated := int((~dated).sum()):
@@ -149,7 +80,7 @@ def _note_goals(frame: Frame, rows: _Rows, contracts: list[Contract]) -> None:
         )
 
 
-def _replaced(rows: _Rows, contracts: list[Contract]) -> list[int]:
+def _replaced(rows: Impressions, contracts: list[Contract]) -> list[int]:
     """Earlier imports of the same contract and day, unless both name different placements."""
     places: dict[tuple[int, int], set[str | None]] = {}
     keys = [rows.contracts.codes, rows.when.day, rows.audience.codes]
@@ -171,39 +102,20 @@ def _replaced(rows: _Rows, contracts: list[Contract]) -> list[int]:
     ]
 
 
-def _store(rows: _Rows, contracts: list[Contract]) -> None:
-    keys = [segment_key(segment) for segment in rows.audience.segments]
-    ids = segment_ids(keys)
-    dayparts = Preferences.load().dayparts
-    first_part, last_part = np.searchsorted(
-        dayparts.starts, [rows.when.start, rows.when.stop - 1], "right"
+def _store(rows: Impressions, contracts: list[Contract]) -> None:
+    when, dayparts = rows.when, Preferences.load().dayparts
+    # Hours that lie in more than one daypart belong to none, which is number 0.
+    first, last = np.searchsorted(dayparts.starts, [when.start, when.stop - 1], "right")
+    parts, names = np.where(first == last, first, 0), ["", *dayparts.names]
+    ids = np.array([contract.pk for contract in contracts])[rows.contracts.codes]
+    keys = [when.day, ids, parts, stored_segments(rows.audience)]
+    insert_imported(
+        Imported(None if day == UNKNOWN else date.fromordinal(day), contract, names[part], *rest)
+        for day, contract, part, *rest in summed_rows(keys, [rows.impressions, rows.clicks])
     )
-    parts = np.where(first_part == last_part, first_part, 0)
-    names = ["", *dayparts.names]
-    columns = [rows.when.day, rows.contracts.codes, parts, rows.audience.codes]
-    first, group = groups(columns)
-    table = np.column_stack(
-        [*(c[first] for c in columns), sums(group, rows.impressions), sums(group, rows.clicks)]
-    )
-    for start in range(0, len(table), _BATCH):
-        batch = table[start : start + _BATCH].tolist()
-        add_delivery(
-            [
-                Delivery(
-                    contract_id=contracts[contract].pk,
-                    date=None if day == UNKNOWN else date.fromordinal(day),
-                    daypart=names[daypart],
-                    segment_id=ids[keys[segment]],
-                    source=Delivery.Source.IMPORTED,
-                    impressions=impressions,
-                    clicks=clicks,
-                )
-                for day, contract, daypart, segment, impressions, clicks in batch
-            ]
-        )
 
 
-def _preview(rows: _Rows) -> list[list[str]]:
+def _preview(rows: Impressions) -> list[list[str]]:
     return [
         ["When", "Contract", "Segment", "Impressions", "Clicks"],
         *(

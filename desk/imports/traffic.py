@@ -8,21 +8,18 @@ import numpy as np
 from campaigns.locks import INVENTORY, locked
 from campaigns.models import Placement
 from campaigns.names import PLACEMENT
-from campaigns.segments import segment_ids, segment_key
 from campaigns.validation import validate
 from campaigns.wording import date_span
-from desk.imports.adoption import adopt_values
+from desk.imports.adoption import adopt_values, stored_segments
 from desk.imports.pageviews import Pageviews, read_pageviews
 from desk.imports.reader.columns import Progress
 from desk.imports.reader.frame import Source
-from desk.imports.reader.grouping import groups, sums
+from desk.imports.reader.grouping import groups, summed_rows
 from desk.imports.reader.remarks import Remarks, counted, quoted
 from desk.imports.summary import PREVIEW_ROWS, Summary, all_or_nothing
 from inventory.changes import save_checked
 from inventory.models import Traffic
 from inventory.traffic import Views, replace_traffic
-
-_BATCH = 20_000
 
 
 def import_traffic(source: Source, dry_run: bool, progress: Progress) -> Summary:
@@ -92,14 +89,6 @@ def _days_by_placement(rows: Pageviews, placements: Mapping[str, int]) -> dict[i
 
 
 def _views(rows: Pageviews) -> Iterator[Views]:
-    keys = [segment_key(segment) for segment in rows.audience.segments]
-    ids, when = segment_ids(keys), rows.when
-    segment = np.array([ids[key] for key in keys])[rows.audience.codes]
-    columns = [when.day, when.start, when.stop - when.start, segment]
-    first, group = groups(columns)
-    table = np.column_stack([*(column[first] for column in columns), sums(group, rows.views)])
-    return (
-        Views(date.fromordinal(day), *rest)
-        for start in range(0, len(table), _BATCH)
-        for day, *rest in table[start : start + _BATCH].tolist()
-    )
+    when = rows.when
+    keys = [when.day, when.start, when.stop - when.start, stored_segments(rows.audience)]
+    return (Views(date.fromordinal(day), *rest) for day, *rest in summed_rows(keys, [rows.views]))

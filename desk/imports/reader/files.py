@@ -16,6 +16,7 @@ from desk.imports.reader.sheets import Sheet, with_delimiter
 
 _GZIP, _ZIP, _OLE = b"\x1f\x8b", b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _WORKBOOK_PARTS = {"[Content_Types].xml", "content.xml"}
+_ERROR_CELL = b' t="e"'
 _DAMAGE = (
     *(OSError, EOFError, ValueError, RuntimeError, OverflowError),
     *(zlib.error, zipfile.BadZipFile),
@@ -55,7 +56,7 @@ def open_sheets(data: bytes, encoding: str, remarks: Remarks) -> list[Sheet]:
     try:
         if data.startswith(_GZIP):
             data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limits.MAX_UNPACKED_BYTES + 1)
-            _check_unpacked(len(data))
+            _check_unpacked(len(data), limits.MAX_UNPACKED_BYTES)
         members = _text_members(data) if data.startswith(_ZIP) else {"": data}
         if members is None:
             _note_error_cells(data, remarks)
@@ -74,22 +75,28 @@ def open_sheets(data: bytes, encoding: str, remarks: Remarks) -> list[Sheet]:
     return sheets
 
 
-def _check_unpacked(size: int, sheets: int = 1) -> None:
-    if size > limits.MAX_UNPACKED_BYTES:
-        most = limits.MAX_UNPACKED_BYTES // limits.MEGABYTE
-        raise BadFile.because(f"The file unpacks to more than {most} MB. Split it by date.")
-    if sheets > limits.MAX_SHEETS:
+def _check_unpacked(size: int, most: int) -> None:
+    if size > most:
+        raise BadFile.because(
+            f"The file unpacks to more than {most // limits.MEGABYTE} MB. Split it by date."
+        )
+
+
+def _check_sheets(count: int) -> None:
+    if count > limits.MAX_SHEETS:
         raise BadFile.because(f"The file has more than {limits.MAX_SHEETS} sheets.")
 
 
 def _text_members(data: bytes) -> dict[str, bytes] | None:
     """The text files in a ZIP archive, such as Plausible's export, or `None` for a workbook."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        _check_unpacked(sum(member.file_size for member in archive.infolist()))
+        is_workbook = not _WORKBOOK_PARTS.isdisjoint(archive.namelist())
+        most = limits.MAX_WORKBOOK_BYTES if is_workbook else limits.MAX_UNPACKED_BYTES
+        _check_unpacked(sum(member.file_size for member in archive.infolist()), most)
         # Other methods unpack without bound, whatever size the archive declares.
         if any(member.compress_type > zipfile.ZIP_DEFLATED for member in archive.infolist()):
             raise BadFile.because("The archive is packed in an unusual way. Unpack it first.")
-        if _WORKBOOK_PARTS.intersection(archive.namelist()):
+        if is_workbook:
             return None
         members = [
             member
@@ -99,15 +106,20 @@ def _text_members(data: bytes) -> dict[str, bytes] | None:
         ]
         if not members:
             raise BadFile.because(f"The archive holds no CSV file. Unpack it. {_SAVE_AS}")
-        _check_unpacked(0, len(members))
+        _check_sheets(len(members))
         return {shown(m.filename): archive.open(m).read(m.file_size) for m in members}
 
 
 def _note_error_cells(data: bytes, remarks: Remarks) -> None:
     """Calamine gives an XLSX cell that holds an error as an empty one."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        sheets = [m for m in archive.infolist() if m.filename.startswith("xl/worksheets/")]
-        errors = sum(archive.open(m).read(m.file_size).count(b' t="e"') for m in sheets)
+        errors = 0
+        for member in archive.infolist():
+            if member.filename.startswith("xl/worksheets/"):
+                file, text = archive.open(member), b""
+                while more := file.read(limits.MEGABYTE):
+                    text = text[1 - len(_ERROR_CELL) :] + more
+                    errors += text.count(_ERROR_CELL)
     if errors:
         remarks.note(f"{counted(errors, 'cell')} with an error such as #N/A counted as empty.")
 
@@ -139,5 +151,6 @@ def _workbook_sheets(data: bytes) -> list[Sheet]:
             "Save the sheet with the data as CSV."
         ) from error
     texts: dict[str, str] = json.loads(output)
-    _check_unpacked(sum(map(len, texts.values())), len(texts))
+    _check_unpacked(sum(map(len, texts.values())), limits.MAX_UNPACKED_BYTES)
+    _check_sheets(len(texts))
     return [Sheet(shown(name), text.encode()) for name, text in texts.items()]

@@ -1,10 +1,12 @@
 """Adds up the rows that share a key."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from engine.arrays import Ints
+
+_BATCH = 20_000
 
 
 def groups(keys: Sequence[Ints]) -> tuple[Ints, Ints]:
@@ -23,3 +25,10 @@ def sums(group: Ints, counts: Ints) -> Ints:
     totals = np.zeros(group.max() + 1, dtype=np.int64)
     np.add.at(totals, group, counts)
     return totals
+
+
+def summed_rows(keys: Sequence[Ints], counts: Sequence[Ints]) -> Iterator[list[int]]:
+    """Each distinct key followed by its sums, without all of them as Python objects at once."""
+    first, group = groups(keys)
+    table = np.column_stack([*(key[first] for key in keys), *(sums(group, c) for c in counts)])
+    return (row for i in range(0, len(table), _BATCH) for row in table[i : i + _BATCH].tolist())
