@@ -50,3 +50,4 @@ class Estimate:
     means: Floats  #: [n, m] the same under a prior, so never 0 or 1
     errors: Floats  #: [n, m] the standard deviations about those means
     impressions: Floats  #: [n, m] the count that each rate rests on: the pair's or its cluster's
+    leads: Floats | float = 1.0  #: [n, m] above 1 where similar segments suggest trying the pair

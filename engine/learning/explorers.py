@@ -14,7 +14,11 @@ from engine.learning.gittins import gittins_bonus
 #: The Gittins index looks ahead, 1 / (1 − γ), as many impressions as earn this many clicks.
 HORIZON_CLICKS = 20
 #: The bonus of a contract with all of its goal ahead, in standard deviations.
-OPTIMISM = 2.8
+OPTIMISM = 2.1
+#: A rate with few clicks has a long upper tail, which adds up to this share to its bonus.
+_SKEW = 0.6
+#: A good segment is worth more the more of the contract it can take.
+_ROOM_POWER, _ROOM_LIMITS = 0.22, (0.1, 4)
 
 
 @dataclass(frozen=True)
@@ -71,10 +75,27 @@ def interior(situation: Situation) -> Steering:
 
 
 def optimism(situation: Situation) -> Steering:
-    """A bonus for uncertainty, which fades with the impressions left to profit from the answer."""
-    estimate = situation.estimate
-    boldness = OPTIMISM * np.sqrt(np.clip(situation.remaining, 0, 1))
-    return Steering(estimate.means + boldness * estimate.errors)
+    """A bonus for uncertainty, which fades with the impressions left to profit from the answer.
+
+    A contract with few clicks has no evidence between segments, so it also keeps part of its
+    even spread.
+    """
+    market, estimate = situation.market, situation.estimate
+    means, errors = estimate.means, estimate.errors
+    ahead = np.sqrt(np.clip(situation.remaining, 0, 1))
+    skew = 1 + _SKEW * np.minimum(errors / means, 1)
+    bonus = OPTIMISM * ahead * skew * _room(market) ** _ROOM_POWER * errors
+    clicks = (estimate.impressions * means).sum(axis=0)
+    values = (means + bonus) * estimate.leads ** np.sqrt(ahead)
+    return Steering(values, market.even_shares / (1 + clicks))
+
+
+def _room(market: Market) -> Floats:
+    """How much of a contract each segment could take, relative to its average segment."""
+    room = np.minimum(market.supply[:, None] * market.ceilings, market.quotas)
+    total = room.sum(axis=0)
+    relative = np.divide(room * (room > 0).sum(axis=0), total, out=room, where=total > 0)
+    return np.clip(relative, *_ROOM_LIMITS)
 
 
 EXPLORERS: dict[str, Callable[[Situation], Steering]] = {

@@ -30,7 +30,7 @@ class Setup:
     explorer: str = DEFAULT_EXPLORER
     trials: int = 1_000_000  #: page views
     interval: int = 3125  #: page views between schedules
-    recluster_every: int = 1  #: schedules between runs of CLUSTER+
+    recluster_every: int | None = None  #: see `schedules_a_clustering`
     slots: int = 1
     days: int = 0  #: the time that the campaign stands for, over which evidence fades
 
@@ -40,7 +40,7 @@ class Setup:
         for name, amount, least, most in [
             ("number of trials", self.trials, 1, MAX_TRIALS),
             ("interval", self.interval, 1, MAX_TRIALS),
-            ("number of schedules between clusterings", self.recluster_every, 1, MAX_INTERVALS),
+            ("schedules between clusterings", self.schedules_a_clustering, 1, MAX_INTERVALS),
             ("number of slots", self.slots, 1, MAX_SLOTS),
             ("number of days", self.days, 0, 3650),
         ]:
@@ -52,6 +52,13 @@ class Setup:
             )
         if self.policy == "greedy" and self.slots > 1:
             raise InvalidSimulation("The greedy policy fills one slot a page.")
+
+    @property
+    def schedules_a_clustering(self) -> int:
+        """The paper clusters for every schedule. Shrinkage reweighs the clusters that it has."""
+        if self.recluster_every is not None:
+            return self.recluster_every
+        return 8 if self.estimator == "shrinkage" else 1
 
     @property
     def name(self) -> str:
@@ -155,7 +162,7 @@ class _Server:
             segment_keys=np.arange(len(traffic)),
             contract_keys=np.arange(len(left)),
             memory=self._memory,
-            recluster=self._schedules % self._setup.recluster_every == 0,
+            recluster=self._schedules % self._setup.schedules_a_clustering == 0,
         )
         self._memory = decision.memory
         self._schedules += 1

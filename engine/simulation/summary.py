@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
+from engine.arrays import Floats
 from engine.simulation.campaign import Progress, Run, Setup, run_campaign
 from engine.simulation.world import InvalidSimulation, World, paper_world
 
@@ -56,12 +57,15 @@ class Summary:
         return Interval.of([run.random for run in self.runs])
 
     @property
-    def lift_share(self) -> Interval | None:
-        """Where the runs lie from random, 0, to the oracle, 1; `None` if those two are the same."""
-        possible = np.array([run.oracle - run.random for run in self.runs])
-        if possible.min() < 1e-9:
-            return None
-        return Interval.of([run.cumulative[-1] - run.random for run in self.runs] / possible)
+    def lift_shares(self) -> Floats:
+        """Where a run lies from random, 0, to the oracle, 1, for each run where those differ."""
+        return np.array(
+            [
+                (run.cumulative[-1] - run.random) / (run.oracle - run.random)
+                for run in self.runs
+                if run.oracle - run.random > 1e-9
+            ]
+        )
 
 
 def simulate(

@@ -43,12 +43,17 @@ class Command(AdlotCommand):
             ("--runs", 1, "Campaigns to average"),
             ("--trials", Setup.trials, "Page views in a campaign"),
             ("--interval", Setup.interval, "Page views between schedules"),
-            ("--recluster-every", Setup.recluster_every, "Schedules between clusterings"),
             ("--slots", Setup.slots, "Ads on a page"),
             ("--days", Setup.days, "Days that a campaign stands for; with 0, no evidence fades"),
         ]:
             text = f"{meaning} (default {default:,})."
             parser.add_argument(flag, type=int, default=default, metavar="N", help=text)
+        parser.add_argument(
+            "--recluster-every",
+            type=int,
+            metavar="N",
+            help="Schedules between clusterings (default 8 for shrinkage, otherwise 1).",
+        )
         parser.add_argument(
             "--world",
             type=Path,
@@ -73,7 +78,7 @@ class Command(AdlotCommand):
         return {
             **{key: rate.mean for key, rate in rates.items()},
             "margins": {key: rate.margin for key, rate in rates.items()},
-            "lift_share": summary.lift_share.mean if summary.lift_share else None,
+            "lift_share": float(summary.lift_shares.mean()) if summary.lift_shares.size else None,
             "method": setup.name,
             "seed": options["seed"],
             "runs": options["runs"],

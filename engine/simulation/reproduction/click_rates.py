@@ -10,7 +10,7 @@ from engine.simulation.reproduction.finding import Finding
 from engine.simulation.summary import Interval, Summary, simulate
 
 _MEASURES = {
-    "Clustering": Setup(estimator="cluster-aic", explorer="none", recluster_every=1),
+    "Clustering": Setup(estimator="cluster-aic", explorer="none"),
     "Gittins index": Setup(estimator="raw", explorer="gittins"),
     "Interior point": Setup(estimator="raw", explorer="interior"),
     "Lower bounding": Setup(estimator="raw", explorer="lower-bound"),

@@ -1,0 +1,93 @@
+"""Problem 1, CLUSTER+ and a whole learning step: how fast are they?
+
+python -m benchmarks.learning_speed [problem_one] [clustering] [step]
+"""
+
+import sys
+from functools import partial
+from statistics import median
+
+import numpy as np
+
+from benchmarks.cpu import peak_gigabytes, timed
+from engine.allocation import Market, allocate
+from engine.allocation.printed import solve_printed
+from engine.learning import DEFAULT_ESTIMATOR, DEFAULT_EXPLORER, EXPLORERS, Evidence, decide
+from engine.learning.clustering import aic_penalty, cluster_naive, cluster_plus
+from engine.simulation.reproduction.timings import timing_problem
+
+
+def problem_one() -> None:
+    market, rates, _ = timing_problem(256, seed=0)
+    solved = [timed(partial(allocate, market, rates)) for _ in range(5)]
+    fast = median(seconds for _, seconds in solved)
+    printed, slow = timed(partial(solve_printed, market, rates, np.zeros(rates.shape)))
+    ours, theirs = (
+        market.supply @ (each * rates).sum(axis=1) for each in (solved[0][0].probabilities, printed)
+    )
+    print(
+        f"Problem 1, 256 × 1,024: {fast:.3f} s against {slow:.1f} s for PuLP with CBC, "
+        f"{slow / fast:.0f} times faster (click rates {ours:.5%} and {theirs:.5%})"
+    )
+
+
+def clustering() -> None:
+    evidence = timing_problem(128, seed=0)[2]
+    labels, fast = timed(partial(cluster_plus, evidence, aic_penalty(evidence)))
+    naive, slow = timed(partial(cluster_naive, evidence, aic_penalty(evidence)))
+    print(
+        f"CLUSTER+, 128 × 512: {fast:.2f} s against {slow:.1f} s for CLUSTER, "
+        f"{slow / fast:.0f} times faster; same clusters: {np.array_equal(labels, naive)}"
+    )
+    evidence = timing_problem(256, seed=0)[2]
+    _, large = timed(partial(cluster_plus, evidence, aic_penalty(evidence)))
+    print(f"CLUSTER+, 256 × 1,024: {large:.2f} s")
+
+
+def step() -> None:
+    for segments, explorers in (2400, EXPLORERS), (20_000, [DEFAULT_EXPLORER]):
+        market, evidence = _site(segments, contracts=200)
+        learn = partial(
+            decide,
+            market,
+            evidence,
+            remaining=np.full(200, 0.5),
+            segment_keys=np.arange(segments),
+            contract_keys=np.arange(200),
+        )
+        _, plain = timed(partial(learn, estimator="raw", explorer="none"))
+        print(f"200 contracts, {segments:,} segments: raw + none {plain:.2f} s")
+        for explorer in explorers:
+            chosen = partial(learn, estimator=DEFAULT_ESTIMATOR, explorer=explorer)
+            decision, nightly = timed(chosen)
+            _, again = timed(partial(chosen, memory=decision.memory, recluster=False))
+            print(
+                f"  {DEFAULT_ESTIMATOR} + {explorer}: {nightly:.2f} s, or {again:.2f} s with the "
+                f"clusters kept ({again / plain:.1f} times raw + none)"
+            )
+    print(f"Peak memory {peak_gigabytes():.2f} GB")
+
+
+def _site(segments: int, contracts: int) -> tuple[Market, Evidence]:
+    """Long-tailed traffic, 80% sold, rates near 0.1%. A contract targets a fifth of 40 sections."""
+    rng = np.random.default_rng(0)
+    supply = 1e6 / rng.permutation(np.arange(10, segments + 10))
+    eligible = (rng.random((40, contracts)) < 0.2)[rng.integers(0, 40, segments)]
+    booked = eligible * (0.8 * supply / eligible.sum(axis=1))[:, None]
+    shown = rng.poisson(20 * booked)
+    clicks = rng.binomial(shown, 0.001 * rng.lognormal(0, 0.4, shown.shape))
+    market = Market(
+        supply=supply,
+        caps=rng.choice([1, 0.458], segments),
+        eligible=eligible,
+        quotas=booked.sum(axis=0),
+        importance=rng.choice([1.0, 2.0], contracts),
+        priority=np.zeros(contracts, dtype=np.int64),
+    )
+    return market, Evidence(shown * 0.8, clicks * 0.8)
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (problem_one, clustering, step)}
+    for name in sys.argv[1:] or parts:
+        parts[name]()
