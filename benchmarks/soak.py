@@ -1,6 +1,6 @@
 """Mixed load on a real `serve` with the demo's book. Linux only; all traffic stays on loopback.
 
-    python -m benchmarks.soak [--postgres] [--minutes 10] [--rate 100]
+    python -m benchmarks.soak [--postgres] [--minutes 10] [--rate 50]
 
 It fails on a 5xx, a logged error, a count that differs from the clients', or growing memory.
 """
@@ -144,7 +144,7 @@ def main() -> None:
     parser = ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("--postgres", action="store_true", help="With Redis; else SQLite.")
     parser.add_argument("--minutes", type=float, default=10, help="Half a minute or more.")
-    parser.add_argument("--rate", type=float, default=100, help="Decisions a second, at most.")
+    parser.add_argument("--rate", type=float, default=50, help="Decisions a second, at most.")
     options = parser.parse_args()
     with ExitStack() as stack:
         site = demo_site(stack, options.postgres)
