@@ -8,6 +8,8 @@ from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
 import django
+from django.core.exceptions import ImproperlyConfigured
+from django.core.files.storage import storages
 from django.core.management import execute_from_command_line, get_commands, load_command_class
 from django.db import OperationalError
 
@@ -53,6 +55,7 @@ def _dispatch(arguments: list[str]) -> None:
         isolate(os.environ)
     import_module(os.environ["DJANGO_SETTINGS_MODULE"])
     django.setup()
+    _try_storage()
     if name in ("-h", "--help") or (name == "help" and len(arguments) < 2):
         print(_overview())
     elif name == "help" or name in get_commands():
@@ -63,6 +66,14 @@ def _dispatch(arguments: list[str]) -> None:
         guesses = get_close_matches(name, get_commands(), n=1)
         hint = f"Did you mean {guesses[0]}?" if guesses else f"`{program()} --help` lists them."
         sys.exit(f"There is no command “{name}”. {hint}")
+
+
+def _try_storage() -> None:
+    """Django would not look at these settings until the first upload."""
+    try:
+        storages["default"]
+    except (ImproperlyConfigured, TypeError) as error:
+        raise SettingError(f"ADLOT_STORAGE or ADLOT_STORAGE_OPTIONS: {error}") from error
 
 
 def _require_site() -> None:

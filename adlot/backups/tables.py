@@ -14,7 +14,7 @@ Table = type[models.Model]
 
 def tables_after(migrations: Iterable[Sequence[str]]) -> dict[str, Table]:
     """The models as those migrations leave them, which may be older than the code, by table."""
-    state = MigrationLoader(None).project_state([(app, name) for app, name in migrations])  # type: ignore[arg-type]
+    state = MigrationLoader(None).project_state([(app, name) for app, name in migrations])
     found = state.apps.get_models(include_auto_created=True)
     return {m._meta.db_table: m for m in found if m._meta.managed and not m._meta.proxy}
 

@@ -114,7 +114,8 @@ def _with_news(usual: Floats, random: np.random.Generator) -> Ints:
     if random.random() < 0.04:
         luck["news"] *= 2.2
     by_segment = np.array([luck[values["section"]] for values in SEGMENTS])
-    return random.poisson(usual * by_segment * random.lognormal(0, 0.04))
+    views: Ints = random.poisson(usual * by_segment * random.lognormal(0, 0.04))
+    return views
 
 
 def _fill(placement_id: int, spot: Spot, day: date, requests: int) -> Fill:

@@ -118,5 +118,4 @@ def _weights(contract: Contract, flight: Flight, rates: Floats, holdout: float) 
     tilted *= by_day / tilted.sum(axis=(1, 2), keepdims=True).clip(1e-9)
     first_compared = clock.today() - timedelta(days=COMPARED_DAYS)
     blind = holdout * np.array([day >= first_compared for day in flight.days])[:, None, None]
-    weights: Floats = hurry * np.stack([(1 - blind) * tilted, blind * flight.slots])
-    return weights
+    return np.asarray(hurry * np.stack([(1 - blind) * tilted, blind * flight.slots]), np.float64)

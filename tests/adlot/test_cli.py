@@ -31,6 +31,20 @@ def test_an_unknown_command_gets_a_hint(adlot, typed, hint):
     assert stopped.value.code == f"There is no command “{typed}”. {hint}"
 
 
+@pytest.mark.parametrize(
+    "storage",
+    [
+        {"BACKEND": "django.core.files.storage.Missing"},
+        {"BACKEND": "django.core.files.storage.FileSystemStorage", "OPTIONS": {"bucket": "ads"}},
+    ],
+)
+def test_a_storage_that_cannot_be_made_stops_start_up(adlot, settings, storage):
+    settings.STORAGES = settings.STORAGES | {"default": storage}
+
+    with pytest.raises(SystemExit, match="ADLOT_STORAGE"):
+        adlot("serve")
+
+
 @pytest.mark.processes
 def test_from_nothing_to_a_private_site_with_no_login(new_site):
     site = new_site(set_up=False)

@@ -5,6 +5,7 @@ from zipfile import ZipFile
 
 import pytest
 from django.apps import apps
+from django.contrib.sessions.models import Session
 from django.db import connection
 
 from adlot.backups import saving
@@ -13,6 +14,7 @@ from adlot.backups.saving import back_up
 from adlot.occupancy import shared
 from campaigns.errors import Refusal
 from campaigns.models import Advertiser, Creative
+from desk.command import require_current_database
 from serving.spool import Spool
 from tests.adlot import small_site
 
@@ -56,6 +58,19 @@ def test_every_row_image_waiting_event_and_the_secret_come_back(home, tmp_path, 
     assert (home / "secret").read_text().strip() == settings.SECRET_KEY
     assert file.stat().st_mode & 0o777 == 0o600
     assert Advertiser.objects.create(name="Next").pk > before["campaigns.Advertiser"][-1]["id"]
+
+
+def test_a_backup_from_before_a_migration_is_brought_up_to_date(backup):
+    def earlier(text):
+        manifest = json.loads(text)
+        manifest["migrations"].remove(["sessions", "0001_initial"])
+        return json.dumps(manifest)
+
+    restore(altered(backup, "manifest.json", earlier), overwrite=True)
+
+    require_current_database()
+    assert Advertiser.objects.get().name == "Kept"
+    assert not Session.objects.exists()
 
 
 def test_writers_go_on_during_a_backup_and_none_of_their_rows_is_in_it(home, tmp_path, monkeypatch):
