@@ -39,6 +39,8 @@ def probabilities(
     table = snapshot.table_for(day)
     if table is None:
         return {}
-    eligible = [pk for pk, runner in snapshot.runners.items() if not obstacle(runner, request, day)]
+    # Targeting rules most contracts out, and does so quicker when no reason has to be worded.
+    targeted = (item for item in snapshot.runners.items() if item[1].targeting.matches(request))
+    eligible = [pk for pk, runner in targeted if not obstacle(runner, request, day)]
     cap = cap_for(snapshot.placements[request[PLACEMENT]].slots)
     return table.shares(request, eligible, cap, holdout=holdout)

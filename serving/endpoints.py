@@ -17,10 +17,9 @@ from serving import incoming
 from serving.destinations import destination
 from serving.incoming import BadRequest, Environ
 from serving.models import Kind, Reason
+from serving.orders import Orders
 from serving.page import Shown
 from serving.server import AdServer, NotReady
-from serving.slots import Slot, read_slot
-from serving.snapshot import Snapshot
 from serving.tokens import Signer, Ticket
 
 logger = logging.getLogger(__name__)
@@ -53,6 +52,7 @@ class Endpoints:
     def __init__(self, server: AdServer) -> None:
         self.server = server
         self._signer = Signer(settings.SECRET_KEY)
+        self._orders: Orders | None = None
         self._routes: dict[str, tuple[Callable[[Environ, str], Reply], tuple[str, ...]]] = {
             "decision": (self._decision, ("GET", "HEAD", "POST")),
             "impression": (self._impression, ("GET", "HEAD", "POST")),
@@ -77,28 +77,28 @@ class Endpoints:
 
     def _decision(self, environ: Environ, _: str) -> Reply:
         several = environ["REQUEST_METHOD"] == "POST"
-        order = incoming.read_body(environ) if several else incoming.read_query(environ)
-        origin, snapshot = incoming.origin(environ), self.server.snapshot
-        slots, faults = _read_slots(snapshot, order, incoming.detected_attributes(environ))
+        sent = incoming.body(environ) if several else incoming.query(environ)
+        origin, snapshot, orders = incoming.origin(environ), self.server.snapshot, self._orders
+        if orders is None or orders.snapshot is not snapshot:
+            orders = self._orders = Orders(snapshot)
+        order = orders.read(sent, incoming.detected(environ))
         ignored = Reason.PREVIEW if order.preview else incoming.reason_to_ignore(environ)
-        on_page = [snapshot.ids[name] for name in order.exclude if name in snapshot.ids]
-        decided = iter(self.server.decide(snapshot, slots, on_page, ignored))
-        answers = [
-            {"ads": [], "error": faults[position]}
-            if position in faults
-            else {"ads": [self._describe(ad, origin) for ad in next(decided)]}
-            for position in range(len(order.placements))
+        answers: list[dict[str, object]] = [
+            {"ads": [self._describe(ad, origin) for ad in ads]}
+            for ads in self.server.decide(snapshot, order.slots, order.on_page, ignored)
         ]
+        for position, fault in order.faults.items():
+            answers.insert(position, {"ads": [], "error": fault})
         body = json.dumps({"placements": answers} if several else answers[0]).encode()
         return Reply(200, _noting(_JSON, ignored), body)
 
     def _describe(self, ad: Shown, origin: str) -> dict[str, str | None]:
-        tokens = self._signer.sign(ad.ticket)
-        click_url = f"{origin}{ROOT}click/{tokens[Kind.CLICK]}"
+        impression, click = self._signer.sign(ad.ticket)
+        click_url = f"{origin}{ROOT}click/{click}"
         return {
             "contract": ad.contract,
             "html": ad.banner.html(origin, click_url),
-            "impression_url": f"{origin}{ROOT}impression/{tokens[Kind.IMPRESSION]}",
+            "impression_url": f"{origin}{ROOT}impression/{impression}",
             "click_url": click_url,
         }
 
@@ -124,21 +124,6 @@ class Endpoints:
             return ticket
         self.server.ignore(kind, Reason.ALTERED)
         raise BadRequest("This link has been altered or cut short. Use it exactly as it was given.")
-
-
-def _read_slots(
-    snapshot: Snapshot, order: incoming.Order, detected: dict[str, str]
-) -> tuple[list[Slot], dict[int, str]]:
-    """The good slots, and the faults by position: one mistyped slot must not empty a page."""
-    slots, faults = [], {}
-    for position, parameters in enumerate(order.placements):
-        try:
-            slots.append(read_slot(snapshot, parameters, detected))
-        except Refusal as refusal:
-            faults[position] = str(refusal)
-    if not slots:
-        raise BadRequest(faults[0])
-    return slots, faults
 
 
 def _tag(environ: Environ, _: str) -> Reply:

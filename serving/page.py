@@ -1,6 +1,5 @@
 """Chooses the ads of one page."""
 
-from collections import defaultdict
 from dataclasses import dataclass, field
 from random import Random
 from typing import NamedTuple
@@ -20,12 +19,19 @@ class Shown(NamedTuple):
     ticket: Ticket
 
 
-@dataclass(slots=True)
-class Page:
-    snapshot: Snapshot
+class Sources(NamedTuple):
+    """What all of a process's pages draw on."""
+
     allowance: Allowance
     rng: Random
+    #: Never seeded: two processes must not draw the same ones.
     nonces: Random
+
+
+@dataclass(slots=True)
+class Page:
+    sources: Sources
+    snapshot: Snapshot
     moment: Moment
     second: int
     holdout: bool
@@ -35,7 +41,7 @@ class Page:
     contracts: set[int]
     #: Draws that it lost to a full queue.
     overflows: int = 0
-    _by_placement: dict[str, set[int]] = field(default_factory=lambda: defaultdict(set))
+    _by_placement: dict[str, set[int]] = field(default_factory=dict)
     _banners: set[tuple[int, int]] = field(default_factory=set)
 
     def fill(self, slot: Slot, selector: AdSelector[int]) -> list[Shown]:
@@ -51,7 +57,7 @@ class Page:
         """
         before = selector.overflows
         drawn = selector.select(slot.count, self.contracts)
-        here = self._by_placement[slot.placement.name]
+        here = self._by_placement.setdefault(slot.placement.name, set())
         if (lost := selector.overflows - before) and self.contracts != here:
             for _ in range(lost):
                 drawn.remove(None)
@@ -61,7 +67,7 @@ class Page:
         return drawn
 
     def _booked(self, slot: Slot, pk: int | None) -> Shown | None:
-        allowance = self.allowance
+        allowance = self.sources.allowance
         if not pk or not (allowance.has(pk) if self.ignored else allowance.spend(pk, self.second)):
             return None
         self.contracts.add(pk)
@@ -76,17 +82,17 @@ class Page:
     def _show(self, slot: Slot, contract: int, name: str | None, rotation: Rotation) -> Shown:
         """A banner repeats only when the page has shown all the others that could stand in."""
         fresh = [pair for pair in rotation if (contract, pair[0].id) not in self._banners]
-        banners, weights = zip(*(fresh or rotation), strict=True)
-        banner: Banner = self.rng.choices(banners, weights)[0] if len(banners) > 1 else banners[0]
+        banner = _pick(fresh or rotation, self.sources.rng)
         self._banners.add((contract, banner.id))
-        ticket = Ticket(
-            issued=self.second,
-            nonce=self.nonces.getrandbits(63),
-            contract_id=contract,
-            ad_id=banner.id,
-            holdout=self.holdout,
-            daypart=self.moment.daypart,
-            segment=slot.segment,
-            ignored=self.ignored,
-        )
+        nonce, where = self.sources.nonces.getrandbits(63), (self.moment.daypart, slot.segment)
+        ticket = Ticket(self.second, nonce, contract, banner.id, self.holdout, *where, self.ignored)
         return Shown(name, banner, ticket)
+
+
+def _pick(rotation: Rotation, rng: Random) -> Banner:
+    """By weight, as `rng.choices` does more slowly."""
+    mark = rng.random() * sum([weight for _, weight in rotation])
+    for banner, weight in rotation:
+        if (mark := mark - weight) < 0:
+            return banner
+    return rotation[-1][0]

@@ -8,13 +8,14 @@ import logging
 from collections.abc import Collection, Mapping, Sequence
 from random import Random
 from threading import Lock
+from typing import NamedTuple
 from uuid import uuid4
 
 from campaigns import clock
 from serving.connections import freshen_connection
 from serving.leases import Allowance
 from serving.models import Kind, Reason
-from serving.page import Page, Shown
+from serving.page import Page, Shown, Sources
 from serving.selectors import Selectors
 from serving.slots import Moment, Slot, read_slot
 from serving.snapshot import Snapshot, fingerprint
@@ -30,12 +31,20 @@ class NotReady(Exception):
     """The process has not yet been able to read the database."""
 
 
+class _Present(NamedTuple):
+    snapshot: Snapshot
+    second: int
+    moment: Moment
+    holdout_share: float
+
+
 class AdServer:
     def __init__(self, spool: Spool | None = None, rng: Random | None = None) -> None:
         self.spool = spool or Spool()
         self.allowance = Allowance()
         self._rng = rng or Random()
-        self._nonces = Random()  # Never seeded: two servers must not draw the same ones.
+        self._sources = Sources(self.allowance, self._rng, nonces=Random())
+        self._last_present: _Present | None = None
         self._selectors = Selectors(self._rng)
         self._tally = Tally()
         self._snapshot: Snapshot | None = None
@@ -64,27 +73,15 @@ class AdServer:
 
         With a reason to be `ignored`, the page gets its ads and nothing about it is counted.
         """
-        now = clock.now()
-        moment = Moment.of(now, snapshot.dayparts)
-        table = snapshot.table_for(moment.day)
         with self._deciding:
-            page = Page(
-                snapshot=snapshot,
-                allowance=self.allowance,
-                rng=self._rng,
-                nonces=self._nonces,
-                moment=moment,
-                second=int(now.timestamp()),
-                holdout=table is not None and self._rng.random() < table.holdout_share,
-                ignored=ignored,
-                contracts=set(on_page),
-            )
-            # Otherwise the first slot would always win a contract that several of them draw.
-            order = list(range(len(slots)))
-            self._rng.shuffle(order)
-            filled = {position: self._fill(page, slots[position]) for position in order}
+            _, second, moment, holdout_share = self._present(snapshot)
+            holdout = self._rng.random() < holdout_share
+            page = Page(self._sources, snapshot, moment, second, holdout, ignored, set(on_page))
+            ads: list[list[Shown]] = [[]] * len(slots)
+            for position in self._turns(len(slots)):
+                ads[position] = self._fill(page, slots[position])
             self._tally.overflows += 0 if ignored else page.overflows
-        return [filled[position] for position in range(len(slots))]
+        return ads
 
     def count(self, kind: str, ticket: Ticket, ignored: str = "") -> str:
         """Record a beacon or a click. Returns the reason why it is ignored, or "".
@@ -133,6 +130,21 @@ class AdServer:
             logger.warning("Cannot write to the spool, so storing directly: %s", error)
             freshen_connection()
             store_batch(uuid4().hex, [record])
+
+    def _present(self, snapshot: Snapshot) -> _Present:
+        """Worked out once a second."""
+        now, last = clock.now(), self._last_present
+        second = int(now.timestamp())
+        if last is None or last.second != second or last.snapshot is not snapshot:
+            moment = Moment.of(now, snapshot.dayparts)
+            table = snapshot.table_for(moment.day)
+            share = table.holdout_share if table else 0
+            last = self._last_present = _Present(snapshot, second, moment, share)
+        return last
+
+    def _turns(self, slots: int) -> Sequence[int]:
+        """At random, or the first slot would always win a contract that several of them draw."""
+        return self._rng.sample(range(slots), slots) if slots > 1 else range(slots)
 
     def _fill(self, page: Page, slot: Slot) -> list[Shown]:
         if not slot.placement.active:

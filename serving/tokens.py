@@ -1,8 +1,8 @@
 """The signed tokens in tracking links.
 
 `django.core.signing` would do, but it takes longer than the rest of a decision. A token is
-`payload.signature`, both in URL-safe Base64. The signature is a keyed BLAKE2b of the payload's
-text and differs between an ad's beacon and its click.
+`payload.signature`, with the payload in URL-safe Base64. One half of a keyed BLAKE2b of that text
+signs the ad's beacon, and the other half its click.
 """
 
 import struct
@@ -20,7 +20,7 @@ HOUSE = 0
 
 _VERSION = 1
 _NUMBERS = struct.Struct(">BIQQQ?")
-_SIGNATURE_BYTES = 15
+_SIGNATURE_LENGTH = 24  # Hexadecimal digits: 96 bits.
 
 
 class Ticket(NamedTuple):
@@ -38,32 +38,34 @@ class Ticket(NamedTuple):
     ignored: str = ""
 
 
+class Tokens(NamedTuple):
+    impression: str
+    click: str
+
+
 class Signer:
     def __init__(self, secret: str) -> None:
         key = blake2b(secret.encode(), person=b"adlot tracking").digest()
-        self._hashes = {
-            kind: blake2b(key=key, person=kind.encode(), digest_size=_SIGNATURE_BYTES)
-            for kind in LIFETIMES
-        }
+        self._keyed = blake2b(key=key, digest_size=_SIGNATURE_LENGTH)
 
-    def sign(self, ticket: Ticket) -> dict[str, str]:
-        """The ticket's token for each kind of event."""
+    def sign(self, ticket: Ticket) -> Tokens:
         packed = _NUMBERS.pack(_VERSION, *ticket[:5]) + "\n".join(ticket[5:]).encode()
-        payload = urlsafe_b64encode(packed).rstrip(b"=")
-        return {
-            kind: (payload + b"." + self._signature(kind, payload)).decode() for kind in LIFETIMES
-        }
+        return self._tokens(urlsafe_b64encode(packed).rstrip(b"="))
 
     def read(self, kind: str, token: str) -> Ticket | None:
         """`None` unless `token` is, letter for letter, one that `sign` made for this kind."""
-        payload, _, signature = token.encode("ascii", "replace").partition(b".")
-        if not compare_digest(signature, self._signature(kind, payload)):
+        given = token.encode("ascii", "replace")
+        payload = given.partition(b".")[0]
+        if not compare_digest(given, getattr(self._tokens(payload), kind).encode()):
             return None
         packed = urlsafe_b64decode(payload + b"==")
         _, *numbers = _NUMBERS.unpack_from(packed)
         return Ticket._make([*numbers, *packed[_NUMBERS.size :].decode().split("\n")])
 
-    def _signature(self, kind: str, payload: bytes) -> bytes:
-        keyed = self._hashes[kind].copy()
+    def _tokens(self, payload: bytes) -> Tokens:
+        keyed = self._keyed.copy()
         keyed.update(payload)
-        return urlsafe_b64encode(keyed.digest())
+        text, digits = payload.decode(), keyed.hexdigest()
+        return Tokens(
+            f"{text}.{digits[:_SIGNATURE_LENGTH]}", f"{text}.{digits[_SIGNATURE_LENGTH:]}"
+        )

@@ -1,0 +1,147 @@
+"""The page tag in Chromium, on a publisher's page at another origin."""
+
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from io import BytesIO
+from threading import Thread
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+from PIL import Image
+
+from campaigns.models import Creative
+from serving.models import Event
+from serving.rollup import roll_up
+from tests.factories import booked, placement, text_ad, traffic
+from tests.serving.rig import everywhere, ignored, measured, schedule, totals
+from tests.sites import wait_for
+
+pytestmark = pytest.mark.browser
+
+
+class Publisher(BaseHTTPRequestHandler):
+    def do_GET(self):
+        self.send_response(404 if self.path == "/missing.png" else 200)
+        self.send_header("Content-Type", "text/html")
+        self.end_headers()
+        self.wfile.write(self.server.html.encode() if self.path == "/" else b"Elsewhere")
+
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture
+def publisher():
+    with ThreadingHTTPServer(("127.0.0.1", 0), Publisher) as server:
+        server.url = f"http://127.0.0.1:{server.server_port}"
+        Thread(target=server.serve_forever, args=(0.05,)).start()
+        yield server
+        server.shutdown()
+
+
+@pytest.fixture
+def visit(page, publisher, live_server):
+    """Opens a page and waits for its slots. Returns the list of its decision requests."""
+
+    def open_page(body, script="", fragment=""):
+        tag = f'<script async src="{live_server.url}/ads/v1/tag.js" {script}></script>'
+        publisher.html = f"<!doctype html><title>News</title>{tag}{tag}<h1>News</h1>{body}"
+        decisions = []
+        page.on("request", lambda r: r.url.endswith("/decision") and decisions.append(r))
+        page.goto(f"{publisher.url}/{fragment}")
+        settled(page)
+        return decisions
+
+    return open_page
+
+
+def settled(page):
+    page.wait_for_function("!document.querySelector('[data-adlot]:not([data-adlot-state])')")
+
+
+def stored(page, events):
+    """Playwright passes requests on only while it is being called."""
+    wait_for(lambda: page.wait_for_timeout(20) or Event.objects.count() >= events)
+    roll_up()
+
+
+def test_one_request_fills_each_slot_by_its_own_attributes(page, visit, publisher):
+    traffic({"section=news": 1000, "section=sports": 1000})
+    placement("footer", width=728, height=90)
+    png = BytesIO()
+    Image.new("RGB", (300, 250), "teal").save(png, "PNG")
+    image = Creative(image=SimpleUploadedFile("a.png", png.getvalue()), click_url=publisher.url)
+    news = booked(3000, 0, 5, "section=news", creatives=[image])
+    offer = text_ad(text="<Boots>", click_url=f"{publisher.url}/offer?a=1&b=2")
+    sports = booked(3000, 0, 5, "section=sports", creatives=[offer])
+    traffic({"section=news": 1, "section=sports": 1})
+    schedule()
+    decisions = visit(
+        '<div id="a" data-adlot="default"></div>'
+        '<div id="b" data-adlot="default" data-section="sports"></div>'
+        '<div id="c" data-adlot="footer" style="height: 90px"></div>'
+        '<div id="d" data-adlot="mistyped" style="height: 90px"></div>',
+        script='data-section="news"',
+    )
+    assert len(decisions) == 1
+    assert page.locator("#a img").evaluate("image => image.naturalWidth") == 300
+    assert page.inner_text("#b") == "<Boots>"
+    assert [page.is_visible(slot) for slot in ("#c", "#d")] == [False, False]
+    with page.context.expect_page() as opened:
+        page.click("#b a")
+    opened.value.wait_for_url(offer.click_url)
+    stored(page, 3)
+    assert (totals(news), totals(sports)) == ((1, 0), (1, 1))
+    assert page.context.storage_state() == {"cookies": [], "origins": []}
+
+
+def test_slots_added_later_are_filled_and_hidden_ones_wait_to_be_confirmed(page, visit):
+    contract = everywhere(name="A")
+    decisions = visit('<div data-adlot="default"></div>')
+    add = "html => document.body.insertAdjacentHTML('beforeend', html)"
+    page.evaluate(add, '<section hidden><div data-adlot="default"></div></section>')
+    settled(page)
+    page.evaluate("adlot.newPage()")
+    page.evaluate(add, '<div data-adlot="default"></div>')
+    settled(page)
+    assert [request.post_data_json["exclude"] for request in decisions] == [[], ["A"], []]
+    stored(page, 2)
+    assert (totals(contract), Event.objects.count()) == ((2, 0), 2)
+    page.evaluate("document.querySelector('section').hidden = false")
+    stored(page, 3)
+    assert totals(contract) == (3, 0)
+
+
+def test_an_html_ad_cannot_reach_the_page_and_its_clicks_count(page, visit, publisher):
+    html = """<a href="%%CLICK_URL%%https://example.net/">Go</a><p></p><script>
+        try { parent.document.title = "Taken" }
+        catch { document.querySelector("p").textContent = "Kept out" }</script>"""
+    ad = Creative(kind="html", html=html, width=300, height=250, click_url=f"{publisher.url}/go")
+    contract = everywhere(creatives=[ad])
+    visit('<div data-adlot="default"></div>')
+    frame = page.frame_locator("iframe")
+    assert (frame.locator("p").inner_text(), page.title()) == ("Kept out", "News")
+    with page.context.expect_page() as opened:
+        frame.locator("a").click()
+    opened.value.wait_for_url(ad.click_url)
+    stored(page, 2)
+    assert totals(contract) == (1, 1)
+
+
+def test_a_preview_whose_image_fails_collapses_and_sends_no_beacon(
+    page, visit, publisher, browser_problems
+):
+    browser_problems.expect("missing.png")
+    everywhere(creatives=[Creative(image_url=f"{publisher.url}/missing.png")])
+    visit('<div id="a" data-adlot="default"></div>', fragment="#adlot-preview")
+    assert page.get_attribute("#a", "data-adlot-state") == "empty"
+    roll_up()
+    assert (measured(), ignored()) == ({}, {"request preview": 1})
+
+
+@pytest.mark.parametrize("answer", [{"status": 502, "body": "<h1>Down"}, {"body": "{}"}])
+def test_a_broken_ad_server_leaves_the_page_whole(page, visit, browser_problems, answer):
+    browser_problems.expect("502")
+    headers = {"Access-Control-Allow-Origin": "*"}
+    page.route("**/decision", lambda route: route.fulfill(headers=headers, **answer))
+    visit('<div id="a" data-adlot="default" style="height: 90px"></div>')
+    assert (page.is_visible("h1"), page.is_visible("#a")) == (True, False)
