@@ -89,10 +89,10 @@ def schedule_notices(now: datetime) -> list[Notice]:
     if state.stopped:
         since = f"for {timesince(state.last_seen, now, depth=1)}" if state.last_seen else "yet"
         detail = (
-            f"No schedule has been worked on {since}. New bookings do not run until the workers "
-            "do: ask whoever runs Adlot to start them."
+            f"No schedule has been made {since}, so new bookings do not run. Ask whoever runs "
+            "Adlot to start its workers."
         )
-        notices.append(Notice("workers", "Background work has stopped", "bad", detail))
+        notices.append(Notice("workers", "Background work is not running", "bad", detail))
     if since_counted := counts_stalled_since(now):
         detail = (
             f"Impressions and clicks were last added up {timesince(since_counted, now, depth=1)} "

@@ -1,9 +1,11 @@
 """Segments, and the clusters that a schedule makes of them, put into words."""
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
+from django.utils.text import capfirst
 
 from campaigns.names import DAYPART, OTHER, PLACEMENT
 from campaigns.targeting import Clause, Targeting
@@ -21,11 +23,26 @@ class Description:
     phrases: list[Targeting]
     #: The members that no phrase matches.
     left_out: int
+    #: Values that say nothing without their attribute's name.
+    unclear: frozenset[str]
 
     def __str__(self) -> str:
-        words = "; or ".join(phrase.describe() for phrase in self.phrases)
-        rest = f"; and {self.left_out:,} more segment{'s' * (self.left_out != 1)}"
-        return words[:1].upper() + words[1:] + (rest if self.left_out else "")
+        """`Sidebar: sports, not mobile; or news, evening`. What all phrases share comes first."""
+        first, *others = self.phrases
+        shared = [c for c in first.clauses if others and all(c in p.clauses for p in others)]
+        own = [[c for c in phrase.clauses if c not in shared] for phrase in self.phrases]
+        words = "; or ".join(map(self._words, own))
+        if shared:
+            words = f"{self._words(shared)}: {words}"
+        if self.left_out:
+            words += f"; and {self.left_out:,} more segment{'s' * (self.left_out != 1)}"
+        return capfirst(words) or "The whole site"
+
+    def _words(self, clauses: Iterable[Clause]) -> str:
+        return ", ".join(
+            c.describe() if c.values & self.unclear else c.describe().removeprefix(f"{c.label} ")
+            for c in clauses
+        )
 
 
 def attributes_of(segments: Segments) -> list[str]:
@@ -47,7 +64,7 @@ def _in_order(attributes: Iterable[str]) -> list[str]:
 
 
 class Describer:
-    """Describes sets of segments. Those with no `traffic` may fall on either side."""
+    """Describes sets of segments that have traffic. Segments with none may fall on either side."""
 
     def __init__(self, segments: Segments, traffic: Floats) -> None:
         self._traffic = traffic
@@ -56,6 +73,11 @@ class Describer:
         for attribute in attributes_of(segments):
             names, codes = segments.column(attribute)
             self._names[attribute], self._codes[attribute] = [NOT_RECORDED, *names], codes + 1
+        uses = Counter(name for names in self._names.values() for name in names)
+        self._unclear = frozenset(
+            {OTHER, NOT_RECORDED, "yes", "no", "true", "false"}
+            | {name for name, count in uses.items() if count > 1 or not name[:1].isalpha()}
+        )
 
     def describe(self, members: Bools) -> Description:
         """Cover the members greedily, growing each phrase from the busiest one that is left."""
@@ -67,7 +89,7 @@ class Describer:
             matched = self._matching(rules) & live
             phrases.append(Targeting(tuple(self._clause(a, matched) for a in rules)))
             left &= ~matched
-        return Description(phrases, int(left.sum()))
+        return Description(phrases, int(left.sum()), self._unclear)
 
     def _grown(self, seed: int, outsiders: Bools) -> dict[str, Bools]:
         """By attribute, the values allowed. Attributes that keep nobody out are dropped."""

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import overload
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -63,7 +64,13 @@ class Shares(Sequence[Row]):
     def __len__(self) -> int:
         return len(self._order)
 
-    def __getitem__(self, position):  # type: ignore[no-untyped-def]
+    @overload
+    def __getitem__(self, position: int) -> Row: ...
+
+    @overload
+    def __getitem__(self, position: slice) -> list[Row]: ...
+
+    def __getitem__(self, position: int | slice) -> Row | list[Row]:
         keys = self._order[position]
         return list(map(self._row, keys)) if isinstance(keys, list) else self._row(keys)
 

@@ -40,6 +40,12 @@ def reached(share: float) -> str:
 
 
 @register.filter
+def rounded_down(count: int) -> int:
+    """To the three digits that `compact` shows, so that it never promises more than there is."""
+    return int(str(count)[:3].ljust(len(str(count)), "0"))
+
+
+@register.filter
 def signed(change: float) -> str:
     """0.123 is `+12%`."""
     return f"{change:+z,.0%}".replace("-", "−")

@@ -14,7 +14,7 @@ from inventory.enquiry import Enquiry
 from inventory.quotes import stock_for
 from inventory.stock import Stock
 
-ROWS_A_PAGE = 20
+ROWS_A_PAGE = 12
 
 
 @staff_page("inventory.view_traffic")
@@ -54,11 +54,10 @@ def row(request: HttpRequest) -> HttpResponse:
         return HttpResponseBadRequest(query.errors.as_text(), content_type="text/plain")
     try:
         weeks = Calendar(_stock(), query.get("start", clock.today()))
+        quoted = weeks.quoted(query.get("targeting"))
     except Refusal as refusal:
         return HttpResponseBadRequest(str(refusal), content_type="text/plain")
-    return render(
-        request, "insight/calendar_cells.html", {"row": weeks.quoted(query.get("targeting"))}
-    )
+    return render(request, "insight/calendar_cells.html", {"row": quoted})
 
 
 def _stock() -> Stock:

@@ -23,7 +23,7 @@ from scheduling.table import Table
 
 GROUPS_A_PAGE = 6
 ROWS_A_PAGE = 15
-COLUMNS_A_PAGE = 10
+COLUMNS_A_PAGE = 8
 RUNS_SHOWN = 5
 RUNS_A_PAGE = 50
 

@@ -23,9 +23,10 @@ def matching(*targetings):
     ("targetings", "words"),
     [
         ([""], "The whole site"),
-        (["section=a|b; device=pc"], "Device pc, section a or b"),
-        (["section=a|b|c|d"], "Section not e"),
-        (["section=a", "device=phone; daypart=night"], "Section a; or device phone, daypart night"),
+        (["section=a|b; device=pc"], "Pc, a or b"),
+        (["section=a|b|c|d"], "Not e"),
+        (["section=a", "device=phone; daypart=night"], "A; or phone, night"),
+        (["device=pc; section=a", "device=pc; daypart=night"], "Pc: a; or night"),
     ],
 )
 def test_a_group_is_put_in_few_words(targetings, words):
@@ -35,7 +36,14 @@ def test_a_group_is_put_in_few_words(targetings, words):
 def test_segments_without_traffic_need_no_words():
     traffic = 1.0 * matching("daypart=night")
     found = Describer(SITE, traffic).describe(matching("section=a; daypart=night"))
-    assert str(found) == "Section a"
+    assert str(found) == "A"
+
+
+@pytest.mark.parametrize("value", ["other", "18-24", "yes", "news"])
+def test_a_value_that_is_unclear_alone_keeps_its_attribute(value):
+    segments = Segments([{"kind": kind, "section": "news"} for kind in (value, "x", "y")])
+    found = Describer(segments, np.ones(3)).describe(np.array([True, False, False]))
+    assert str(found) == f"Kind {value}"
 
 
 def test_an_attribute_that_was_not_recorded_is_said_to_be_so():

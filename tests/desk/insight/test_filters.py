@@ -2,7 +2,7 @@ from datetime import timedelta
 
 import pytest
 
-from desk.insight.templatetags.insight import duration, heat, reached, signed, width
+from desk.insight.templatetags.insight import duration, heat, reached, rounded_down, signed, width
 
 
 @pytest.mark.parametrize(
@@ -12,6 +12,10 @@ from desk.insight.templatetags.insight import duration, heat, reached, signed, w
 )  # fmt: skip
 def test_shares_never_round_to_all_or_nothing(share, text, step):
     assert (reached(share), heat(share)) == (text, step)
+
+
+def test_free_figures_are_never_rounded_up():
+    assert [rounded_down(n) for n in (0, 999, 1999, 2_509_999)] == [0, 999, 1990, 2_500_000]
 
 
 def test_a_lift_has_a_sign():

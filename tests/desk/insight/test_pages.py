@@ -9,6 +9,9 @@ from django.urls import reverse
 
 from campaigns.models import Contract, Creative, DailyTotal
 from desk.insight import model_file
+from desk.reports.delivery import delivery_report
+from desk.reports.periods import Period
+from desk.reports.selection import Selection
 from engine import flow
 from scheduling.models import Projection, Run
 from scheduling.runs import publish, publish_due
@@ -48,6 +51,12 @@ def test_the_pages_say_what_matters(admin_client):
     ):
         assert words in page
     assert "in 0 of 2 past periods" in text_of(admin_client, "insight:backtest")
+
+
+def test_earnings_on_home_are_those_of_the_report(admin_client):
+    busy_site()
+    earned = admin_client.get(reverse("admin:index")).context["revenue"].earned
+    assert earned == delivery_report(Selection(Period(day(-2), day(0)))).total.revenue == 40
 
 
 def old_traffic():

@@ -34,8 +34,8 @@ TABLE = Table(
 def test_groups_are_numbered_by_traffic_and_weigh_their_segments_by_it():
     rows = [(r.group, r.label, r.segments, r.impressions, r.shares) for r in Shares(TABLE, GROUPS)]
     assert rows == [
-        (1, "Section sports", 1, 600, {22: 0.5}),
-        (2, "Section news", 2, 400, {11: 0.625}),
+        (1, "Sports", 1, 600, {22: 0.5}),
+        (2, "News", 2, 400, {11: 0.625}),
     ]
 
 
