@@ -110,8 +110,8 @@ def _views(
     dayparts: Dayparts,
 ) -> Floats:
     """[span, placements]; page views, or NaN on a day of which nothing is known."""
-    record, first = past_traffic(today), today.toordinal() - span
-    rows = record.history.select(record.history.day >= first)
+    record, first = past_traffic(today, span), today.toordinal() - span
+    rows = record.history
     stored = Segments(segment_values(record.segment_ids.tolist()))
     # Placements that are no longer sold go to one more column, which is dropped.
     columns = {name: column for column, name in enumerate(placements)}

@@ -43,7 +43,7 @@ def test_the_pages_say_what_matters(admin_client):
     assert "+100% lift</span> over comparison traffic; 95% sure it is +28% to +212%" in home
     page = text_of(admin_client, "insight:contract", running.pk)
     for words in (
-        "20,000 <small>40%",
+        "40% of 50,000 impressions",
         "3.80%",
         "$40",
         "of $200 at $4.00 CPM",
