@@ -12,50 +12,17 @@ from collections import Counter
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 from pathlib import Path
-from statistics import mean, quantiles
+from statistics import quantiles
 from tempfile import TemporaryDirectory
 
 from benchmarks.soak_clients import Ledger, sell, visit
+from benchmarks.soak_gauge import Gauge
 from tests.sites import REDIS, Server, Site, postgres_database, wait_for
 
 VISITORS = 4
-#: From the middle fifth of the run, when every process has warmed up, to the last.
+#: Of each part, from the middle fifth of the run, when it has warmed up, to the last.
 MAX_GROWTH = 1.10
 SAMPLE_SECONDS = 2
-
-
-class Gauge:
-    """The memory of a server's processes, and their processor time since the gauge was made."""
-
-    def __init__(self, site: Site, server: Server) -> None:
-        self._site, self._server = site, server
-        self.megabytes: list[float] = []
-        self._cpu: dict[tuple[str, int], float] = {}
-        self.sample()
-        self._before = dict(self._cpu)
-
-    def sample(self) -> None:
-        children, kilobytes = self._server.children(), 0
-        parts = {name: [pid] for name, pid in children.items()}
-        parts["web server"] += self._server.descendants(children["web server"])
-        if "DATABASE_URL" in self._site.environment:
-            backends = "SELECT pid FROM pg_stat_activity WHERE datname = current_database()"
-            parts["PostgreSQL"] = [pid for (pid,) in self._site.sql(backends)]
-        for name, pids in parts.items():
-            for pid in pids:
-                with suppress(OSError):
-                    ticks = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:13]
-                    self._cpu[name, pid] = sum(map(int, ticks)) / 100
-                    if name in children:
-                        memory = Path(f"/proc/{pid}/smaps_rollup").read_text()
-                        kilobytes += int(memory.partition("Pss_Anon:")[2].split()[0])
-        self.megabytes.append(kilobytes / 1024)
-
-    def cpu_seconds(self) -> Counter[str]:
-        totals: Counter[str] = Counter()
-        for (name, pid), seconds in self._cpu.items():
-            totals[name] += seconds - self._before.get((name, pid), 0)
-        return totals
 
 
 def stored_counts(site: Site) -> Counter[tuple[str, str]]:
@@ -108,8 +75,7 @@ def soak(site: Site, server: Server, seconds: float, rate: float) -> list[str]:
     exact = stored_counts(site) == before + sent
     gauge.sample()
 
-    fifth = len(gauge.megabytes) // 5
-    memory = [mean(gauge.megabytes[n * fifth : (n + 1) * fifth]) for n in range(5)]
+    memory = gauge.megabytes_by_fifth()
     waits = quantiles([s for ledger in ledgers for s in ledger.decision_seconds], n=100)
     beacons = sum(ledger.beacons for ledger in ledgers)
     errors = [r["message"] for r in server.records() if r["level"] in ("error", "critical")]
@@ -119,7 +85,8 @@ def soak(site: Site, server: Server, seconds: float, rate: float) -> list[str]:
     print(f"schedule runs: {site.sql('SELECT status, count(*) FROM scheduling_run GROUP BY 1')}")
     print(f"backup at half time: {backup.result()['rows']:,} rows")
     print(f"decision: median {waits[49] * 1000:.1f} ms, p99 {waits[98] * 1000:.0f} ms")
-    print(f"memory by fifth of the run: {', '.join(f'{mb:.0f}' for mb in memory)} MB")
+    for name, fifths in memory.items():
+        print(f"memory by fifth of the run, {name}: {', '.join(f'{mb:.0f}' for mb in fifths)} MB")
     for name, used in gauge.cpu_seconds().items():
         print(f"processor, {name}: {used:.1f} s, {used / beacons * 1e6:,.0f} µs a beacon")
     print(f"storage: {event_bytes(site) / beacons:.0f} bytes a beacon")
@@ -127,7 +94,7 @@ def soak(site: Site, server: Server, seconds: float, rate: float) -> list[str]:
         "the counts differ from the clients'": not exact,
         "a request got a 5xx": max(statuses) >= 500,
         "nothing was booked": not statuses[201],
-        "memory grew": memory[4] > MAX_GROWTH * memory[2],
+        "memory grew": any(mb[4] > MAX_GROWTH * mb[2] for mb in memory.values()),
         f"errors were logged: {errors[:3]}": errors,
     }
     return [fault for fault, found in faults.items() if found]

@@ -1,5 +1,6 @@
 """What one machine runs: the web server, the workers with their beat, or both."""
 
+import gc
 import shutil
 from collections.abc import Callable
 from functools import partial
@@ -23,6 +24,7 @@ def run(web: roles.Web | None, with_workers: bool, announce: Callable[[], None])
         children += [Child(f"{queue} worker", partial(roles.worker, queue)) for queue in QUEUES]
         children.append(Child("beat", roles.beat))
     connections.close_all()  # A connection must not be shared with a forked child.
+    gc.freeze()  # Or a child's collector would write to, and so copy, every page that it shares.
     announced = False
 
     def announce_once() -> None:

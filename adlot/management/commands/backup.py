@@ -2,6 +2,7 @@ from pathlib import Path
 from typing import Any
 
 from django.core.management.base import CommandParser
+from django.template.defaultfilters import filesizeformat
 
 from adlot.backups.saving import back_up
 from desk.command import AdlotCommand, Result
@@ -25,7 +26,8 @@ class Command(AdlotCommand):
         }
 
     def describe(self, result: Result) -> str:
+        size = filesizeformat(result["bytes"])
         return (
             f"Saved {result['rows']:,} rows and the creatives to {result['file']} "
-            f"({result['bytes'] / 2**20:,.1f} MB).\nIt holds the site's secret, so keep it private."
+            f"({size}).\nIt holds the site's secret, so keep it private."
         )
