@@ -7,8 +7,7 @@ import numpy as np
 
 from campaigns import clock
 from campaigns.models import Contract
-from engine.pace import even_pace
-from engine.plan import Plan, plan_horizon
+from engine.plan import Plan, even_pace, plan_horizon
 from inventory.segments import matching_days
 from inventory.stock import Stock
 

@@ -46,7 +46,7 @@ def sell(world: World, rng: np.random.Generator) -> Deals:
     for number, enquiry in enumerate(_enquiries(world, dayparts, rng)):
         with suppress(Refusal):
             share = rng.uniform(0.15, 0.5) if number < count * 2 / 3 else 1
-            impressions = int(quote(enquiry).available * share)
+            impressions = int(quote(enquiry).available * share * world.scenario.appetite)
             if impressions >= max(1, _SMALLEST * np.nansum(world.past[-7:]) / 7):
                 contract = Contract(
                     advertiser=advertiser,

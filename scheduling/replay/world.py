@@ -43,6 +43,8 @@ class Scenario:
     #: By default, the replay covers the file's last days.
     start: date | None = None
     contracts: int = 30
+    #: Buyers take this share of what they otherwise would. At 1, the book sells out.
+    appetite: float = 1.0
     #: A larger site is scaled down to this many page views a day.
     daily_views: int = 10_000
     #: From the moment of sale, traffic is this many times what the file says.

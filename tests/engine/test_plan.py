@@ -7,8 +7,13 @@ from scipy.optimize import linprog
 from benchmarks.books import small_book
 from engine.availability import Book
 from engine.network import Claims, Supply
-from engine.pace import LEAD, even_pace
-from engine.plan import plan_horizon
+from engine.plan import LEAD, even_pace, horizon, plan_horizon
+
+
+@pytest.fixture(params=["evenest", "in stages"])
+def either_way(request, monkeypatch):
+    if request.param == "in stages":
+        monkeypatch.setattr(horizon, "EVENEST_ARCS", 0)
 
 
 def planned(book, importance=None, hasty=None, apart=(0,)):
@@ -48,8 +53,8 @@ def least_weighted_shortfall(supply, claims, importance):
     return importance @ claims.demand + best.fun
 
 
-@pytest.mark.parametrize("seed", range(30))
-def test_the_weighted_shortfall_is_the_least_possible(seed):
+@pytest.mark.parametrize("seed", range(20))
+def test_the_weighted_shortfall_is_the_least_possible(seed, either_way):
     supply, claims, _ = small_book(seed)
     claims = replace(claims, demand=claims.demand * 2)
     importance = np.random.default_rng(seed).choice([0.5, 1, 1, 3], len(claims))
@@ -61,8 +66,8 @@ def test_the_weighted_shortfall_is_the_least_possible(seed):
     assert plan.shortfalls == pytest.approx(missed, abs=1)
 
 
-@pytest.mark.parametrize("seed", range(30))
-def test_the_quotas_of_a_day_planned_apart_fit_that_day(seed):
+@pytest.mark.parametrize("seed", range(20))
+def test_the_quotas_of_a_day_planned_apart_fit_that_day(seed, either_way):
     supply, claims, _ = small_book(seed)
     days = range(len(supply.units))
     plan = planned(Book(supply, claims), apart=days)
@@ -78,6 +83,11 @@ def test_a_contract_hurries_only_as_much_as_it_must():
     assert plan.quotas[0] == pytest.approx([800] * 5 + [200] * 5, rel=0.01)
 
 
+def test_a_contract_hurries_before_a_later_one_takes_its_supply(either_way):
+    plan = planned(one_segment([1000] * 10, (5000, 0, 9), (5000, 5, 9)))
+    assert plan.quotas[0] == pytest.approx([1000] * 5 + [0] * 5)
+
+
 def test_equally_important_contracts_share_a_shortage():
     plan = planned(one_segment([600], (500, 0, 0), (250, 0, 0)))
     assert plan.shortfalls == pytest.approx([100, 50], abs=5)
@@ -89,6 +99,15 @@ def test_haste_takes_what_the_even_contracts_leave():
     )
     assert plan.quotas[0] == pytest.approx([300] * 10, abs=1)
     assert plan.quotas[1, :4] == pytest.approx([700, 700, 100, 0], abs=2)
+
+
+def test_haste_in_stages_is_early_too(monkeypatch):
+    monkeypatch.setattr(horizon, "EVENEST_ARCS", 0)
+    plan = planned(
+        one_segment([1000] * 10, (3000, 0, 9), (1500, 0, 9)), None, [False, True], range(3)
+    )
+    assert plan.quotas[1, :3].sum() == pytest.approx(1500)
+    assert plan.quotas[0, 0] >= 200
 
 
 @pytest.mark.parametrize("length", [1, 2, 7, 30, 365])

@@ -41,6 +41,7 @@ class Command(AdlotCommand):
         add("--start", type=iso_date, help="The first day. By default, the file's last days.")
         add("--days", type=whole_number(1, 365), help="Default: %(default)s.")
         add("--contracts", type=whole_number(1, 500), help="Buyers; default: %(default)s.")
+        add("--appetite", type=float, help="1 sells out; at 0.3, buyers take 30%% as much.")
         add("--daily-views", type=whole_number(100, 10**6), help="Scale down to %(default)s.")
         add("--traffic", type=float, help="1.2 is a fifth more than the file has, after the sale.")
         add("--beacon-loss", type=float, help="0.15 loses 15%% of the beacons.")
@@ -52,6 +53,8 @@ class Command(AdlotCommand):
         scenario = Scenario(**{field.name: options[field.name] for field in fields(Scenario)})
         if not (0 < scenario.traffic <= 10 and 0 <= scenario.beacon_loss <= 0.9):
             raise Refusal("--traffic is above 0 and at most 10; --beacon-loss is from 0 to 0.9.")
+        if not 0 < scenario.appetite <= 1:
+            raise Refusal("--appetite is above 0 and at most 1.")
         history = _read(Path(options["file"]), Options(date_order=options["date_order"]))
         logging.getLogger("scheduling.runs").setLevel(logging.WARNING)
         with (

@@ -1,0 +1,51 @@
+"""The most even plan, as one minimum cost flow."""
+
+import numpy as np
+
+from engine.arrays import Floats, Ints
+from engine.filling import sum_by
+from engine.flow import SOURCE, MinCostGraph
+from engine.plan.legs import Legs
+
+# Straying from the pace costs its square, approximated by straight pieces. They are shortest at the
+# pace itself and reach this factor above and below it. Small books can afford more of them.
+_WIDEST_RATIO = 16
+_PIECE_BUDGET = 20_000
+_PIECES_EACH_SIDE = (5, 150)
+_COST_OF_RATIO = 1000
+
+# Haste counts up to this many days, and in total for less than the first step off anyone's pace.
+_HASTE_DAYS = 60
+_COST_OF_STRAYING = 2 * _HASTE_DAYS
+
+
+def evenest(legs: Legs) -> Ints:
+    """[legs]; the units that each gets."""
+    sizes, costs = _pieces(legs.wish, legs.room)
+    # Among equal plans, the one that delivers sooner is the safer.
+    costs = costs + np.minimum(legs.first_day, 1)[:, None]
+    costs[legs.hasty] = np.minimum(legs.first_day[legs.hasty], _HASTE_DAYS)[:, None]
+    leg, piece = np.nonzero(sizes)
+
+    graph = MinCostGraph()
+    claims, leg_nodes = graph.add_nodes(len(legs.amounts)), graph.add_nodes(len(legs.claim))
+    nodes = legs.network.add_supply(graph)
+    graph.add_arcs(SOURCE, claims, legs.amounts)
+    pieces = graph.add_arcs(
+        claims[legs.claim[leg]], leg_nodes[leg], sizes[leg, piece], costs[leg, piece]
+    )
+    graph.add_arcs(leg_nodes[legs.arc_leg], nodes[legs.network.arc_node], legs.arc_limit)
+    graph.solve(int(legs.amounts.sum()))
+    return sum_by(leg, graph.on(pieces), len(legs.claim))
+
+
+def _pieces(wish: Floats, room: Ints) -> tuple[Ints, Ints]:
+    """Sizes and unit costs [legs, pieces] of a convex cost that is flattest at `wish`."""
+    count = int(np.clip(_PIECE_BUDGET // (2 * len(wish) + 1), *_PIECES_EACH_SIDE))
+    steps = np.linspace(-1, 1, 2 * count + 1)
+    ratios = float(_WIDEST_RATIO) ** (np.sign(steps) * steps**2)
+    ends = np.minimum(wish[:, None] * ratios, room[:, None]).astype(np.int64)
+    ends = np.minimum(np.column_stack([ends, room]), room[:, None])
+    middles = (np.append(0, ratios) + np.append(ratios, 2 * _WIDEST_RATIO)) / 2
+    costs = np.rint(middles * _COST_OF_RATIO).astype(np.int64) + _COST_OF_STRAYING * (middles > 1)
+    return np.diff(ends, axis=1, prepend=0), np.broadcast_to(costs, ends.shape)

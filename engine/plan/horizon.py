@@ -1,0 +1,55 @@
+"""Plans every claim over all its days.
+
+The paper divides what remains by the days left. That breaks guarantees as soon as flights
+overlap in part, because a contract must hurry before a later one takes its supply. So the whole
+horizon is planned: first the fewest undelivered impressions, then the most even delivery.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Bools, Floats, Ints
+from engine.availability import Book
+from engine.network import build_network
+from engine.plan.evenest import evenest
+from engine.plan.legs import Legs
+from engine.plan.stages import in_stages
+from engine.shortfall import deliverable, shortfalls
+
+#: A larger network is planned in stages: it delivers just as much, a little less evenly.
+EVENEST_ARCS = 300_000
+
+
+@dataclass(frozen=True)
+class Plan:
+    """In impressions."""
+
+    #: [claims, days]; the h_j of each day's Problem 1. They are sure to fit on the days that were
+    #: planned apart. On the others they are an outline: a stretch's amount, spread by supply.
+    quotas: Floats
+    #: [claims]; what the whole horizon cannot deliver
+    shortfalls: Ints
+
+
+def plan_horizon(
+    book: Book, importance: Floats, pace: Floats, hasty: Bools, days_apart: Sequence[int]
+) -> Plan:
+    """`pace` [claims, days] holds the proportions in which each claim would like to be delivered.
+
+    A `hasty` claim ignores it and takes what the others' paces leave, as early as it can.
+    """
+    amounts = deliverable(book, importance)
+    if not amounts.any():
+        return Plan(np.zeros(pace.shape), shortfalls(book, amounts))
+    network = build_network(book.supply, book.claims, days_apart)
+    stretch_of_day = network.stretch_of_day
+    legs = Legs.of(network, amounts, pace, hasty)
+    solve = evenest if len(network.arc_node) <= EVENEST_ARCS else in_stages
+
+    planned = np.zeros((len(amounts), len(network.node_of_cell)))
+    planned[legs.claim, legs.stretch] = solve(legs) / book.supply.scale
+    daily = book.supply.units.sum(axis=1).astype(float)
+    share = daily / np.maximum(np.bincount(stretch_of_day, daily), 1)[stretch_of_day]
+    return Plan(planned[:, stretch_of_day] * share, shortfalls(book, amounts))
