@@ -35,6 +35,7 @@ class AdjustmentAdmin(CheckedAdmin):
     list_display = ["reason", "when", "where", "change"]
     ordering = ["-start"]
     search_fields = ["reason", "targeting"]
+    add_label = "Add adjustment"
     purpose = (
         "Tell the forecast what the history cannot know: an event, a launch, a closed section."
     )

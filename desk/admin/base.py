@@ -28,8 +28,6 @@ class ListAdmin(ModelAdmin):
 
 
 class ReadOnlyAdmin(ListAdmin):
-    list_display_links = None
-
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False
 

@@ -1,5 +1,6 @@
 """Logins and roles."""
 
+from operator import attrgetter
 from typing import Any
 
 from django.apps import apps
@@ -90,12 +91,12 @@ class RoleAdmin(GroupAdmin, ListAdmin):
         labels = {*PERMISSIONS, *(model._meta.label_lower for model in self.admin_site._registry)}
         models = map(apps.get_model, labels)
         kinds = ContentType.objects.get_for_models(*models, for_concrete_models=False).values()
-        permissions = Permission.objects.filter(content_type__in=kinds).select_related(
-            "content_type"
-        )
-        return db_field.formfield(
+        permissions = Permission.objects.filter(content_type__in=kinds)
+        field = db_field.formfield(
             queryset=permissions, widget=UnfoldAdminCheckboxSelectMultipleWidget
         )
+        field.label_from_instance = attrgetter("name")
+        return field
 
     def members(self, group: Any) -> str:
         url = "admin:auth_user_changelist"

@@ -128,3 +128,4 @@ setUpCreatives(part("creatives"));
 setUpAdvertiser(part("advertiser"));
 setUpImportance(part("importance-presets"), part("importance"));
 askForQuote(0);
+form.querySelector(".ad-error")?.scrollIntoView({ block: "nearest" });
