@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from decimal import Decimal
 
+import numpy as np
+
 from campaigns import clock
 from campaigns.models import Contract
 from campaigns.targeting import Targeting
@@ -83,9 +85,7 @@ def _stands(stored: Contract, enquiry: Enquiry, need: int) -> bool:
 def _rivals(stock: Stock, answer: Quote) -> list[Rival]:
     ask, claims = stock.ask(answer.enquiry), stock.claims
     meeting = (claims.days & ask.days).any(axis=1) & (claims.segments & ask.segments).any(axis=1)
-    direct = {
-        contract.pk for contract, meets in zip(stock.contracts, meeting, strict=True) if meets
-    }
+    direct = {stock.contracts[position].pk for position in np.flatnonzero(meeting)}
     return [Rival(c.contract, c.cost, c.contract.pk not in direct) for c in answer.contenders]
 
 

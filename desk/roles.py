@@ -37,7 +37,7 @@ PERMISSIONS = {
     "reports.subscription": (_NONE, _WRITE, _NONE),
     "serving.ignored": (_READ, _READ, _READ),
     "serving.unknownvalue": (_READ, _READ, _READ),
-    "imports.upload": (_NONE, _WRITE, _NONE),
+    "imports.upload": (_ADD, _WRITE, _NONE),
 }
 
 

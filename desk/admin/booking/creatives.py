@@ -37,6 +37,8 @@ class CreativeRow(AdForm):
 
 
 class CreativeRows(forms.BaseModelFormSet):  # type: ignore[type-arg]
+    forms: list[CreativeRow]  # type: ignore[assignment]
+
     @cached_property
     def removed(self) -> list[Creative]:
         return [row.instance for row in self.deleted_forms if row.instance.pk]
@@ -80,5 +82,5 @@ def creative_rows(
 
 def _copy(creative: Creative) -> dict[str, Any]:
     fields = forms.model_to_dict(creative, AD_FIELDS, exclude=["image"])
-    ticket = kept_images.ticket_for(creative.image.name) if creative.image else ""
+    ticket = kept_images.ticket_for(creative.image.name) if creative.image.name else ""
     return {**fields, "kept_image": ticket, "copied": True}

@@ -100,12 +100,13 @@ def importance_context(contract: Contract, typed: str | None) -> dict[str, Any]:
         Contract._meta.get_field("importance").run_validators(wanted)
         if wanted == contract.importance:
             return {}
-        own, *others = importance_effect(contract, wanted) or [None]
+        changes = importance_effect(contract, wanted)
     except ValidationError as error:
         return {"importance_note": error.messages[0]}
     except (Refusal, SolverError) as error:
         return {"importance_note": str(error) if isinstance(error, Refusal) else _UNCHECKED}
-    if own is None or own.contract != contract:
+    if not changes or changes[0].contract != contract:
         return {"importance_note": "It has no impressions planned for its next day."}
-    moved = [c for c in others if c and round(c.before, 4) != round(c.after, 4)]
+    own, *others = changes
+    moved = [c for c in others if round(c.before, 4) != round(c.after, 4)]
     return {"changes": [own, *moved[:_SHOWN_CHANGES]], "more_changes": moved[_SHOWN_CHANGES:]}

@@ -57,3 +57,10 @@ for (const event of ["input", "focusout"]) {
     if (editor) refresh(editor);
   });
 }
+
+// Unfold copies a chosen file's name into the nearest text input, which here is the image's address.
+document.addEventListener(
+  "change",
+  (event) => event.target.matches("[data-ad] [type=file]") && event.stopPropagation(),
+  { capture: true },
+);

@@ -44,7 +44,7 @@ function takeOffer(fields) {
   for (const [name, value] of new URLSearchParams(fields)) {
     if (!field(name)) continue;
     type(field(name), value);
-    field(name).closest("[data-field]").animate({ opacity: [0.2, 1] }, 900);
+    (field(name).closest("[data-targeting]") ?? field(name)).animate({ opacity: [0.2, 1] }, 900);
   }
   forgetError(field("impressions"));
   document.getElementById("availability").focus({ preventScroll: true });

@@ -70,6 +70,7 @@ def test_a_sellers_day(page_as):
     page.locator("[type=file]").set_input_files(banner)
     expect(page.locator("[data-preview] img")).to_be_visible()
     expect(page.get_by_label("Width")).to_have_value("300")
+    expect(page.get_by_label("Or its address")).to_be_empty()
     page.get_by_label("Destination").fill("https://example.com/bikes")
     press(page, "Save changes")
     expect(page.get_by_text("“Spring” is saved.")).to_be_visible()
