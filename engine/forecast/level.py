@@ -125,4 +125,5 @@ def _reversion(logs: Floats, now: Floats, slope: Floats, gap: Floats) -> Floats:
     heed = robust.ratio(told, np.abs(told) + robust.deviation(told))
     own = robust.ratio(np.nancumsum(heed * came, 0), np.nancumsum(heed * told, 0), REVERSION)
     samples = np.isfinite(came).cumsum(axis=0)
-    return np.clip(REVERSION + (own - REVERSION) * samples / (samples + PRIOR_WEEKS), 0, 1)
+    trust = samples / (samples + PRIOR_WEEKS)
+    return np.asarray(np.clip(REVERSION + trust * (own - REVERSION), 0, 1))
