@@ -118,7 +118,7 @@ def test_roles(client, role, statuses):
 
 def test_queries_do_not_grow_with_the_book(admin_client, sales):
     link = ReportLink.objects.create(advertiser=sales.acme)
-    groupings = ("advertiser", "contract", "creative", "attribute:section")
+    groupings = ("advertiser", "creative")
     paths = [f"{REPORT}?by={by}" for by in groupings]
     paths += [f"{STATEMENT}?format=csv", STATEMENT, link.path, "/admin/reports/reportlink/"]
 

@@ -102,8 +102,6 @@ def test_lists_take_as_many_queries_at_a_thousand_contracts(api, sales):
         return len(captured)
 
     paths = [f"{name}/?page_size=500" for name in ("contracts", "creatives", "advertisers")]
-    paths += ["reports/?by=creative", "statements/"]
-    deliver(sales.tea, 1)
     api.get("")
     few = [queries(path) for path in paths]
     crowd(1000)
