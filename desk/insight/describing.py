@@ -27,7 +27,7 @@ class Description:
     unclear: frozenset[str]
 
     def __str__(self) -> str:
-        """`Sidebar: sports, not mobile; or news, evening`. What all phrases share comes first."""
+        """`Sidebar: sports · not mobile; or news · night`. What all phrases share comes first."""
         first, *others = self.phrases
         shared = [c for c in first.clauses if others and all(c in p.clauses for p in others)]
         own = [[c for c in phrase.clauses if c not in shared] for phrase in self.phrases]
@@ -39,7 +39,7 @@ class Description:
         return capfirst(words) or "The whole site"
 
     def _words(self, clauses: Iterable[Clause]) -> str:
-        return ", ".join(
+        return " · ".join(
             c.describe() if c.values & self.unclear else c.describe().removeprefix(f"{c.label} ")
             for c in clauses
         )

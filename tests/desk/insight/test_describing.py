@@ -23,9 +23,9 @@ def matching(*targetings):
     ("targetings", "words"),
     [
         ([""], "The whole site"),
-        (["section=a|b; device=pc"], "Pc, a or b"),
+        (["section=a|b; device=pc"], "Pc · a or b"),
         (["section=a|b|c|d"], "Not e"),
-        (["section=a", "device=phone; daypart=night"], "A; or phone, night"),
+        (["section=a", "device=phone; daypart=night"], "A; or phone · night"),
         (["device=pc; section=a", "device=pc; daypart=night"], "Pc: a; or night"),
     ],
 )
