@@ -85,7 +85,7 @@ def _stands(stored: Contract, enquiry: Enquiry, need: int) -> bool:
 def _rivals(stock: Stock, answer: Quote) -> list[Rival]:
     ask, claims = stock.ask(answer.enquiry), stock.claims
     meeting = (claims.days & ask.days).any(axis=1) & (claims.segments & ask.segments).any(axis=1)
-    direct = {stock.contracts[position].pk for position in np.flatnonzero(meeting)}
+    direct = {stock.contracts[position].pk for position in np.flatnonzero(meeting).tolist()}
     return [Rival(c.contract, c.cost, c.contract.pk not in direct) for c in answer.contenders]
 
 
