@@ -21,7 +21,7 @@ def banner(brand: Brand, headline: str, width: int, height: int) -> "ContentFile
     draw = ImageDraw.Draw(image)
     wide = width >= 3 * height
     margin = min(h // 6, w // 13)
-    size = 28 * _SCALE if wide else w // 9
+    size = 28 * _SCALE if wide else min(w // 9, h // 8)
     small = max(11 * _SCALE, min(size // 2, 14 * _SCALE))
 
     call = _font(small + 2)

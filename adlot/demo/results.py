@@ -23,7 +23,8 @@ COMPARED_DAYS = 10
 
 _BEST_SECTION_GAIN = 2.6
 _SECOND_CREATIVE_GAIN = 1.3
-_CLICKS_BY_VALUE = {"mobile": 1.15, "desktop": 0.8, "article": 1.3, "tiles": 0.55}
+#: Desktops click most, so contracts go there, and whoever tries the demo sees few house ads.
+_CLICKS_BY_VALUE = {"desktop": 1.7, "mobile": 0.6, "tablet": 0.6, "article": 1.3, "tiles": 0.55}
 
 
 @dataclass(frozen=True)
