@@ -49,7 +49,7 @@ class LiveProduct:
             self._visit(segments.tolist(), step.daypart)
         server.sync()
         roll_up(server.spool)
-        totals = Contract.objects.with_totals().order_by("pk").values_list("delivered", "clicks")
+        totals = [(c.delivered, c.clicks) for c in Contract.objects.with_totals().order_by("pk")]
         before, self._counted = self._counted, np.array(totals).T
         return self._counted[0] - before[0], self._counted[1] - before[1]
 

@@ -58,7 +58,7 @@ class Book:
     @property
     def deficit(self) -> int:
         """The units that no schedule can deliver."""
-        return sum(self.claims.demand.tolist()) * self.supply.scale - self.filling.total
+        return sum(map(int, self.claims.demand)) * self.supply.scale - self.filling.total
 
     def availability(self, ask: Ask) -> Availability:
         inside, limit = self._portion(ask)

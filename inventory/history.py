@@ -130,4 +130,5 @@ def _better(history: History, is_measured: Bools) -> Bools:
     lead = np.bincount(group, np.where(is_measured, history.views, -history.views))
     keep: Bools = (lead[group] >= 0) == is_measured
     # A day of imported zeros, with nothing measured to beat it, is still a day of history.
-    return keep | ((lead[group] == 0) & (history.views == 0))
+    keep |= (lead[group] == 0) & (history.views == 0)
+    return keep

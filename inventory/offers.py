@@ -38,7 +38,7 @@ def offers(quote: Quote, impressions: int, stock: Stock | None = None) -> list[O
         return []
     enquiry = quote.enquiry
     stock = stock or stock_for(enquiry)
-    found = []
+    found: list[Offer | None] = []
     if quote.available:
         text = f"Lower the quantity to {quote.available:,}"
         found.append(Offer(Change.QUANTITY, text, enquiry, quote.available))

@@ -77,7 +77,7 @@ class Allocator:
         stock, methods = self.stock, self.methods
         booked = [contract.status == Contract.Status.BOOKED for contract in stock.contracts]
         running = np.flatnonzero(stock.claims.days[:, position] & np.array(booked, dtype=bool))
-        contracts = [stock.contracts[n] for n in running]
+        contracts = [stock.contracts[n] for n in running.tolist()]
         ids = np.array([contract.pk for contract in contracts], dtype=np.int64)
         days_left = stock.claims.days[running, position + 1 :].sum(axis=1)
         market = self._market(position, running, quotas[running], days_left)

@@ -25,7 +25,8 @@ LEASE = timedelta(minutes=1)
 KEPT_SCHEDULES = 12
 KEPT_RUNS = 1000
 
-Kind, Status = Run.Kind, Run.Status
+Kind = Run.Kind
+Status = Run.Status
 
 
 class TakenOver(Refusal):

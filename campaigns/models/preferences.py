@@ -1,5 +1,3 @@
-from typing import Self
-
 from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
 from django.db import models
 from simple_history.models import HistoricalRecords
@@ -59,8 +57,8 @@ class Preferences(models.Model):
         return "Preferences"
 
     @classmethod
-    def load(cls) -> Self:
-        return cls._default_manager.first() or cls()
+    def load(cls) -> "Preferences":
+        return cls.objects.first() or cls()
 
     @property
     def dayparts(self) -> Dayparts:

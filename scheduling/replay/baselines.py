@@ -85,7 +85,7 @@ class RemainingByDays(_Baseline):
     """The paper: Problem 1 with lower bounding, on quotas of what remains ÷ the days left."""
 
     def probabilities(self, step: Step) -> Floats:
-        dayparts, _, count = self.shown.shape
+        dayparts, count = len(self.shown), len(self.deals.goals)
         market = Market(
             supply=self.supply_left(step).ravel(),
             caps=np.tile(_CAPS, dayparts),

@@ -108,8 +108,8 @@ class World:
                     rows += [Views(self.day(position), hour, span, *count) for count in counts]
         replace_traffic(Traffic.Source.IMPORTED, {}, rows)
         served = self.scenario.daily_views
-        counts = {"served": served, "confirmed": round(served * (1 - self.scenario.beacon_loss))}
-        add_fill([Fill(placement=p, date=self.day(-1), **counts) for p in placements])
+        fill = {"served": served, "confirmed": round(served * (1 - self.scenario.beacon_loss))}
+        add_fill([Fill(placement=p, date=self.day(-1), **fill) for p in placements])
 
 
 def _by_hour(history: History) -> tuple[date, Floats]:
