@@ -6,6 +6,7 @@ about once a second: `serving.background` in a web process, a loop in a test or 
 
 import logging
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from random import Random
 from threading import Lock
 from typing import NamedTuple
@@ -80,7 +81,7 @@ class AdServer:
             ads: list[list[Shown]] = [[]] * len(slots)
             for position in self._turns(len(slots)):
                 ads[position] = self._fill(page, slots[position])
-            self._tally.overflows += 0 if ignored else page.overflows
+            self._note(page, slots, ads)
         return ads
 
     def count(self, kind: str, ticket: Ticket, ignored: str = "") -> str:
@@ -152,9 +153,29 @@ class AdServer:
         selector = self._selectors.get(
             page.snapshot, slot, page.moment, holdout=page.holdout, counted=not page.ignored
         )
-        ads = page.fill(slot, selector)
+        return page.fill(slot, selector)
+
+    def _note(self, page: Page, slots: Sequence[Slot], ads: Sequence[list[Shown]]) -> None:
+        requests = _requests(slots, ads)
         if page.ignored:
-            self._tally.ignore(page.moment.day, Kind.REQUEST, page.ignored)
-        else:
-            self._tally.add_request(slot, page.moment, len(ads), any(ad.contract for ad in ads))
-        return ads
+            self._tally.ignore(page.moment.day, Kind.REQUEST, page.ignored, len(requests))
+            return
+        self._tally.overflows += page.overflows
+        for slot, shown in requests:
+            self._tally.add_request(slot, page.moment, len(shown), any(ad.contract for ad in shown))
+
+
+def _requests(slots: Sequence[Slot], ads: Sequence[list[Shown]]) -> list[tuple[Slot, list[Shown]]]:
+    """Positions that share out a placement's slots are one request, as they are one page view."""
+    requests: list[tuple[Slot, list[Shown]]] = []
+    latest: dict[str, int] = {}
+    for slot, shown in zip(slots, ads, strict=True):
+        if (place := latest.get(slot.segment)) is not None:
+            first, earlier = requests[place]
+            if (count := first.count + slot.count) <= slot.placement.slots:
+                requests[place] = replace(first, count=count), earlier + shown
+                continue
+        if slot.placement.active:
+            latest[slot.segment] = len(requests)
+            requests.append((slot, shown))
+    return requests

@@ -174,3 +174,14 @@ def test_visitors_create_no_values_and_cannot_crowd_out_a_real_one(node, time, m
     time.passes(days=31)
     prune()
     assert not UnknownValue.objects.exists()
+
+
+@pytest.mark.parametrize(("counts", "views"), [([1, 1, 1], 1), ([1] * 6, 2), ([3, 3], 2)])
+def test_positions_that_share_a_placement_are_one_page_view(node, counts, views):
+    Placement.objects.create(name="feed", slots=3)
+    house_ad()
+    node.tick().post({"placements": [{"placement": "feed", "count": n} for n in counts]})
+    node.settle()
+    fill = Fill.objects.get()
+    assert measured() == {"placement=feed": views}
+    assert (fill.requests, fill.slots, fill.asked, fill.served) == (views, *[3 * views] * 3)
