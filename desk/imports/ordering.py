@@ -24,6 +24,10 @@ Named = TypeVar("Named", Advertiser, Constraint)
 _FIELDS = ("start", "end", "impressions", "importance", "status", "hold_until", "pace", "rotation")
 #: An empty cell clears these. It leaves any other field as it is.
 _CLEARED = ("targeting", "notes")
+_LAPSES: dict[str, str] = {
+    Status.DRAFT: "Held no longer, so kept as drafts",
+    Status.COMPLETED: "Over already, so kept as completed",
+}
 
 
 class Ordering:
@@ -98,19 +102,17 @@ class Ordering:
         return constraint
 
     def _lapse(self, contract: Contract, deal: Deal) -> None:
-        """A past flight with no status and no delivery is likelier a wrong year, and is refused."""
-        now = clock.now()
-        if contract.status == Status.HELD and contract.hold_until and contract.hold_until <= now:
-            contract.status = Status.DRAFT
-            self.noted["Held no longer, so kept as drafts"].append(contract.name)
-        ended = contract.status in Contract.CLAIMING and contract.end < clock.today()
-        if ended and ("status" in deal.terms or "delivered" in deal.terms):
-            contract.status = Status.COMPLETED
-            self.noted["Over already, so kept as completed"].append(contract.name)
+        if (status := _status_today(deal)) != contract.status:
+            contract.status = status
+            self.noted[_LAPSES[status]].append(contract.name)
 
     def _edit(self, deal: Deal, stored: Contract, fields: dict[str, Any]) -> Order | None:
         changes = {f: value for f, value in fields.items() if not _same(getattr(stored, f), value)}
-        creatives = _changed_creatives(deal, stored)
+        if _status_today(deal) == stored.status:
+            changes.pop("status", None)
+        if changes.get("status", stored.status) != Status.HELD:
+            changes.pop("hold_until", None)
+        creatives = _changed_creatives(deal, stored, switch="ad_active" in self.frame.roles)
         if not (changes or creatives):
             self.noted["Already here, and left as they are"].append(stored.name)
             return None
@@ -124,6 +126,16 @@ class Ordering:
             setattr(stored, field, value)
         self.noted[f"Changes in {what}"].append(stored.name)
         return Order(stored, creatives)
+
+
+def _status_today(deal: Deal) -> str:
+    """A past flight with no status and no delivery is likelier a wrong year, and is refused."""
+    terms = deal.terms
+    status: str = terms.get("status", Status.BOOKED)
+    if status == Status.HELD and "hold_until" in terms and terms["hold_until"] <= clock.now():
+        return Status.DRAFT
+    ended = status in Contract.CLAIMING and terms["end"] < clock.today()
+    return Status.COMPLETED if ended and ("status" in terms or "delivered" in terms) else status
 
 
 def _saved(instance: Named, role: str) -> Named:
@@ -148,8 +160,8 @@ def _same(stored: object, given: object) -> bool:
     return stored == given
 
 
-def _changed_creatives(deal: Deal, stored: Contract) -> list[Creative]:
-    """Ads that the contract lacks, and those switched on or off. None is ever removed."""
+def _changed_creatives(deal: Deal, stored: Contract, *, switch: bool) -> list[Creative]:
+    """Ads that the contract lacks and, with `switch`, those turned on or off. None is removed."""
     kept, changed = list(stored.creatives.all()), []
     for creative in deal.creatives:
         twin = next((c for c in kept if content(c) == content(creative)), None)
@@ -157,7 +169,7 @@ def _changed_creatives(deal: Deal, stored: Contract) -> list[Creative]:
             changed.append(creative)
             continue
         kept.remove(twin)
-        if twin.active != creative.active:
+        if switch and twin.active != creative.active:
             twin.active = creative.active
             changed.append(twin)
     return changed

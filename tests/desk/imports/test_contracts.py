@@ -121,3 +121,25 @@ def test_both_date_columns_settle_the_order():
 )
 def test_refusals_name_their_cause(headings, cells, cause):
     assert cause in str(refusal(import_contracts, f"{HEAD},{headings}\nA,One,{FLIGHT},10,{cells}"))
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        "2027-04-01,2027-04-12,500,Live,",
+        f"{FLIGHT},500,held,2027-05-01",
+        f"{FLIGHT},500,booked,2027-05-01",
+    ],
+)
+def test_a_row_that_time_has_overtaken_imports_again_unchanged(row):
+    file = f"{HEAD},status,hold_until\nA,One,{row}\n"
+    import_contracts(file)
+    assert import_contracts(file)["unchanged"] == 1
+
+
+def test_only_a_file_that_says_so_switches_an_ad_back_on():
+    import_contracts(f"{HEAD},ad_text,ad_active\nA,One,{FLIGHT},10,Buy,no\n")
+    import_contracts(f"{HEAD},ad_text\nA,One,{FLIGHT},20,Buy\n", update=True)
+    assert not Creative.objects.get().active
+    import_contracts(f"{HEAD},ad_text,ad_active\nA,One,{FLIGHT},20,Buy,yes\n", update=True)
+    assert Creative.objects.get().active
