@@ -64,7 +64,7 @@ class NotADay(Refusal):
 
 def day_and_month(value: str) -> tuple[int, str, int] | None:
     """The first number, separator and second number of a date such as 3/4/2027."""
-    match = _YEAR_LAST.match(narrow(value).lstrip("MTWFSadehinorstuy,. "))
+    match = _YEAR_LAST.match(_without_weekday(narrow(value).lower()))
     return (int(match[1]), match[2], int(match[3])) if match else None
 
 
@@ -130,10 +130,13 @@ def _read_loosely(text: str, order: str) -> datetime:
     return datetime.combine(_day(text, order), time.min)
 
 
-def _day(text: str, order: str) -> date:
+def _without_weekday(text: str) -> str:
     weekday, _, rest = text.partition(" ")
-    if weekday.rstrip(",.") in _FILLERS:
-        text = rest
+    return rest if weekday.rstrip(",.") in _FILLERS else text
+
+
+def _day(text: str, order: str) -> date:
+    text = _without_weekday(text)
     if match := _YEAR_FIRST.fullmatch(text) or re.fullmatch(r"(\d{4})(\d\d)(\d\d)", text):
         return date(*map(int, match.groups()))
     if match := _YEAR_LAST.fullmatch(text):

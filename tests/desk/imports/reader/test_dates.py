@@ -82,3 +82,10 @@ def test_so_does_the_period_of_a_report():
 def test_an_ambiguous_column_names_the_option():
     with pytest.raises(BadFile, match=r"1 February 2024 or 2 January 2024.*--date-order"):
         date_order(["1/1/24", "1/2/24"], [], Remarks())
+
+
+@pytest.mark.parametrize("weekday", ["Mon", "MON", "monday,"])
+def test_a_weekday_in_any_case_does_not_hide_the_order(weekday):
+    assert date_order([f"{weekday} 3/18/24"], [], Remarks()) == "mdy"
+    with pytest.raises(BadFile, match="ambiguous"):
+        date_order([f"{weekday} 3/4/24"], [], Remarks())
