@@ -57,7 +57,7 @@ def open_sheets(data: bytes, encoding: str, remarks: Remarks) -> list[Sheet]:
         if data.startswith(_GZIP):
             data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limits.MAX_UNPACKED_BYTES + 1)
             _check_unpacked(len(data), limits.MAX_UNPACKED_BYTES)
-        members = _text_members(data) if data.startswith(_ZIP) else {"": data}
+        members = _text_members(data) if data.startswith(_ZIP) else [("", data)]
         if members is None:
             _note_error_cells(data, remarks)
     except _DAMAGE as error:
@@ -67,7 +67,7 @@ def open_sheets(data: bytes, encoding: str, remarks: Remarks) -> list[Sheet]:
     if members is None or data.startswith(_OLE):
         sheets = _workbook_sheets(data)
     else:
-        sheets = [_text_sheet(name, text, encoding, remarks) for name, text in members.items()]
+        sheets = [_text_sheet(name, text, encoding, remarks) for name, text in members]
     if sum(sheet.line_count for sheet in sheets) > limits.MAX_ROWS:
         raise BadFile.because(
             f"The file has more than {limits.MAX_ROWS:,} lines. Split it by date."
@@ -87,7 +87,7 @@ def _check_sheets(count: int) -> None:
         raise BadFile.because(f"The file has more than {limits.MAX_SHEETS} sheets.")
 
 
-def _text_members(data: bytes) -> dict[str, bytes] | None:
+def _text_members(data: bytes) -> list[tuple[str, bytes]] | None:
     """The text files in a ZIP archive, such as Plausible's export, or `None` for a workbook."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         is_workbook = not _WORKBOOK_PARTS.isdisjoint(archive.namelist())
@@ -107,7 +107,7 @@ def _text_members(data: bytes) -> dict[str, bytes] | None:
         if not members:
             raise BadFile.because(f"The archive holds no CSV file. Unpack it. {_SAVE_AS}")
         _check_sheets(len(members))
-        return {shown(m.filename): archive.open(m).read(m.file_size) for m in members}
+        return [(shown(m.filename), archive.open(m).read(m.file_size)) for m in members]
 
 
 def _note_error_cells(data: bytes, remarks: Remarks) -> None:

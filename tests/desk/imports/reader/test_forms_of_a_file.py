@@ -137,3 +137,10 @@ def test_errors_in_a_workbook_are_pointed_out():
         sheet.write_row(1, 0, ["2024-03-13", None, 5])
         sheet.write_formula(1, 1, "=NA()", None, "#N/A")
     assert "1 cell with an error" in notes(import_traffic(book.getvalue()))
+
+
+def test_files_in_a_folder_with_a_long_name_are_told_apart():
+    folder = "export " * 10
+    archive = zipped({f"{folder}/a.csv": CLEAN, f"{folder}/b.csv": CLEAN.replace("1200", "7")})
+    assert "The file has 2" in notes(import_traffic(archive))
+    assert stored_traffic() == STORED
