@@ -19,6 +19,7 @@ from desk.imports.reader.grouping import groups, summed_rows
 from desk.imports.reader.remarks import counted, quoted
 from desk.imports.reader.times import UNKNOWN
 from desk.imports.summary import PREVIEW_ROWS, Summary, all_or_nothing
+from engine.arrays import Ints
 
 _BATCH = 20_000
 
@@ -32,6 +33,7 @@ def import_delivery(source: Source, dry_run: bool, progress: Progress) -> Summar
     contracts = rows.contracts.contracts
     with all_or_nothing(dry_run), locked(INVENTORY):
         adopt_values(rows.audience.values(), frame.remarks)
+        segments = stored_segments(rows.audience)
         save_drafts(rows.contracts, rows.when.day, rows.impressions, frame.remarks)
         _note_goals(frame, rows, contracts)
         replaced = _replaced(rows, contracts)
@@ -40,7 +42,7 @@ def import_delivery(source: Source, dry_run: bool, progress: Progress) -> Summar
         if not dry_run:
             for start in range(0, len(replaced), _BATCH):
                 remove_delivery(Delivery.objects.filter(pk__in=replaced[start : start + _BATCH]))
-            _store(rows, contracts)
+            _store(rows, contracts, segments)
     days = rows.when.days
     return Summary(
         source,
@@ -102,13 +104,13 @@ def _replaced(rows: Impressions, contracts: list[Contract]) -> list[int]:
     ]
 
 
-def _store(rows: Impressions, contracts: list[Contract]) -> None:
+def _store(rows: Impressions, contracts: list[Contract], segments: Ints) -> None:
     when, dayparts = rows.when, Preferences.load().dayparts
     # Hours that lie in more than one daypart belong to none, which is number 0.
     first, last = np.searchsorted(dayparts.starts, [when.start, when.stop - 1], "right")
     parts, names = np.where(first == last, first, 0), ["", *dayparts.names]
     ids = np.array([contract.pk for contract in contracts])[rows.contracts.codes]
-    keys = [when.day, ids, parts, stored_segments(rows.audience)]
+    keys = [when.day, ids, parts, segments]
     insert_imported(
         Imported(None if day == UNKNOWN else date.fromordinal(day), contract, names[part], *rest)
         for day, contract, part, *rest in summed_rows(keys, [rows.impressions, rows.clicks])

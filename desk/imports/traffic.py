@@ -17,6 +17,7 @@ from desk.imports.reader.frame import Source
 from desk.imports.reader.grouping import groups, summed_rows
 from desk.imports.reader.remarks import Remarks, counted, quoted
 from desk.imports.summary import PREVIEW_ROWS, Summary, all_or_nothing
+from engine.arrays import Ints
 from inventory.changes import save_checked
 from inventory.models import Traffic
 from inventory.traffic import Views, replace_traffic
@@ -28,10 +29,11 @@ def import_traffic(source: Source, dry_run: bool, progress: Progress) -> Summary
     with all_or_nothing(dry_run), locked(INVENTORY):
         placements = _placements(rows.slots, remarks)
         adopt_values(rows.audience.values(), remarks)
+        segments = stored_segments(rows.audience)
         replaced = replace_traffic(
             Traffic.Source.FORECAST if forecast else Traffic.Source.IMPORTED,
             _days_by_placement(rows, placements),
-            () if dry_run else _views(rows),
+            () if dry_run else _views(rows, segments),
         )
     if replaced:
         remarks.note(f"This replaces {counted(replaced, 'page view')} imported for the same days.")
@@ -88,7 +90,7 @@ def _days_by_placement(rows: Pageviews, placements: Mapping[str, int]) -> dict[i
     return days
 
 
-def _views(rows: Pageviews) -> Iterator[Views]:
+def _views(rows: Pageviews, segments: Ints) -> Iterator[Views]:
     when = rows.when
-    keys = [when.day, when.start, when.stop - when.start, stored_segments(rows.audience)]
+    keys = [when.day, when.start, when.stop - when.start, segments]
     return (Views(date.fromordinal(day), *rest) for day, *rest in summed_rows(keys, [rows.views]))

@@ -4,8 +4,10 @@ import io
 import pytest
 import xlsxwriter
 
+from campaigns import segments
+from campaigns.errors import Refusal
 from desk.imports.reader import limits
-from tests.desk.imports.files import import_traffic, refusal, xlsx, zipped
+from tests.desk.imports.files import import_delivery, import_traffic, refusal, xlsx, zipped
 
 pytestmark = pytest.mark.django_db
 
@@ -66,3 +68,11 @@ def test_a_stray_cell_in_the_far_corner_cannot_exhaust_memory():
         sheet.write("A1", "date")
         sheet.write("XFD1048576", "x")
     assert "too many cells" in str(refusal(import_traffic, file.getvalue()))
+
+
+@pytest.mark.parametrize("importing", [import_traffic, import_delivery])
+def test_a_dry_run_meets_the_limit_on_a_sites_segments(monkeypatch, importing):
+    monkeypatch.setattr(segments, "MAX_SEGMENTS", 1)
+    file = "date,item_id,section,impressions,clicks\n2024-03-13,1,a,5,0\n2024-03-13,1,b,5,0\n"
+    with pytest.raises(Refusal, match="more than 1 combinations"):
+        importing(file, dry_run=True)
