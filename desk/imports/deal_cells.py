@@ -14,7 +14,7 @@ from campaigns.errors import Refusal
 from campaigns.models import Contract
 from campaigns.vocabulary import Vocabulary
 from campaigns.wording import suggestion
-from desk.imports.reader.cells import is_error
+from desk.imports.reader.cells import refuse_error
 from desk.imports.reader.dates import NotADay, read_moment
 from desk.imports.reader.frame import Frame
 from desk.imports.reader.numbers import decimal_mark, read_amount, read_count
@@ -76,8 +76,7 @@ def _readers(frame: Frame) -> dict[str, Callable[[str], Any]]:
 
 
 def _cell(read: Callable[[str], Any], text: str) -> Any:
-    if is_error(text):
-        raise Refusal("This is a spreadsheet's error. Correct the formula.")
+    refuse_error(text)
     try:
         return read(text)
     except ArithmeticError:

@@ -6,7 +6,7 @@ import numpy as np
 
 from campaigns.errors import Refusal
 from campaigns.names import MAX_VALUE_LENGTH, OTHER, PLACEMENT, attribute_value
-from desk.imports.reader.cells import is_error
+from desk.imports.reader.cells import refuse_error
 from desk.imports.reader.frame import Frame
 from desk.imports.reader.grouping import groups
 from desk.imports.reader.limits import MAX_SEGMENTS
@@ -67,8 +67,7 @@ def read_audience(frame: Frame, placement: str) -> Audience:
 
 def read_name(text: str) -> str:
     """A placement or value in its one spelling."""
-    if is_error(text):
-        raise Refusal("This is a spreadsheet's error. Correct the formula.")
+    refuse_error(text)
     name = attribute_value(text)
     if len(name) > MAX_VALUE_LENGTH:
         raise Refusal(f"A name can have at most {MAX_VALUE_LENGTH} characters.")

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 
+from campaigns.errors import Refusal
 from desk.spreadsheets import restored
 
 _INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\u200b\ufeff]")
@@ -38,3 +39,8 @@ def is_word(cell: str) -> bool:
 
 def is_error(cell: str) -> bool:
     return _SPREADSHEET_ERROR.fullmatch(cell) is not None
+
+
+def refuse_error(cell: str) -> None:
+    if is_error(cell):
+        raise Refusal("This is a spreadsheet's error. Correct the formula.")

@@ -15,9 +15,9 @@ from typing import Self, TypeVar
 import numpy as np
 
 from campaigns.errors import Refusal
+from campaigns.vocabulary import MAX_VALUES
 from desk.imports.reader.cells import clean, is_word
 from desk.imports.reader.layout import Layout
-from desk.imports.reader.limits import MAX_VALUES
 from desk.imports.reader.remarks import MAX_LISTED, BadFile, Remark, Remarks, row_list, shown
 from desk.imports.reader.sheets import Row
 from desk.imports.reader.tables import Table, is_blank, is_comment

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from engine.arrays import Ints
+from engine.filling import sum_by
 
 _BATCH = 20_000
 
@@ -21,10 +22,7 @@ def groups(keys: Sequence[Ints]) -> tuple[Ints, Ints]:
 
 
 def sums(group: Ints, counts: Ints) -> Ints:
-    """Exact, where `np.bincount` would go through floats."""
-    totals = np.zeros(group.max() + 1, dtype=np.int64)
-    np.add.at(totals, group, counts)
-    return totals
+    return sum_by(group, counts, int(group.max()) + 1)
 
 
 def summed_rows(keys: Sequence[Ints], counts: Sequence[Ints]) -> Iterator[list[int]]:

@@ -11,8 +11,6 @@ MAX_SHEETS = 100
 MAX_ROWS = 2_000_000
 MAX_COLUMNS = 500
 
-#: Of one attribute, as written in the file.
-MAX_VALUES = 5_000
 #: Combinations of placement and attribute values in one file.
 MAX_SEGMENTS = 20_000
 MAX_CONTRACTS = 5_000
