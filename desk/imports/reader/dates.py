@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 
@@ -55,6 +56,7 @@ _LONGER = re.compile(
     r"|.*\d{4}.*( [-–] | to |,\d{4}-).*"
 )
 _LONGEST = 80
+_MOST_YEARS = 5
 
 
 class NotADay(Refusal):
@@ -66,6 +68,14 @@ def day_and_month(value: str) -> tuple[int, str, int] | None:
     """The first number, separator and second number of a date such as 3/4/2027."""
     match = _YEAR_LAST.match(_without_weekday(narrow(value).lower()))
     return (int(match[1]), match[2], int(match[3])) if match else None
+
+
+def is_year_first(values: Iterable[str]) -> bool:
+    """Whether dates such as 27-05-03, if they ended in their year, would span too many years."""
+    found = [_YEAR_LAST.match(narrow(value)) for value in values]
+    ends = {(match[1], match[4]) for match in found if match and len(match[4]) == 2}
+    firsts, lasts = {first for first, _ in ends}, {last for _, last in ends}
+    return len(lasts) > max(len(firsts), _MOST_YEARS)
 
 
 def read_moment(value: str, order: str) -> datetime:

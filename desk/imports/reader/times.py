@@ -8,7 +8,12 @@ from datetime import datetime, time, timedelta, tzinfo
 from campaigns.errors import Refusal
 from campaigns.wording import long_date
 from desk.imports.reader.columns import Column
-from desk.imports.reader.dates import day_and_month, is_longer_than_a_day, read_moment
+from desk.imports.reader.dates import (
+    day_and_month,
+    is_longer_than_a_day,
+    is_year_first,
+    read_moment,
+)
 from desk.imports.reader.headings import NTH_DAY, NTH_HOUR, folded
 from desk.imports.reader.options import DATE_ORDERS
 from desk.imports.reader.remarks import BadFile, Remarks, shown
@@ -44,6 +49,11 @@ def stated_period(comments: Sequence[str]) -> list[datetime]:
 def date_order(values: Sequence[str], period: Sequence[datetime], remarks: Remarks) -> str:
     """Whether day or month comes first. Dates that say otherwise will fail as they are read."""
     parts = {value: found for value in values if (found := day_and_month(value))}
+    if is_year_first(parts):
+        raise BadFile.because(
+            f"Dates such as “{shown(next(iter(parts)))}” seem to start with the year. Write it "
+            "with four digits, like 2027-03-31."
+        )
     day_first = sum(first > 12 >= second for first, _, second in parts.values())
     month_first = sum(second > 12 >= first for first, _, second in parts.values())
     unclear = (

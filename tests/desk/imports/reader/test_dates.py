@@ -89,3 +89,10 @@ def test_a_weekday_in_any_case_does_not_hide_the_order(weekday):
     assert date_order([f"{weekday} 3/18/24"], [], Remarks()) == "mdy"
     with pytest.raises(BadFile, match="ambiguous"):
         date_order([f"{weekday} 3/4/24"], [], Remarks())
+
+
+def test_a_short_year_in_front_is_not_taken_for_the_day():
+    with pytest.raises(BadFile, match="start with the year"):
+        date_order([f"24-03-{day}" for day in range(11, 18)], [], Remarks())
+    seven_years = [f"{month}/15/{year}" for year in range(18, 25) for month in range(1, 13)]
+    assert date_order(seven_years, [], Remarks()) == "mdy"
