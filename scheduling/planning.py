@@ -6,7 +6,9 @@ from datetime import date
 import numpy as np
 
 from campaigns import clock
+from campaigns.delivery import delivered_on
 from campaigns.models import Contract
+from engine.arrays import Floats
 from engine.plan import Plan, even_pace, plan_horizon
 from inventory.segments import matching_days
 from inventory.stock import Stock
@@ -19,13 +21,25 @@ def plan_days(stock: Stock, positions: Sequence[int]) -> Plan:
     asap = np.array([c.pace == Contract.Pace.ASAP for c in stock.contracts], dtype=bool)
 
     running = claims.days.astype(float)
-    whole_day = claims.segments @ (outlook.sellable[0] * stock.per_view)
-    running[:, 0] *= booked * (claims.segments @ stock.impressions(0)) / np.maximum(whole_day, 1e-9)
+    running[:, 0] *= booked * _part_of_today(stock)
     past = [_days_run(contract, outlook.first_day) for contract in stock.contracts]
     pace = even_pace(running, claims.days.sum(axis=1) + np.array(past, dtype=np.int64))
 
+    today = delivered_on(outlook.first_day)
+    done = np.array([today.get(c.pk, 0) for c in stock.contracts], dtype=float) * booked
     apart = sorted({0, *(p for p in positions if p < len(outlook.days))})
-    return plan_horizon(stock.book, stock.standing, pace, asap & booked, apart)
+    return plan_horizon(stock.book, stock.standing, pace, asap & booked, done, apart)
+
+
+def _part_of_today(stock: Stock) -> Floats:
+    """[contracts]; the share of today's traffic that came, or will come, after each was entered."""
+    outlook = stock.outlook
+    parts, traffic = np.ones(len(stock.contracts)), outlook.sellable[0] * stock.per_view
+    for n, contract in enumerate(stock.contracts):
+        if stock.claims.days[n, 0] and contract.created > clock.start_of(outlook.first_day):
+            own = traffic * stock.claims.segments[n]
+            parts[n] = own @ outlook.share_left(contract.created) / (own.sum() or 1)
+    return parts
 
 
 def _days_run(contract: Contract, today: date) -> int:

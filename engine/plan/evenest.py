@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
+from engine.arrays import Ints
 from engine.filling import sum_by
 from engine.flow import SOURCE, MinCostGraph
 from engine.plan.legs import Legs
@@ -21,7 +21,7 @@ _COST_OF_STRAYING = 2 * _HASTE_DAYS
 
 def evenest(legs: Legs) -> Ints:
     """[legs]; the units that each gets."""
-    sizes, costs = _pieces(legs.wish, legs.room)
+    sizes, costs = _pieces(legs)
     # Among equal plans, the one that delivers sooner is the safer.
     costs = costs + np.minimum(legs.first_day, 1)[:, None]
     costs[legs.hasty] = np.minimum(legs.first_day[legs.hasty], _HASTE_DAYS)[:, None]
@@ -39,13 +39,12 @@ def evenest(legs: Legs) -> Ints:
     return sum_by(leg, graph.on(pieces), len(legs.claim))
 
 
-def _pieces(wish: Floats, room: Ints) -> tuple[Ints, Ints]:
-    """Sizes and unit costs [legs, pieces] of a convex cost that is flattest at `wish`."""
-    count = int(np.clip(_PIECE_BUDGET // (2 * len(wish) + 1), *_PIECES_EACH_SIDE))
+def _pieces(legs: Legs) -> tuple[Ints, Ints]:
+    """Sizes and unit costs [legs, pieces] of a convex cost that is flattest at the wish."""
+    count = int(np.clip(_PIECE_BUDGET // (2 * len(legs.wish) + 1), *_PIECES_EACH_SIDE))
     steps = np.linspace(-1, 1, 2 * count + 1)
     ratios = float(_WIDEST_RATIO) ** (np.sign(steps) * steps**2)
-    ends = np.minimum(wish[:, None] * ratios, room[:, None]).astype(np.int64)
-    ends = np.minimum(np.column_stack([ends, room]), room[:, None])
+    ends = np.column_stack([*map(legs.at, ratios), legs.room])
     middles = (np.append(0, ratios) + np.append(ratios, 2 * _WIDEST_RATIO)) / 2
     costs = np.rint(middles * _COST_OF_RATIO).astype(np.int64) + _COST_OF_STRAYING * (middles > 1)
     return np.diff(ends, axis=1, prepend=0), np.broadcast_to(costs, ends.shape)

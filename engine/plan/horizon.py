@@ -34,18 +34,25 @@ class Plan:
 
 
 def plan_horizon(
-    book: Book, importance: Floats, pace: Floats, hasty: Bools, days_apart: Sequence[int]
+    book: Book,
+    importance: Floats,
+    pace: Floats,
+    hasty: Bools,
+    done: Floats,
+    days_apart: Sequence[int],
 ) -> Plan:
     """`pace` [claims, days] holds the proportions in which each claim would like to be delivered.
 
-    A `hasty` claim ignores it and takes what the others' paces leave, as early as it can.
+    A `hasty` claim ignores it and takes what the others' paces leave, as early as it can. `done`
+    is what the first day has delivered so far. Without it, a plan made at noon would give a claim
+    that does best in the morning a second helping, and one that waits for the evening half a one.
     """
     amounts = deliverable(book, importance)
     if not amounts.any():
         return Plan(np.zeros(pace.shape), shortfalls(book, amounts))
     network = build_network(book.supply, book.claims, days_apart)
     stretch_of_day = network.stretch_of_day
-    legs = Legs.of(network, amounts, pace, hasty)
+    legs = Legs.of(network, amounts, pace, hasty, done * book.supply.scale)
     solve = evenest if len(network.arc_node) <= EVENEST_ARCS else in_stages
 
     planned = np.zeros((len(amounts), len(network.node_of_cell)))

@@ -28,12 +28,16 @@ class Legs:
     #: [legs]; what the claim's pace asks for (nothing, if it is hasty), and the most that fits.
     wish: Floats
     room: Ints
+    #: [legs]; what has been delivered already, on the first day. It counts toward the wish.
+    done: Floats
     #: [arcs of the network]
     arc_leg: Indices
     arc_limit: Ints
 
     @classmethod
-    def of(cls, network: DatedNetwork, amounts: Ints, pace: Floats, hasty: Bools) -> Self:
+    def of(
+        cls, network: DatedNetwork, amounts: Ints, pace: Floats, hasty: Bools, done: Floats
+    ) -> Self:
         stretches = len(network.node_of_cell)
         arc_key = network.arc_claim * np.int64(stretches)
         arc_key += network.stretch_of_node[network.arc_node]
@@ -44,9 +48,11 @@ class Legs:
         room = np.minimum(sum_by(arc_leg, arc_limit, len(claim)), amounts[claim])
 
         wish = (pace @ np.eye(stretches)[network.stretch_of_day])[claim, stretch] * ~hasty[claim]
-        total = np.bincount(claim, wish, len(amounts))[claim]
-        wish *= amounts[claim] / np.where(total > 0, total, 1)
         first_day = np.unique(network.stretch_of_day, return_index=True)[1][stretch]
+        done = done[claim] * (first_day == 0)
+        whole = (amounts + np.bincount(claim, done, len(amounts)))[claim]
+        total = np.bincount(claim, wish, len(amounts))[claim]
+        wish *= whole / np.where(total > 0, total, 1)
         return cls(
             network,
             amounts,
@@ -56,6 +62,12 @@ class Legs:
             hasty[claim],
             wish,
             room,
+            done,
             arc_leg,
             arc_limit,
         )
+
+    def at(self, ratio: float) -> Ints:
+        """[legs]; what each still has to get in order to reach `ratio` times its wish."""
+        wanted = np.clip(np.ceil(self.wish * ratio - self.done), 0, self.room)
+        return np.minimum(wanted.astype(np.int64), self.room)

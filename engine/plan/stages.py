@@ -38,9 +38,8 @@ def in_stages(legs: Legs) -> Ints:
     age = legs.first_day - began[legs.claim]
     flow = _Flow(legs)
     for stage in _STAGES:
-        most = np.minimum(np.ceil(legs.wish * stage.most).astype(np.int64) + 1, legs.room)
-        most = np.where(legs.hasty, legs.room * (age < stage.hasty_days), most)
-        if flow.augment((legs.wish * stage.least).astype(np.int64), most):
+        most = np.where(legs.hasty, legs.room * (age < stage.hasty_days), legs.at(stage.most))
+        if flow.augment(legs.at(stage.least), most):
             return flow.on_legs
     flow.augment(np.zeros_like(legs.room), legs.room)
     return flow.on_legs

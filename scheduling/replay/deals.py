@@ -80,13 +80,16 @@ def _enquiries(
     days = world.scenario.days
     choices = {name: list(values) for name, values in SHARES.items()} | {DAYPART: list(dayparts)}
     for _ in range(world.scenario.contracts):
-        length = int(rng.integers(min(3, days), days + 1))
-        first = int(rng.integers(days - length + 1))
+        # Flights are cut off at both ends of the replay, so that its middle is no busier than they.
+        shortest = min(3, days)
+        length = int(rng.integers(shortest, days + 1))
+        first = int(rng.integers(shortest - length, days - shortest + 1))
+        start, end = world.day(max(first, 0)), world.day(min(first + length, days) - 1)
         clauses = []
         for name in rng.choice(list(choices), rng.integers(3), replace=False).tolist():
             values = rng.choice(choices[name], len(choices[name]) // 2, replace=False)
             clauses.append(Clause(name, frozenset(values.tolist())))
-        yield Enquiry(world.day(first), world.day(first + length - 1), Targeting(tuple(clauses)))
+        yield Enquiry(start, end, Targeting(tuple(clauses)))
 
 
 def _click_rates(dayparts: int, contracts: int, rng: np.random.Generator) -> Floats:

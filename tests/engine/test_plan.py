@@ -23,6 +23,7 @@ def planned(book, importance=None, hasty=None, apart=(0,)):
         np.ones(count) if importance is None else np.array(importance, dtype=float),
         book.claims.days.astype(float),
         np.zeros(count, dtype=bool) if hasty is None else np.array(hasty),
+        np.zeros(count),
         apart,
     )
 

@@ -53,6 +53,24 @@ def test_a_refresh_follows_the_counts_and_keeps_the_other_days(time):
     assert set(first.days.all()) & set(second.days.all()) == set(first.days.all()[1:])
 
 
+@pytest.mark.parametrize("by_noon", [0, 520, 1040])
+def test_a_new_plan_keeps_the_days_total_whenever_it_was_delivered(time, by_noon):
+    traffic(24_000)
+    contract = booked(10_000, 0, 9)
+    time.passes(hours=12)
+    deliver(contract, by_noon)
+    publish()
+    assert today().quotas == pytest.approx([1040 - by_noon], abs=3)
+
+
+def test_a_long_contract_booked_at_noon_gets_half_a_day(time):
+    traffic(24_000)
+    time.passes(hours=12)
+    booked(9500, 0, 9)
+    publish()
+    assert today().quotas == pytest.approx([520], abs=3)
+
+
 def test_a_one_day_contract_booked_at_noon_gets_its_whole_goal(time):
     traffic(2400)
     time.passes(hours=12)
