@@ -12,6 +12,9 @@ BUILT_IN = (PLACEMENT, WEEKDAY, DAYPART)
 #: Names that no attribute may take: `count` is a parameter of the decision endpoint.
 RESERVED = (*BUILT_IN, "count")
 
+#: The placement of traffic and requests that name none.
+DEFAULT_PLACEMENT = "default"
+
 #: The value of an attribute that a request leaves out, or gives a value nobody has listed.
 OTHER = "other"
 

@@ -21,15 +21,14 @@ def misfits(stock: Stock, amendments: Mapping[int, Amendment]) -> dict[int, Refu
 
     `stock` holds none of their contracts.
     """
-    claims, names = stock.claims, [contract.name for contract in stock.contracts]
+    lowered = _lowered(stock, amendments)
+    claims = stock.claims + _as_claims(stock, *lowered.values())
+    names = [c.name for c in (*stock.contracts, *(amendments[p].order.contract for p in lowered))]
     refusals: dict[int, Refusal] = {}
     pending: list[tuple[int, str, Claim]] = []
     for position, amendment in amendments.items():
         new, name = amendment.new, amendment.order.contract.name
-        if new is None:
-            continue
-        if amendment.old and _lowers(stock, claims, amendment.old, new):
-            claims, names = claims + _as_claims(stock, new), [*names, name]
+        if new is None or position in lowered:
             continue
         try:
             stock.require_traffic(new.enquiry)
@@ -73,20 +72,33 @@ def _count_fitting(stock: Stock, claims: Claims, wanted: Claims) -> int:
     return bisect_left(range(len(wanted) - 1), True, lo=1, key=overflows) - 1
 
 
-def _lowers(stock: Stock, others: Claims, old: Claim, new: Claim) -> bool:
-    """Whether `new` asks no more of the book than `old`, and so stands even in a short book."""
-    if new.need > old.need:
-        return False
-    if new.enquiry.end > max(old.enquiry.end, stock.outlook.horizon or old.enquiry.end):
-        return False
-    before, after = _as_claims(stock, old), _as_claims(stock, new)
-    if _covers(after, before):
-        return True
-    return (
-        _covers(before, after)
-        and Book(stock.supply, others + after).deficit
-        <= Book(stock.supply, others + before).deficit
-    )
+def _lowered(stock: Stock, amendments: Mapping[int, Amendment]) -> dict[int, Claim]:
+    """The new claims that ask no more of the book than before, and so stand even if it is short."""
+    lowered: dict[int, Claim] = {}
+    narrowed: dict[int, tuple[Claim, Claim]] = {}
+    for position, amendment in amendments.items():
+        old, new = amendment.old, amendment.new
+        if old is None or new is None or new.need > old.need:
+            continue
+        if new.enquiry.end > max(old.enquiry.end, stock.outlook.horizon or old.enquiry.end):
+            continue
+        before, after = _as_claims(stock, old), _as_claims(stock, new)
+        if _covers(after, before):
+            lowered[position] = new
+        elif _covers(before, after):
+            narrowed[position] = old, new
+
+    # Fewer days or segments are a lowering only if they leave nobody shorter, the batch included.
+    for position in list(narrowed):
+        old, new = narrowed.pop(position)
+        rest = *lowered.values(), *(unjudged for unjudged, _ in narrowed.values())
+        was, would_be = (
+            Book(stock.supply, stock.claims + _as_claims(stock, *rest, claim)).deficit
+            for claim in (old, new)
+        )
+        if would_be <= was:
+            lowered[position] = new
+    return lowered
 
 
 def _covers(wide: Claims, narrow: Claims) -> bool:

@@ -13,11 +13,17 @@ from campaigns.locks import TRAFFIC, revision
 from campaigns.models import Preferences, Segment
 from campaigns.names import PLACEMENT
 from engine.arrays import Bools, Ints
-from engine.forecast import UNRECORDED, Backtest, Forecast, History, NoHistory, backtest, fit
+from engine.forecast import (
+    HISTORY_DAYS,
+    UNRECORDED,
+    Backtest,
+    Forecast,
+    History,
+    NoHistory,
+    backtest,
+    fit,
+)
 from inventory.models import Traffic
-
-#: Older traffic says too little about next year to be worth reading.
-HISTORY_DAYS = 4 * 365
 
 NO_TRAFFIC = (
     "There is no traffic data yet. Import an analytics export or your own forecast "
@@ -44,8 +50,9 @@ class Fitted:
 def past_traffic(before: date, days: int = HISTORY_DAYS) -> Record:
     """The history of the `days` before a day.
 
-    Imported and measured traffic never add up: each placement's day comes from the source that saw
-    more of it, since the lesser one missed pages or hours.
+    Imported and measured traffic never add up: each placement's day comes from one of them. That is
+    the measured one, since analytics also counts pages that never ask for an ad, unless it saw
+    under half as much: then the tag was missing from pages or hours.
     """
     since = before - timedelta(days=days)
     rows = Traffic.objects.filter(date__gte=since, date__lt=before)
@@ -127,7 +134,7 @@ def _better(history: History, is_measured: Bools) -> Bools:
     placement = history.attributes[history.segment, 0]
     placement_day = history.day * (len(history.attributes) + 1) + placement
     _, group = np.unique(placement_day, return_inverse=True)
-    lead = np.bincount(group, np.where(is_measured, history.views, -history.views))
+    lead = np.bincount(group, np.where(is_measured, history.views, -history.views / 2))
     keep: Bools = (lead[group] >= 0) == is_measured
     # A day of imported zeros, with nothing measured to beat it, is still a day of history.
     keep |= (lead[group] == 0) & (history.views == 0)

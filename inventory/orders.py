@@ -54,6 +54,8 @@ def examine(order: Order, vocabulary: Vocabulary, now: datetime) -> Amendment:
     contract.targeting = str(vocabulary.parse(contract.targeting))
     if contract.constraint is not None:
         contract.constraint.refresh_from_db()  # It may have been edited since the form read it.
+        if contract.claims_at(now):
+            vocabulary.check(contract.full_targeting)
     _check_dates(contract, stored, now)
     _check_creatives(order)
 

@@ -2,6 +2,7 @@
 
 import logging
 from datetime import timedelta
+from itertools import takewhile
 
 from django.db.models import QuerySet
 
@@ -22,6 +23,7 @@ RETRY_AFTER = timedelta(seconds=30)
 #: A run that reports no progress for this long, and for five times as long as any recent run
 #: took, has lost its worker.
 LEASE = timedelta(minutes=1)
+LONGEST_LEASE = timedelta(minutes=20)
 KEPT_SCHEDULES = 12
 KEPT_RUNS = 1000
 
@@ -69,10 +71,8 @@ def request_run(username: str) -> Run:
 def _due() -> Kind | None:
     now = clock.now()
     recent = list(Run.objects.exclude(status=Status.WAITING)[:20])
-    if recent and recent[0].status == Status.RUNNING:
-        lease = max(LEASE, 5 * max(run.duration for run in recent[1:] or recent))
-        if now - recent[0].updated < lease:
-            return None
+    if recent and recent[0].status == Status.RUNNING and now - recent[0].updated < _lease(recent):
+        return None
     if Run.objects.filter(status=Status.WAITING).exists():
         return Kind.NIGHTLY
     if recent and recent[0].status == Status.FAILED and now - recent[0].updated < RETRY_AFTER:
@@ -83,6 +83,14 @@ def _due() -> Kind | None:
     if last.revision != book_revision() or now - last.planned >= REPLAN_EVERY:
         return Kind.REPLAN
     return Kind.REFRESH if now - last.published >= REFRESH_EVERY else None
+
+
+def _lease(recent: list[Run]) -> timedelta:
+    """Runs taken over since the last success count too: they may just have needed longer."""
+    published = [run for run in recent if run.status == Status.PUBLISHED]
+    unfinished = takewhile(lambda run: run.status != Status.PUBLISHED, recent)
+    longest = max(run.duration for run in (*unfinished, *published))
+    return min(max(LEASE, 5 * longest), LONGEST_LEASE)
 
 
 def _start(kind: Kind) -> Run:

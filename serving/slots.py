@@ -12,6 +12,7 @@ from campaigns.errors import Refusal
 from campaigns.models import Placement
 from campaigns.names import (
     DAYPART,
+    DEFAULT_PLACEMENT,
     MAX_NAME_LENGTH,
     MAX_VALUE_LENGTH,
     OTHER,
@@ -25,8 +26,6 @@ from campaigns.names import (
 from campaigns.segments import key_text, segment_key
 from campaigns.wording import suggestion
 from serving.snapshot import Snapshot
-
-DEFAULT_PLACEMENT = "default"
 
 _name = lru_cache(maxsize=1024)(attribute_name)
 _value = lru_cache(maxsize=16384)(attribute_value)

@@ -11,7 +11,7 @@ from campaigns import clock
 from campaigns.dayparts import HOURS
 from campaigns.errors import Refusal
 from campaigns.models import Preferences
-from campaigns.names import PLACEMENT
+from campaigns.names import DEFAULT_PLACEMENT, PLACEMENT
 from desk.imports.reader.audience import Audience, read_audience, read_name
 from desk.imports.reader.columns import Progress
 from desk.imports.reader.frame import Frame, Source
@@ -22,8 +22,6 @@ from desk.imports.reader.remarks import BadFile, counted, shown
 from desk.imports.reader.when import When, read_when
 from engine.arrays import Ints
 from engine.caps import MAX_SLOTS
-
-DEFAULT_PLACEMENT = "default"
 
 _NO_FIGURE = frozenset({"", "n/a", "nan", "null"})
 

@@ -4,7 +4,7 @@ import pytest
 
 from campaigns import clock
 from campaigns.errors import Refusal
-from campaigns.models import Contract, Creative
+from campaigns.models import Constraint, Contract, Creative
 from engine.flow import MaxFlowGraph, SolverError
 from inventory import fitting
 from inventory.booking import book, book_all
@@ -184,6 +184,22 @@ def test_a_batch_is_booked_in_order_or_not_at_all():
     assert not Contract.objects.exists()
     book_all([Order(contract(size)) for size in (3000, 3000, 1000, 3000)])
     assert available() == 0
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_an_edit_in_a_batch_cannot_take_what_another_keeps(order):
+    traffic(SECTIONS)
+    wide, sports = booked(4000), booked(6000, targeting="section=sports")
+    edits = [edited(wide, targeting="section=sports"), edited(sports, notes="Paid")]
+    with pytest.raises(OrdersRefused, match="No impressions are left on section sports"):
+        book_all([Order(edit) for edit in edits[::order]])
+
+
+def test_saved_targeting_that_names_a_lost_daypart_is_not_booked():
+    traffic(1000)
+    saved = Constraint.objects.create(name="Awake", targeting="daypart!=small hours")
+    with pytest.raises(Refusal, match="no daypart “small hours”"):
+        booked(constraint=saved)
 
 
 def test_a_batch_may_not_repeat_a_name():

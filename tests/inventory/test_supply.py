@@ -64,11 +64,11 @@ def test_imported_and_measured_traffic_do_not_add():
     history(1000, [-2, -1])
     stored = segment(placement="default", section="news")
     add_measured([Views(day(-2), 9, 1, stored, 40), Views(day(-1), 9, 1, stored, 700)])
-    add_measured([Views(day(-1), 9, 1, stored, 400)])
+    add_measured([Views(day(-1), 9, 1, stored, 100)])
     rows = past_traffic(day(0)).history
     assert sorted(zip(rows.day.tolist(), rows.views.tolist(), strict=True)) == [
         (day(-2).toordinal(), 1000),
-        (day(-1).toordinal(), 1100),
+        (day(-1).toordinal(), 800),
     ]
 
 

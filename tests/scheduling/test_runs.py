@@ -135,6 +135,18 @@ def test_a_run_that_went_silent_is_taken_over_and_cannot_publish(time, monkeypat
     assert Schedule.objects.count() == 1
 
 
+def test_a_long_outage_does_not_lengthen_later_leases(time):
+    def killed_midway():
+        Run.objects.create(kind="replan", status="running", started=time.now, updated=time.now)
+
+    killed_midway()
+    time.passes(days=1)
+    assert due() == "nightly"
+    killed_midway()
+    time.passes(minutes=5)
+    assert due() == "refresh"
+
+
 def test_a_booking_made_during_a_run_gets_the_next_one(time, monkeypatch):
     traffic(1000)
     during_the_plan(monkeypatch, lambda: booked(first=0))
