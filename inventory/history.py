@@ -30,6 +30,9 @@ NO_TRAFFIC = (
     "(Import, or the `import_traffic` command), or let the tag count for a day."
 )
 
+#: Of a day's two records, the one with more views stands, after imported views are weighed so.
+IMPORTED_WEIGHT = 0.5
+
 _SOURCES = (Traffic.Source.MEASURED, Traffic.Source.IMPORTED)
 
 
@@ -134,7 +137,9 @@ def _better(history: History, is_measured: Bools) -> Bools:
     placement = history.attributes[history.segment, 0]
     placement_day = history.day * (len(history.attributes) + 1) + placement
     _, group = np.unique(placement_day, return_inverse=True)
-    lead = np.bincount(group, np.where(is_measured, history.views, -history.views / 2))
+    lead = np.bincount(
+        group, np.where(is_measured, history.views, -IMPORTED_WEIGHT * history.views)
+    )
     keep: Bools = (lead[group] >= 0) == is_measured
     # A day of imported zeros, with nothing measured to beat it, is still a day of history.
     keep |= (lead[group] == 0) & (history.views == 0)

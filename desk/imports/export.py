@@ -15,6 +15,7 @@ from desk.imports.reader.audience import NOT_RECORDED
 from desk.imports.reader.headings import heading_for
 from desk.imports.reader.when import WHOLE_DAY, hours_text
 from desk.spreadsheets import Cell
+from inventory.history import IMPORTED_WEIGHT
 from inventory.models import Traffic
 
 Source = Traffic.Source
@@ -27,7 +28,7 @@ _TERMS = (
 
 
 def traffic_rows(forecast: bool = False) -> Iterator[Sequence[Cell]]:
-    """The publisher's own forecast, or else history, each day from the source that saw most."""
+    """The publisher's own forecast, or else history, each day as the forecast reads it."""
     if forecast:
         rows = Traffic.objects.filter(source=Source.FORECAST)
     else:
@@ -55,7 +56,11 @@ def traffic_rows(forecast: bool = False) -> Iterator[Sequence[Cell]]:
 
 def _best_sources(rows: QuerySet[Traffic]) -> dict[tuple[date, int], str]:
     totals = rows.values_list("date", "segment__placement", "source").annotate(sum=Sum("pageviews"))
-    return {(day, place): source for day, place, source, _ in totals.order_by("sum", "source")}
+    weighed = sorted(
+        (views * (IMPORTED_WEIGHT if source == Source.IMPORTED else 1), source, day, place)
+        for day, place, source, views in totals
+    )
+    return {(day, place): source for _, source, day, place in weighed}
 
 
 def contract_rows(contracts: ContractQuerySet) -> Iterator[Sequence[Cell]]:

@@ -37,10 +37,10 @@ def test_traffic_imports_again_unchanged(file_format):
 def test_each_day_comes_from_one_source():
     factories.traffic(5, [1])
     factories.history(100, [-2, -1])
-    factories.traffic(90, [-2, 0], Traffic.Source.MEASURED)
+    factories.traffic(40, [-2, 0], Traffic.Source.MEASURED)
     assert [row[-1] for row in traffic_rows()] == ["pageviews", 100, 100]
-    factories.traffic(110, [-1], Traffic.Source.MEASURED)
-    assert [row[-1] for row in traffic_rows()] == ["pageviews", 100, 110]
+    factories.traffic(70, [-1], Traffic.Source.MEASURED)
+    assert [row[-1] for row in traffic_rows()] == ["pageviews", 100, 70]
     assert [row[-1] for row in traffic_rows(forecast=True)] == ["pageviews", 5]
 
 

@@ -57,7 +57,7 @@ def test_an_overlapping_file_replaces_its_days_of_its_placements():
 
 
 def test_imported_and_measured_traffic_do_not_add():
-    factories.traffic(900, [-1], Traffic.Source.MEASURED)
+    factories.traffic(400, [-1], Traffic.Source.MEASURED)
     import_traffic(f"date,views\n{day(-1)},1000\n")
     assert past_traffic(day(0)).history.views.sum() == 1000
 
