@@ -1,9 +1,10 @@
 from drf_spectacular.utils import extend_schema_view
 
 from campaigns.models import Constraint
-from desk.api.fields import ModelJson
+from desk.api.fields import ModelJson, parameters
 from desk.api.filters import NameFilters
-from desk.api.views import CheckedResource, takes_shortfall
+from desk.api.permissions import require
+from desk.api.views import CheckedResource, ShortfallQuery, takes_shortfall
 
 TARGETING_HELP = "Such as `section=sports|business; device!=mobile`."
 
@@ -23,3 +24,9 @@ class ConstraintView(CheckedResource):
     queryset = Constraint.objects.order_by("id")
     serializer_class = ConstraintSerializer
     filterset_class = NameFilters
+
+    def store(self, instance: Constraint) -> None:
+        """Leaving contracts short is for those who answer for the forecast, not for sellers."""
+        if parameters(ShortfallQuery, self.request)["accept_shortfall"]:
+            require(self.request, "inventory.change_adjustment")
+        super().store(instance)

@@ -1,10 +1,12 @@
 import pytest
 from django.contrib.auth.models import Permission
 
+from campaigns.models import Constraint
 from desk.api.urls import router
 from desk.roles import AD_OPERATIONS, SALES, VIEWER
 from tests.desk.api.clients import Client, client_of, outcome
 from tests.desk.reports.people import staff
+from tests.factories import booked
 
 pytestmark = pytest.mark.django_db
 SELLING = {"advertisers", "constraints", "contracts", "creatives"}
@@ -53,8 +55,8 @@ def test_adding_contracts_allows_neither_steps_nor_creatives(order):
     api = client_of(user)
     with_ad = order | {"creatives": [{"kind": "text", "text": "Hello"}]}
     assert "add_creative" in api.post("contracts/", with_ad).json()["detail"]
-    booked = api.post("contracts/", order).json()
-    assert outcome(api.post(f"contracts/{booked['id']}/cancel/")) == (403, "permission_denied")
+    sold = api.post("contracts/", order).json()
+    assert outcome(api.post(f"contracts/{sold['id']}/cancel/")) == (403, "permission_denied")
 
 
 def test_a_session_reads_but_writes_only_with_its_csrf_token(admin_user):
@@ -62,3 +64,12 @@ def test_a_session_reads_but_writes_only_with_its_csrf_token(admin_user):
     client.force_login(admin_user)
     assert client.get("contracts/").status_code == 200
     assert client.post("advertisers/", {"name": "Forged"}).status_code == 403
+
+
+def test_a_seller_cannot_leave_contracts_short(order):
+    saved = Constraint.objects.create(name="Fans", targeting="section=sports")
+    booked(5000, constraint=saved)
+    api, path = client_of(staff(SALES)), f"constraints/{saved.pk}/"
+    narrowed = api.patch(f"{path}?accept_shortfall=true", {"targeting": "section=news"})
+    assert outcome(narrowed) == (403, "permission_denied")
+    assert api.patch(path, {"name": "Sport"}).json()["targeting"] == "section=sports"
