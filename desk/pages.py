@@ -38,3 +38,8 @@ def render_page(
     request.current_app = admin.site.name
     full = {**admin.site.each_context(request), "title": title, **(context or {})}
     return TemplateResponse(request, template, full, status=status)
+
+
+def parse_id(text: str | None) -> int | None:
+    """The id in an address, if the database could hold it."""
+    return int(text) if text and text.isdecimal() and len(text) < 19 else None

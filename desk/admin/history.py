@@ -2,7 +2,10 @@
 
 from typing import Any
 
+from django.http import Http404, HttpRequest
 from simple_history.admin import SimpleHistoryAdmin
+
+from desk.pages import parse_id
 
 
 class WithHistory(SimpleHistoryAdmin):
@@ -11,3 +14,9 @@ class WithHistory(SimpleHistoryAdmin):
     def get_urls(self) -> list[Any]:
         revert = f"{self.opts.app_label}_{self.opts.model_name}_simple_history"
         return [url for url in super().get_urls() if url.name != revert]
+
+    def history_view(self, request: HttpRequest, object_id: str, extra_context: Any = None) -> Any:
+        """simple-history passes any text on to the database as an id."""
+        if parse_id(object_id) is None:
+            raise Http404
+        return super().history_view(request, object_id, extra_context)

@@ -17,7 +17,7 @@ from desk.admin.booking.question import Question, sizes_text
 from desk.admin.holds import suggested_hold
 from desk.copies import copy_of, renewal_of
 from desk.forms import add_refusal
-from desk.pages import render_page
+from desk.pages import parse_id, render_page
 from desk.sales import sell
 from desk.steps import outcome
 from inventory.enquiry import sizes_of
@@ -62,8 +62,8 @@ def booking_page(request: HttpRequest, object_id: str | None) -> HttpResponse:
 
 
 def _find(pk: str | None) -> Contract | None:
-    known = pk is not None and pk.isdecimal() and len(pk) < 19
-    return Contract.objects.with_totals().filter(pk=int(pk or 0)).first() if known else None
+    number = parse_id(pk)
+    return Contract.objects.with_totals().filter(pk=number).first() if number else None
 
 
 def _with_offer(posted: QueryDict) -> QueryDict:

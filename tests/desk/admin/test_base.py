@@ -58,3 +58,8 @@ def test_the_history_says_who_changed_what(admin_client):
     text = admin_client.get(url_of(advertiser, "history")).text
     assert "<del>Before</del> → After" in text
     assert "<td>admin</td>" in text
+
+
+@pytest.mark.parametrize("pk", ["spring", "1.5", "9" * 5000], ids=["word", "fraction", "huge"])
+def test_the_history_of_what_is_no_id_is_not_found(admin_client, pk):
+    assert admin_client.get(f"/admin/campaigns/contract/{pk}/history/").status_code == 404
