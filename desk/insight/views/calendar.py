@@ -10,6 +10,7 @@ from desk.insight import audiences
 from desk.insight.forms import CalendarQuery
 from desk.insight.weeks import Calendar
 from desk.pages import render_page, staff_page
+from engine.flow import SolverError
 from inventory.enquiry import Enquiry
 from inventory.quotes import stock_for
 from inventory.stock import Stock
@@ -57,6 +58,8 @@ def row(request: HttpRequest) -> HttpResponse:
         quoted = weeks.quoted(query.get("targeting"))
     except Refusal as refusal:
         return HttpResponseBadRequest(str(refusal), content_type="text/plain")
+    except SolverError as error:
+        return HttpResponse(str(error), content_type="text/plain", status=503)
     return render(request, "insight/calendar_cells.html", {"row": quoted})
 
 

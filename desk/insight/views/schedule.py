@@ -17,6 +17,7 @@ from desk.insight.model_file import model_file
 from desk.insight.shares import GROUPS, SEGMENTS, Shares, contracts_in, day_totals, row_choices
 from desk.insight.workers import workers
 from desk.pages import render_page, staff_page
+from engine.flow import SolverError
 from scheduling.models import Run, Schedule
 from scheduling.runs import request_run
 from scheduling.table import Table
@@ -115,8 +116,8 @@ def model(request: HttpRequest, file_format: str) -> HttpResponse:
         if "day" in query.errors:
             raise Refusal("Write the day like 2027-05-03.")
         content = model_file(day, file_format)
-    except Refusal as refusal:
-        messages.error(request, f"The model could not be downloaded. {refusal}")
+    except (Refusal, SolverError) as error:
+        messages.error(request, f"The model could not be downloaded. {error}")
         return redirect("insight:schedule")
     disposition = content_disposition_header(True, f"adlot-{day}.{file_format}")
     return HttpResponse(content, "text/plain", headers={"Content-Disposition": disposition})

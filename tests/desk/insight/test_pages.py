@@ -213,3 +213,14 @@ def test_no_page_solves_and_none_asks_more_of_1000_contracts(admin_client, monke
     )
     admin_client.get(reverse("insight:calendar"))  # It shares the quotes' stock, read once.
     assert queries() == few
+
+
+def test_a_solver_that_fails_is_no_server_error(admin_client, monkeypatch):
+    def fail(*_):
+        raise flow.SolverError("It gave up.")
+
+    traffic(100)
+    monkeypatch.setattr("desk.insight.weeks.part", fail)
+    monkeypatch.setattr(model_file, "model_of", fail)
+    assert admin_client.get(reverse("insight:calendar_row")).status_code == 503
+    assert "could not be downloaded. It gave up." in text_of(admin_client, "insight:model", "lp")
