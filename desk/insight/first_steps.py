@@ -33,7 +33,7 @@ def first_steps() -> list[Step]:
             Traffic.objects.exists(),
             "Import traffic",
             "admin:imports_upload_add",
-            "imports.add_upload",
+            "inventory.add_traffic",
         ),
         Step(
             "Paste the tag",

@@ -12,6 +12,7 @@ from desk.insight import model_file
 from desk.reports.delivery import delivery_report
 from desk.reports.periods import Period
 from desk.reports.selection import Selection
+from desk.roles import AD_OPERATIONS, SALES
 from engine import flow
 from scheduling.models import Projection, Run
 from scheduling.runs import publish, publish_due
@@ -224,3 +225,12 @@ def test_a_solver_that_fails_is_no_server_error(admin_client, monkeypatch):
     monkeypatch.setattr(model_file, "model_of", fail)
     assert admin_client.get(reverse("insight:calendar_row")).status_code == 503
     assert "could not be downloaded. It gave up." in text_of(admin_client, "insight:model", "lp")
+
+
+@pytest.mark.parametrize(("role", "offered"), [(SALES, False), (AD_OPERATIONS, True)])
+def test_importing_traffic_is_offered_only_to_those_who_may(client, role, offered):
+    client.force_login(staff(role))
+    assert (">Import traffic</a>" in text_of(client, "admin:index")) == offered
+    old_traffic()
+    for page in "insight:attention", "insight:calendar":
+        assert (">Import traffic</a>" in text_of(client, page)) == offered
