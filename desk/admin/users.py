@@ -20,11 +20,19 @@ from desk.admin.base import ListAdmin
 from desk.roles import PERMISSIONS
 
 admin.site.unregister([User, Group])
+# Every heading and message takes these. Migrations read the names as they were declared.
+Group._meta.verbose_name, Group._meta.verbose_name_plural = "role", "roles"
 
 _ROLES_HELP = (
     "Sales books contracts. Ad operations also runs placements, imports, the forecast and the "
     "schedule. A Viewer only reads."
 )
+
+
+class RoleFilter(admin.RelatedFieldListFilter):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.title = "role"
 
 
 @admin.register(User)
@@ -41,7 +49,7 @@ class LoginAdmin(UserAdmin, ListAdmin):  # type: ignore[type-arg]
     filter_horizontal = ()
     readonly_fields = ("password_link",)
     list_display = ("username", "full_name", "email", "roles", "state", "last_login")
-    list_filter = ("groups", "is_active")
+    list_filter = (("groups", RoleFilter), "is_active")
     purpose = "The people who can sign in."
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[User]:
@@ -78,7 +86,6 @@ class LoginAdmin(UserAdmin, ListAdmin):  # type: ignore[type-arg]
 class RoleAdmin(GroupAdmin, ListAdmin):
     filter_horizontal = ()
     list_display = ("name", "members")
-    add_label = "Add role"
     purpose = "What each kind of colleague may see and do."
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Group]:

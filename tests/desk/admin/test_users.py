@@ -1,4 +1,5 @@
 from django.contrib.auth.models import Group, User
+from django.utils.html import strip_tags
 
 from desk.roles import SALES, create_roles
 from tests.desk.admin.posts import ADD, shown, url_of
@@ -24,3 +25,11 @@ def test_saving_a_role_untouched_keeps_its_permissions(admin_client):
             == 302
         )
         assert set(role.permissions.all()) == before
+
+
+def test_roles_are_not_called_groups(admin_client):
+    create_roles()
+    for url in "/admin/auth/group/", "/admin/auth/group/add/", "/admin/auth/user/":
+        words = strip_tags(admin_client.get(url).text).lower().split()
+        assert "roles" in words
+        assert "groups" not in words
