@@ -1,7 +1,8 @@
 """Fields and habits that the desk's forms share."""
 
 import re
-from datetime import date
+from collections.abc import Iterator
+from contextlib import contextmanager
 from decimal import Decimal
 from typing import Any
 
@@ -9,10 +10,8 @@ from django import forms
 from django.core.exceptions import ValidationError
 
 from campaigns.errors import Refusal
+from campaigns.models.validators import validate_year
 from campaigns.numbers import parse_count
-
-#: A day outside these years is a slip of the keyboard.
-YEARS = range(1990, 2200)
 
 _CURRENCY = re.compile(r"^(?:[A-Z]{3}|[A-Z]{0,2}[$€£¥₹]) ?| ?(?:[A-Z]{3}|[$€£¥₹])$")
 _PLAIN_DECIMAL = re.compile(r"-?(\d+\.?\d*|\.\d+|\d+,\d{1,2}|0,\d+)")
@@ -40,12 +39,7 @@ class DateInput(forms.DateInput):
 
 class DayField(forms.DateField):
     widget = DateInput
-
-    def to_python(self, value: Any) -> date | None:
-        day: date | None = super().to_python(value)
-        if day and day.year not in YEARS:
-            raise ValidationError(f"The year {day.year} cannot be right. Check the date.")
-        return day
+    default_validators = [validate_year]
 
 
 class CountField(forms.Field):
@@ -55,10 +49,8 @@ class CountField(forms.Field):
 
     def to_python(self, value: object) -> int | None:
         text = "" if value is None else str(value).strip()
-        try:
+        with refusal_as_error():
             return parse_count(text) if text else None
-        except Refusal as refusal:
-            raise ValidationError(str(refusal)) from refusal
 
     def prepare_value(self, value: object) -> object:
         return f"{value:,}" if isinstance(value, int) else value
@@ -95,6 +87,15 @@ class AmountField(forms.Field):
             return value
         places = max(self.places, len(f"{value:f}".partition(".")[2].rstrip("0")))
         return f"{value:,.{places}f}"
+
+
+@contextmanager
+def refusal_as_error() -> Iterator[None]:
+    """While a field is being cleaned, make a refusal its error."""
+    try:
+        yield
+    except Refusal as refusal:
+        raise ValidationError(str(refusal)) from refusal
 
 
 def add_refusal(form: forms.BaseForm, refusal: Refusal) -> None:

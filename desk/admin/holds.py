@@ -8,7 +8,8 @@ from django.utils.dateparse import parse_date
 
 from campaigns import clock
 from campaigns.models import Contract
-from desk.forms import YEARS, DateInput
+from campaigns.models.validators import validate_year
+from desk.forms import DateInput
 
 USUAL_HOLD = timedelta(days=7)
 
@@ -23,11 +24,11 @@ class HoldField(forms.DateTimeField):
 
     def to_python(self, value: Any) -> datetime | None:
         moment: datetime | None = super().to_python(value)
-        if moment and moment.year not in YEARS:
-            raise forms.ValidationError(f"The year {moment.year} cannot be right. Check the date.")
-        if moment and isinstance(value, str) and parse_date(value.strip()):
-            return clock.end_of(moment.date())
-        return moment
+        if moment is None:
+            return None
+        validate_year(moment)
+        only_a_day = isinstance(value, str) and parse_date(value.strip())
+        return clock.end_of(moment.date()) if only_a_day else moment
 
 
 def last_day(hold_until: datetime) -> date:

@@ -10,9 +10,9 @@ from django.forms.renderers import TemplatesSetting
 from django.utils.safestring import SafeString
 
 from campaigns.dayparts import HOURS, Dayparts
-from campaigns.errors import Refusal
 from campaigns.names import attribute_value
 from campaigns.vocabulary import Vocabulary
+from desk.forms import refusal_as_error
 
 
 class _OwnTemplate(forms.Widget):
@@ -40,10 +40,8 @@ class TargetingField(forms.CharField):
     widget = TargetingPicker
 
     def clean(self, value: Any) -> str:
-        try:
+        with refusal_as_error():
             targeting = str(Vocabulary.load().parse(super().clean(value)))
-        except Refusal as refusal:
-            raise ValidationError(str(refusal)) from refusal
         self.validate(targeting)
         return targeting
 

@@ -4,12 +4,11 @@ from collections.abc import Iterable
 from typing import Any
 
 from django import forms
-from django.core.exceptions import ValidationError
 from django.http import QueryDict
 
-from campaigns.errors import Refusal
 from campaigns.targeting import Targeting
 from campaigns.vocabulary import Vocabulary
+from desk.forms import refusal_as_error
 
 #: How far the forecast chart looks to each side of today, in days.
 SPANS = {30: "30 days", 90: "90 days", 182: "6 months", 365: "12 months"}
@@ -18,10 +17,8 @@ CONFIDENCES = (50, 80, 90, 95, 99)
 
 class TargetingField(forms.CharField):
     def clean(self, value: Any) -> Targeting:
-        try:
+        with refusal_as_error():
             return Vocabulary.load().parse(super().clean(value))
-        except Refusal as refusal:
-            raise ValidationError(str(refusal)) from refusal
 
 
 class Query(forms.Form):

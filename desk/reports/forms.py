@@ -10,7 +10,7 @@ from campaigns import clock
 from campaigns.errors import Refusal
 from campaigns.models import Advertiser, Contract, DailyTotal, Placement
 from campaigns.names import PLACEMENT
-from desk.forms import DateInput, Styled, add_refusal
+from desk.forms import DateInput, Styled, add_refusal, refusal_as_error
 from desk.reports.links import agreed
 from desk.reports.periods import FIRST_DAY, Period
 from desk.reports.selection import CONTRACT, CREATIVE, DAY, MONEY, SORTS, Selection, select
@@ -109,10 +109,8 @@ class StatementForm(Styled, forms.Form):
 
     def clean_month(self) -> Period:
         text = self.cleaned_data["month"]
-        try:
+        with refusal_as_error():
             month = Period.parse_month(text) if text else self._months[0]
-        except Refusal as refusal:
-            raise forms.ValidationError(str(refusal)) from refusal
         if month not in self._months:
             self._months.append(month)
             self._offer_months()

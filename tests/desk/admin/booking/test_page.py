@@ -45,7 +45,7 @@ def test_an_oversell_names_what_is_left_and_keeps_what_was_typed(admin_client):
     [
         ("end", lambda: day(0), "before the start"),
         ("end", lambda: day(400), "forecast horizon"),
-        ("end", "9999-12-31", "cannot be right"),
+        ("end", "9999-12-31", "from 1990 to 2199"),
         ("start", "soon", "valid date"),
         ("impressions", "0", "1 or more"),
         ("impressions", "-5", "1 or more"),
@@ -61,7 +61,7 @@ def test_an_oversell_names_what_is_left_and_keeps_what_was_typed(admin_client):
         ("name", " TAKEN ", "already has this name"),
         ("name", "a\0b", "Null characters"),
         ("status", "sold", "valid choice"),
-        ("hold_until", "9999-12-31", "cannot be right"),
+        ("hold_until", "9999-12-31", "from 1990 to 2199"),
     ],
 )
 def test_bad_input_is_refused_beside_its_field(admin_client, field, value, message):
