@@ -14,6 +14,11 @@ def count(number: Number | None) -> str:
     return MISSING if number is None else f"{round(number):,}"
 
 
+def counted(number: int, noun: str) -> str:
+    """`1 contract` or `1,250 contracts`"""
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
 def compact(number: Number | None) -> str:
     """`1.25M`, to three digits."""
     if number is None:

@@ -11,6 +11,7 @@ from campaigns.models import Advertiser, Contract
 from desk.admin import cells
 from desk.admin.base import WritingAdmin
 from desk.admin.history import WithHistory
+from desk.figures import counted
 
 
 class AdvertiserForm(forms.ModelForm):  # type: ignore[type-arg]
@@ -43,6 +44,6 @@ class AdvertiserAdmin(WithHistory, WritingAdmin):
 
     @admin.display(ordering="total")
     def all_contracts(self, advertiser: Any) -> str:
-        text = f"{advertiser.total:,} contract{'s' * (advertiser.total != 1)}"
+        text = counted(advertiser.total, "contract")
         url = "admin:campaigns_contract_changelist"
         return cells.link(text, url, advertiser__id__exact=advertiser.pk)

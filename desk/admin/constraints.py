@@ -10,6 +10,7 @@ from campaigns.targeting import Targeting
 from desk.admin import cells
 from desk.admin.checked import CheckedAdmin
 from desk.admin.widgets import TargetingField
+from desk.figures import counted
 
 
 class ConstraintForm(forms.ModelForm):  # type: ignore[type-arg]
@@ -37,6 +38,6 @@ class ConstraintAdmin(CheckedAdmin):
 
     @admin.display(ordering="users")
     def used_by(self, constraint: Any) -> str:
-        text = f"{constraint.users:,} contract{'s' * (constraint.users != 1)}"
+        text = counted(constraint.users, "contract")
         url = "admin:campaigns_contract_changelist"
         return cells.link(text, url, constraint__id__exact=constraint.pk)

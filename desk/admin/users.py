@@ -17,6 +17,7 @@ from unfold.widgets import UnfoldAdminCheckboxSelectMultipleWidget
 
 from desk.admin import cells
 from desk.admin.base import ListAdmin
+from desk.figures import counted
 from desk.roles import PERMISSIONS
 
 admin.site.unregister([User, Group])
@@ -107,5 +108,5 @@ class RoleAdmin(GroupAdmin, ListAdmin):
 
     def members(self, group: Any) -> str:
         url = "admin:auth_user_changelist"
-        text = f"{group.member_count:,} user{'s' * (group.member_count != 1)}"
+        text = counted(group.member_count, "user")
         return cells.link(text, url, groups__id__exact=group.pk)

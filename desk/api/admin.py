@@ -4,24 +4,22 @@ from django.contrib import admin
 from django.contrib.auth.models import User
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
-from django.template.defaultfilters import pluralize
 
-from desk.admin.base import ListAdmin
+from desk.admin.revocable import RevocableAdmin
 from desk.api.models import Token
 from desk.api.tokens import issue, revoke_tokens
-from desk.badges import badge
 from desk.pages import render_page
 
 
 @admin.register(Token)
-class TokenAdmin(ListAdmin):
+class TokenAdmin(RevocableAdmin):
     """A token is its user's whole power, so only a superuser sees or makes another's."""
 
     list_display = ["name", "user", "prefix", "access", "last_used", "state"]
     list_select_related = ["user"]
     search_fields = ["name", "prefix", "user__username"]
     fields = ["name", "user", "read_only"]
-    actions = ["revoke"]
+    noun = "token"
     list_before_template = "api/tokens_intro.html"
     change_form_outer_before_template = "api/token_state.html"
 
@@ -43,6 +41,9 @@ class TokenAdmin(ListAdmin):
         else:
             obj.secret = issue(obj)
 
+    def revoke_all(self, chosen: QuerySet[Token]) -> int:
+        return revoke_tokens(chosen)
+
     def response_add(self, request: HttpRequest, obj: Token, *_: Any) -> HttpResponse:
         """The secret goes in this one response: a message would put it in a cookie."""
         context = {"token": obj, "example": request.build_absolute_uri("/api/v1/contracts/")}
@@ -51,17 +52,6 @@ class TokenAdmin(ListAdmin):
     @admin.display(ordering="read_only")
     def access(self, token: Token) -> str:
         return "Read" if token.read_only else "Read and write"
-
-    @admin.display(description="Status", ordering="revoked")
-    def state(self, token: Token) -> str:
-        return badge("Revoked") if token.revoked else badge("Active", "good")
-
-    @admin.action(description="Revoke the selected tokens", permissions=["change"])
-    def revoke(self, request: HttpRequest, tokens: QuerySet[Token]) -> None:
-        for token in tokens.filter(revoked=None):
-            self.log_change(request, token, "Revoked.")
-        count = revoke_tokens(tokens)
-        self.message_user(request, f"Revoked {count:,} token{pluralize(count)}.")
 
 
 def _within_reach(request: HttpRequest) -> QuerySet[User]:

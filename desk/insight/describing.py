@@ -9,6 +9,7 @@ from django.utils.text import capfirst
 
 from campaigns.names import DAYPART, OTHER, PLACEMENT
 from campaigns.targeting import Clause, Targeting
+from desk.figures import counted
 from engine.arrays import Bools, Floats, Ints
 from inventory.segments import Segments, Values
 
@@ -35,7 +36,7 @@ class Description:
         if shared:
             words = f"{self._words(shared)}: {words}"
         if self.left_out:
-            words += f"; and {self.left_out:,} more segment{'s' * (self.left_out != 1)}"
+            words += f"; and {counted(self.left_out, 'more segment')}"
         return capfirst(words) or "The whole site"
 
     def _words(self, clauses: Iterable[Clause]) -> str:

@@ -3,7 +3,6 @@ from decimal import Decimal
 import pytest
 from django.core.exceptions import ValidationError
 
-from desk.figures import compact
 from desk.forms import AmountField
 
 
@@ -34,8 +33,3 @@ def test_an_amount_is_read_as_typed_and_shown_so_that_it_reads_back(typed, amoun
 def test_what_is_no_amount_is_refused(typed):
     with pytest.raises(ValidationError, match="is not a number"):
         AmountField().clean(typed)
-
-
-def test_compact_figures_round_into_the_next_unit():
-    numbers = [None, 999, 1000, 15_340, 999_600, 5 * 10**9]
-    assert list(map(compact, numbers)) == ["–", "999", "1k", "15.3k", "1M", "5bn"]

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from desk.figures import counted
 from desk.proposals import Proposal
 
 
@@ -34,11 +35,8 @@ def verdict_on(proposal: Proposal) -> Verdict:
         return Verdict("good", "Delivered", "The contract has reached this quantity already.")
     if not proposal.missing:
         spare = f"{available - need:,} to spare" if available > need else "none to spare"
-        more = " more" if proposal.delivered else ""
-        noun = "impression" + "s" * (need != 1)
-        return Verdict(
-            "good", "It fits", f"You can guarantee {need:,}{more} {noun} {where}, with {spare}."
-        )
+        wanted = counted(need, "more impression" if proposal.delivered else "impression")
+        return Verdict("good", "It fits", f"You can guarantee {wanted} {where}, with {spare}.")
     short = f"{'Only ' if available else ''}{left} left {where}"
     if proposal.standing:
         sentence = f"{short}; it keeps its claim to {need:,}, but may fall short."

@@ -4,21 +4,19 @@ from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
-from django.template.defaultfilters import pluralize
 
-from desk.admin.base import ListAdmin
-from desk.badges import badge
+from desk.admin.revocable import RevocableAdmin
 from desk.reports.links import address_of, revoke_links
 from desk.reports.models import ReportLink
 
 
 @admin.register(ReportLink)
-class ReportLinkAdmin(ListAdmin):
+class ReportLinkAdmin(RevocableAdmin):
     purpose = "A link lets an advertiser read their own figures, until you revoke it."
     list_display = ["advertiser", "label", "show_spend", "created", "state"]
     list_select_related = ["advertiser"]
     search_fields = ["advertiser__name", "label"]
-    actions = ["revoke"]
+    noun = "link"
     change_form_outer_before_template = "reports/link_address.html"
 
     def get_fields(self, request: HttpRequest, obj: ReportLink | None = None) -> list[str]:
@@ -36,16 +34,8 @@ class ReportLinkAdmin(ListAdmin):
             context["address"] = address_of(link, request)
         return super().render_change_form(request, context, *args, **kwargs)
 
+    def revoke_all(self, chosen: QuerySet[ReportLink]) -> int:
+        return revoke_links(chosen)
+
     def response_add(self, request: HttpRequest, obj: ReportLink, *_: Any) -> HttpResponse:
         return redirect("admin:reports_reportlink_change", obj.pk)
-
-    @admin.display(description="Status", ordering="revoked")
-    def state(self, link: ReportLink) -> str:
-        return badge("Revoked") if link.revoked else badge("Active", "good")
-
-    @admin.action(description="Revoke the selected links", permissions=["change"])
-    def revoke(self, request: HttpRequest, links: QuerySet[ReportLink]) -> None:
-        for link in links.filter(revoked=None).select_related("advertiser"):
-            self.log_change(request, link, "Revoked.")
-        count = revoke_links(links)
-        self.message_user(request, f"Revoked {count:,} link{pluralize(count)}.")
