@@ -8,7 +8,8 @@ import numpy as np
 from campaigns import clock
 from campaigns.models import Contract
 from campaigns.targeting import Targeting
-from desk.reports.money import Currency, value
+from desk.reports.currency import Currency
+from desk.reports.money import value
 from inventory.enquiry import Enquiry
 from inventory.offers import Change, Offer, offers
 from inventory.quotes import Quote, quote, stock_for

@@ -85,10 +85,8 @@ def _xlsx_text(text: str) -> str:
 
 WRITERS: dict[str, Callable[[Rows], bytes]] = {"csv": csv_bytes, "xlsx": xlsx_bytes}
 
-_CONTENT_TYPES = {
-    "csv": "text/csv; charset=utf-8",
-    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-}
+XLSX_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+_CONTENT_TYPES = {"csv": "text/csv; charset=utf-8", "xlsx": XLSX_TYPE}
 
 
 def download(rows: Rows, name: str, file_format: str = "csv") -> HttpResponse:

@@ -21,7 +21,8 @@ from desk.admin.history import WithHistory
 from desk.admin.steps import step_page
 from desk.badges import badge, status_badge
 from desk.imports.export import contract_rows
-from desk.reports.money import Currency, describe_price, value
+from desk.reports.currency import Currency
+from desk.reports.money import describe_price, value
 from desk.spreadsheets import download
 from desk.steps import take_step
 from inventory.lifecycle import delete_contract

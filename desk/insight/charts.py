@@ -51,8 +51,3 @@ class Chart:
                 {"label": s.label, "style": s.style, "values": s.values} for s in self.drawn
             ],
         }
-
-
-def days_between(first: date, last: date) -> list[date]:
-    """Both included."""
-    return [date.fromordinal(n) for n in range(first.toordinal(), last.toordinal() + 1)]

@@ -9,6 +9,7 @@ from django.db.models import QuerySet, Sum
 from campaigns.models import Contract, Delivery
 from campaigns.names import DAYPART, PLACEMENT
 from desk.insight.describing import NOT_RECORDED, attributes_of, segment_label
+from desk.reports.selection import heading
 from inventory.history import segment_values
 from inventory.segments import Segments
 
@@ -52,8 +53,7 @@ def by_audience(contract: Contract) -> list[Breakdown]:
     counts = [row[2:] for row in rows]
     labels = {"Segment": [segment_label(values) for values in stored]}
     for name in attributes_of(Segments(segments)) or [PLACEMENT]:
-        title = name.replace("_", " ").capitalize()
-        labels.setdefault(title, [values.get(name, NOT_RECORDED) for values in segments])
+        labels.setdefault(heading(name), [values.get(name, NOT_RECORDED) for values in segments])
     return [_added_up(title, zip(names, counts, strict=True)) for title, names in labels.items()]
 
 

@@ -8,7 +8,8 @@ from django.db.models import Sum
 
 from campaigns.models import Contract, DailyTotal
 from desk.insight.sold import sold_by_contract, supply_by_day
-from desk.reports.money import Currency, charge, earned
+from desk.reports.currency import Currency
+from desk.reports.money import charge, earned
 from inventory.models import Fill
 from inventory.stock import Stock
 

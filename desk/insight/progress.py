@@ -5,8 +5,9 @@ from datetime import date, timedelta
 from itertools import accumulate
 
 from campaigns.wording import long_date
-from desk.insight.charts import Chart, Series, days_between
+from desk.insight.charts import Chart, Series
 from desk.insight.pacing import Pacing
+from desk.reports.periods import Period
 
 #: A chart has no more days than this. A longer flight shows the part around today.
 MAX_DAYS = 1500
@@ -41,9 +42,8 @@ class Progress:
         first, last = min(known).toordinal(), max(known).toordinal()
         around_today = self.pacing.today.toordinal() - MAX_DAYS // 2
         first = max(first, min(around_today, last - MAX_DAYS + 1))
-        return days_between(
-            date.fromordinal(first), date.fromordinal(min(last, first + MAX_DAYS - 1))
-        )
+        last = min(last, first + MAX_DAYS - 1)
+        return Period(date.fromordinal(first), date.fromordinal(last)).days()
 
     def running_total(self) -> Chart:
         pacing, days = self.pacing, self.days

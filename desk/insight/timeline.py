@@ -13,8 +13,9 @@ from campaigns.models import DailyTotal, Delivery, Preferences, Segment
 from campaigns.names import DAYPART, PLACEMENT
 from campaigns.targeting import Targeting
 from campaigns.wording import date_span
-from desk.insight.charts import Chart, Series, days_between
+from desk.insight.charts import Chart, Series
 from desk.insight.sold import sold_by_segment
+from desk.reports.periods import Period
 from engine.arrays import Floats
 from inventory.history import past_traffic, segment_values
 from inventory.segments import Segments, matching_days
@@ -50,7 +51,7 @@ class Timeline:
             f"Impressions a day on {self.targeting.describe()}. {totals['expected']:,} are "
             f"expected {date_span(self.today, self.last_day)}; {totals['sellable']:,} of them are "
             f"sellable and {totals['sold']:,} are sold.",
-            days_between(self.today - timedelta(days=len(past)), self.last_day),
+            Period(self.today - timedelta(days=len(past)), self.last_day).days(),
             [
                 Series.of("History", "reference", [*self.history, *ahead]),
                 Series.of("Expected", "dashed", [*past, *self.expected]),
@@ -142,7 +143,7 @@ def _delivered(today: date, targeting: Targeting, span: int) -> Floats:
     else:
         totals = DailyTotal.objects.filter(date__range=(first, today))
         sums = dict(totals.values_list("date").annotate(Sum("impressions")))
-    return np.array([sums.get(day, 0) for day in days_between(first, today)], dtype=float)
+    return np.array([sums.get(day, 0) for day in Period(first, today).days()], dtype=float)
 
 
 def _apart_from_daypart(targeting: Targeting) -> Targeting:

@@ -7,7 +7,8 @@ from itertools import groupby
 from campaigns import clock
 from campaigns.models import Advertiser, Contract
 from desk.reports.counts import delivering
-from desk.reports.money import Accrual, Currency, accruals, describe_price
+from desk.reports.currency import Currency
+from desk.reports.money import Accrual, accruals, describe_price
 from desk.reports.periods import Period
 from desk.reports.selection import Selection
 

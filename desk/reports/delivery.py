@@ -10,7 +10,8 @@ from typing import Any
 from campaigns.models import Contract, Creative
 from campaigns.names import WEEKDAY, WEEKDAYS
 from desk.reports.counts import Count, delivering, detailed_counts, needs_detail
-from desk.reports.money import Accrual, Currency, accruals
+from desk.reports.currency import Currency
+from desk.reports.money import Accrual, accruals
 from desk.reports.selection import ADVERTISER, CONTRACT, CREATIVE, DAY, Selection
 
 NOT_RECORDED = "(not recorded)"

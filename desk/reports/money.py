@@ -13,8 +13,6 @@ from decimal import Decimal
 from campaigns.models import Contract, DailyTotal
 from desk.reports.currency import EXACT, Currency
 
-__all__ = ["Accrual", "Currency", "accruals", "charge", "describe_price", "earned", "value"]
-
 Pricing = Contract.Pricing
 
 

@@ -11,10 +11,11 @@ from campaigns.wording import listed
 from desk.pages import render_page, staff_page
 from desk.reports.billing import statement
 from desk.reports.counts import undated_impressions
+from desk.reports.currency import Currency
 from desk.reports.delivery import delivery_report
 from desk.reports.exports import report_file, statement_file
 from desk.reports.forms import ReportForm, StatementForm
-from desk.reports.money import Currency, describe_price, value
+from desk.reports.money import describe_price, value
 from desk.reports.screen import screen
 from desk.reports.selection import groupings
 

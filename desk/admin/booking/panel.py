@@ -19,12 +19,13 @@ from desk.admin.booking.verdict import Verdict, bar_of, verdict_on
 from desk.forms import AmountField
 from desk.pages import staff_page
 from desk.proposals import propose
-from desk.reports.money import Currency
+from desk.reports.currency import Currency
+from desk.reports.selection import ATTRIBUTE
 from engine.flow import SolverError
 from inventory.quotes import by_value, by_week
 from scheduling.previews import importance_effect
 
-#: `by` is this, or `attribute:` and a name.
+#: `by` is this, or `ATTRIBUTE` and a name.
 WEEK = "week"
 
 _UNCHECKED = "Availability could not be worked out just now. Try again in a moment."
@@ -75,7 +76,7 @@ def quote_context(question: Question) -> dict[str, Any]:
 def breakdown_context(question: Question, by: str) -> dict[str, Any]:
     if question.fault:
         return {}
-    attributes = {f"attribute:{name}": name for name in Vocabulary.load().values}
+    attributes = {ATTRIBUTE + name: name for name in Vocabulary.load().values}
     by = by if by in attributes else WEEK
     try:
         if by == WEEK:

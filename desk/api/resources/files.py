@@ -5,10 +5,9 @@ from typing import Any
 from drf_spectacular.types import OpenApiTypes
 from rest_framework import serializers
 
-from desk.spreadsheets import WRITERS
+from desk.spreadsheets import WRITERS, XLSX_TYPE
 
 JSON = "json"
-_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
 def money(**options: Any) -> serializers.DecimalField:
@@ -24,5 +23,5 @@ def json_or_file(serializer: type) -> dict[Any, Any]:
     return {
         (200, "application/json"): serializer,
         (200, "text/csv"): OpenApiTypes.STR,
-        (200, _XLSX): OpenApiTypes.BINARY,
+        (200, XLSX_TYPE): OpenApiTypes.BINARY,
     }

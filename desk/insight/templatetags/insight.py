@@ -11,9 +11,11 @@ from django import template
 from campaigns.targeting import Targeting
 from desk.insight.audiences import only
 from desk.insight.shares import Row
-from desk.reports.money import Currency
+from desk.reports.currency import Currency
+from desk.reports.selection import heading
 
 register = template.Library()
+register.filter("spelled", heading)
 
 #: insight.css has a colour for each step from 0 to this.
 HOTTEST = 5
@@ -64,12 +66,6 @@ def duration(span: timedelta) -> str:
 @register.filter
 def whole_money(amount: Decimal, currency: Currency) -> str:
     return currency.format_whole(amount)
-
-
-@register.filter
-def spelled(attribute: str) -> str:
-    """`device_category` is `Device category`."""
-    return attribute.replace("_", " ").capitalize()
 
 
 @register.filter

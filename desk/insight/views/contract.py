@@ -9,7 +9,8 @@ from desk.insight.headlines import Rate, click_rate
 from desk.insight.pacing import pacings
 from desk.insight.progress import progress
 from desk.pages import render_page, staff_page
-from desk.reports.money import Currency, describe_price, earned, value
+from desk.reports.currency import Currency
+from desk.reports.money import describe_price, earned, value
 
 
 @staff_page("campaigns.view_contract")

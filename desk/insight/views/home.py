@@ -14,7 +14,7 @@ from desk.insight.gain import gain
 from desk.insight.pacing import pacings
 from desk.insight.timeline import timeline
 from desk.pages import render_page, staff_page
-from desk.reports.money import Currency
+from desk.reports.currency import Currency
 from inventory.forecasting import load_outlook
 from inventory.stock import take_stock
 

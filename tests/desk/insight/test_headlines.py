@@ -6,7 +6,7 @@ import pytest
 from campaigns import clock
 from desk.insight.first_steps import first_steps
 from desk.insight.headlines import Rate, Revenue, click_rate, fill_rate, revenue, sell_through
-from desk.reports.money import Currency
+from desk.reports.currency import Currency
 from inventory.fill import add_fill
 from inventory.models import Fill
 from inventory.stock import take_stock

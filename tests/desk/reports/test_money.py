@@ -2,7 +2,8 @@ from decimal import Decimal
 
 import pytest
 
-from desk.reports.money import Currency, describe_price, earned, value
+from desk.reports.currency import Currency
+from desk.reports.money import describe_price, earned, value
 from tests.factories import booked, contract, day, deliver
 
 pytestmark = pytest.mark.django_db
