@@ -1,1 +1,5 @@
-"""What staff use: admin pages, reports, file import, commands and the management API."""
+"""What staff use.
+
+`admin`, `insight`, `reports`, `imports`, `api` and `management` are the ways in. `selling` and
+`editing` hold the plain functions behind the admin's forms. The modules here are shared by all.
+"""

@@ -7,7 +7,7 @@ from django.core.exceptions import ValidationError
 
 from campaigns.models import Ad, Creative
 from campaigns.models.creative import CLICK_MACRO
-from desk import kept_images
+from desk.editing import kept_images
 from desk.forms import Styled
 
 AD_FIELDS = [

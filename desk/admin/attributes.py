@@ -9,7 +9,7 @@ from campaigns.models import Attribute
 from campaigns.names import attribute_name, attribute_value
 from campaigns.wording import listed
 from desk.admin.base import WritingAdmin
-from desk.attributes import delete_attribute, save_attribute
+from desk.editing.attributes import delete_attribute, save_attribute
 
 
 class AttributeForm(forms.ModelForm):  # type: ignore[type-arg]

@@ -10,9 +10,9 @@ from unfold.admin import ModelAdmin
 
 from campaigns.errors import Refusal
 from campaigns.locks import INVENTORY, locked
-from desk.clashes import clashes_refused
+from desk.editing.clashes import clashes_refused
+from desk.editing.stale import fingerprint, require_unchanged
 from desk.forms import add_refusal
-from desk.stale import fingerprint, require_unchanged
 
 _REFUSAL = "desk.refusal"
 

@@ -23,8 +23,8 @@ from desk.badges import badge, status_badge
 from desk.imports.export import contract_rows
 from desk.reports.currency import Currency
 from desk.reports.money import describe_price, value
+from desk.selling.steps import take_step
 from desk.spreadsheets import download
-from desk.steps import take_step
 from inventory.lifecycle import delete_contract
 
 Status = Contract.Status

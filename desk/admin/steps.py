@@ -10,7 +10,7 @@ from campaigns.models import Contract
 from desk.admin.holds import HoldField, suggested_hold
 from desk.forms import add_refusal
 from desk.pages import render_page, staff_page
-from desk.steps import outcome, step_to, take_step
+from desk.selling.steps import outcome, step_to, take_step
 
 Status = Contract.Status
 

@@ -3,7 +3,8 @@
 from django import template
 
 from campaigns.wording import long_date
-from desk import badges, figures, steps
+from desk import badges, figures
+from desk.selling import steps
 
 register = template.Library()
 

@@ -7,9 +7,9 @@ from django import forms
 from django.http import QueryDict
 
 from campaigns.models import Contract, Creative
-from desk import kept_images
 from desk.admin.ad_form import AD_FIELDS, AdForm
-from desk.stale import fingerprint
+from desk.editing import kept_images
+from desk.editing.stale import fingerprint
 
 PREFIX = "creatives"
 #: More would pass Django's limit on the fields of one post. The rest have their own pages.

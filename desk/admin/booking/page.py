@@ -15,11 +15,11 @@ from desk.admin.booking.creatives import MAX_SHOWN, creative_rows
 from desk.admin.booking.form import ContractForm
 from desk.admin.booking.question import Question, sizes_text
 from desk.admin.holds import suggested_hold
-from desk.copies import copy_of, renewal_of
 from desk.forms import add_refusal
 from desk.pages import parse_id, render_page
-from desk.sales import sell
-from desk.steps import outcome
+from desk.selling.copies import copy_of, renewal_of
+from desk.selling.sales import sell
+from desk.selling.steps import outcome
 from inventory.enquiry import sizes_of
 from inventory.errors import Stale
 from inventory.orders import Order

@@ -18,9 +18,9 @@ from desk.admin.booking.question import Question
 from desk.admin.booking.verdict import Verdict, bar_of, verdict_on
 from desk.forms import AmountField
 from desk.pages import staff_page
-from desk.proposals import propose
 from desk.reports.currency import Currency
 from desk.reports.selection import ATTRIBUTE
+from desk.selling.proposals import propose
 from engine.flow import SolverError
 from inventory.quotes import by_value, by_week
 from scheduling.previews import importance_effect

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from desk.figures import counted
-from desk.proposals import Proposal
+from desk.selling.proposals import Proposal
 
 
 @dataclass(frozen=True)

@@ -86,7 +86,7 @@ def test_a_busy_database_is_a_refusal(admin_client, monkeypatch):
     def busy(*_):
         raise OperationalError("database is locked")
 
-    monkeypatch.setattr("desk.sales.book", busy)
+    monkeypatch.setattr("desk.selling.sales.book", busy)
     assert "Try again" in errors(admin_client.post(ADD, terms()))["__all__"]
 
 

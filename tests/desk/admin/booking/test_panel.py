@@ -113,7 +113,7 @@ def test_a_solver_failure_is_not_shown_as_availability(ask, sections, monkeypatc
     def fail(*_):
         raise SolverError("INFEASIBLE")
 
-    monkeypatch.setattr("desk.proposals.quote", fail)
+    monkeypatch.setattr("desk.selling.proposals.quote", fail)
     text = ask().text
     assert "could not be worked out" in text
     assert "INFEASIBLE" not in text

@@ -3,7 +3,7 @@ from datetime import UTC, date, datetime
 import pytest
 
 from campaigns import clock
-from desk.copies import copy_of, renewal_of
+from desk.selling.copies import copy_of, renewal_of
 from tests.factories import contract
 
 

@@ -3,7 +3,7 @@ from datetime import timedelta
 from django.core.files.storage import default_storage
 
 from campaigns import clock
-from desk.kept_images import fetch, keep
+from desk.editing.kept_images import fetch, keep
 from tests.desk.admin.posts import png, upload
 
 

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from campaigns.locks import INVENTORY, locked
 from campaigns.models import Advertiser, Contract, Creative
 from campaigns.validation import validate
-from desk.clashes import clashes_refused
-from desk.stale import require_unchanged
+from desk.editing.clashes import clashes_refused
+from desk.editing.stale import require_unchanged
 from inventory.booking import book
 from inventory.orders import Order
 

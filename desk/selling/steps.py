@@ -6,7 +6,7 @@ from datetime import datetime
 from campaigns import clock
 from campaigns.locks import INVENTORY, locked
 from campaigns.models import Contract
-from desk.clashes import clashes_refused
+from desk.editing.clashes import clashes_refused
 from inventory.errors import Stale
 from inventory.lifecycle import NEXT_STATUSES, change_status
 

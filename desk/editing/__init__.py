@@ -1,0 +1,1 @@
+"""What makes an edit safe: it overwrites no colleague, breaks no rule and loses no upload."""

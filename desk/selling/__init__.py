@@ -1,0 +1,1 @@
+"""What a seller does with a contract: propose it, sell it, move it on, and renew or copy it."""
