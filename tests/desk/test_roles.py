@@ -8,7 +8,8 @@ from adlot.theme import MENU
 from campaigns.models import Attribute, Constraint, Contract, HouseAd, Placement
 from desk.roles import AD_OPERATIONS, PERMISSIONS, ROLES, SALES, VIEWER, create_roles
 from inventory.models import Adjustment
-from tests.desk.admin.posts import member_of, url_of
+from tests.desk.admin.posts import url_of
+from tests.desk.staff import staff
 from tests.factories import booked, day, traffic
 
 pytestmark = pytest.mark.django_db
@@ -52,13 +53,13 @@ def test_every_admin_is_in_the_table_or_left_to_superusers():
 
 
 def test_a_viewer_can_open_every_form(client, rows):
-    client.force_login(member_of(VIEWER))
+    client.force_login(staff(VIEWER))
     assert {client.get(url_of(row)).status_code for row in rows} == {200}
 
 
 @pytest.mark.parametrize("role", ROLES)
 def test_a_role_writes_only_its_own(client, rows, role):
-    user = member_of(role)
+    user = staff(role)
     client.force_login(user)
     for row in rows:
         app, name = row._meta.app_label, row._meta.model_name
@@ -73,7 +74,7 @@ def test_the_menu_offers_a_role_exactly_the_pages_that_it_can_open(client):
     everything = {reverse(entry.url_name) for entries in MENU.values() for entry in entries}
     opened = set()
     for role in VIEWER, SALES, AD_OPERATIONS:  # Each has all the rights of the one before.
-        client.force_login(member_of(role))
+        client.force_login(staff(role))
         menu = client.get("/admin/campaigns/segment/").context["sidebar_navigation"]
         offered = {item["link"] for group in menu for item in group["items"]}
         assert offered > opened
@@ -83,7 +84,7 @@ def test_the_menu_offers_a_role_exactly_the_pages_that_it_can_open(client):
 
 
 def test_a_viewer_takes_no_step(client, rows):
-    client.force_login(member_of(VIEWER))
+    client.force_login(staff(VIEWER))
     pause = reverse("admin:campaigns_contract_status", args=[rows[0].pk, "paused"])
     assert client.post(pause).status_code == 403
     client.post("/admin/campaigns/contract/", {"action": "pause", "_selected_action": rows[0].pk})

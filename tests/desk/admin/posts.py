@@ -3,13 +3,11 @@
 from html.parser import HTMLParser
 from io import BytesIO
 
-from django.contrib.auth.models import Group, User
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 from PIL import Image
 
 from campaigns.models import Advertiser
-from desk.roles import create_roles
 from tests.factories import day
 
 ADD = "/admin/campaigns/contract/add/"
@@ -17,13 +15,6 @@ ADD = "/admin/campaigns/contract/add/"
 
 def url_of(row, view="change"):
     return reverse(f"admin:{row._meta.app_label}_{row._meta.model_name}_{view}", args=[row.pk])
-
-
-def member_of(role):
-    create_roles()
-    user = User.objects.create_user(role.lower().replace(" ", "-"), is_staff=True)
-    user.groups.add(Group.objects.get(name=role))
-    return user
 
 
 def terms(**fields):

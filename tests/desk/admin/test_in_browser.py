@@ -11,7 +11,8 @@ from campaigns.vocabulary import adopt
 from desk.roles import AD_OPERATIONS, SALES, VIEWER
 from inventory.models import Adjustment
 from tests.browser import accessibility_violations
-from tests.desk.admin.posts import ADD, member_of, png, url_of
+from tests.desk.admin.posts import ADD, png, url_of
+from tests.desk.staff import staff
 from tests.factories import booked, day, deliver, placement, text_ad, traffic
 
 pytestmark = [pytest.mark.browser, pytest.mark.usefixtures("live_server", "sections")]
@@ -32,7 +33,7 @@ def flight(first=1, last=10):
 
 def test_a_sellers_day(page_as):
     booked(4000, 0, 10, "section=sports", name="Rival")
-    page = page_as(member_of(SALES))
+    page = page_as(staff(SALES))
     page.goto(ADD)
     verdict = page.locator("[data-verdict]")
 
@@ -126,7 +127,7 @@ def test_each_roles_limits(page_as, browser_problems):
     browser_problems.expect("status of 403")
     sold = booked(8000, name="Spring")
 
-    viewer = page_as(member_of(VIEWER))
+    viewer = page_as(staff(VIEWER))
     viewer.goto(url_of(sold))
     expect(viewer.locator("[data-verdict]")).to_contain_text("It fits")
     expect(viewer.get_by_label("Impressions")).to_be_disabled()
@@ -134,12 +135,12 @@ def test_each_roles_limits(page_as, browser_problems):
     viewer.goto(ADD)
     expect(viewer.get_by_role("heading")).to_have_text("Your role does not allow this")
 
-    seller = page_as(member_of(SALES))
+    seller = page_as(staff(SALES))
     seller.goto(url_of(placement()))
     expect(seller.get_by_role("button", name="Save")).to_have_count(0)
     assert seller.goto("/admin/inventory/adjustment/add/").status == 403
 
-    operator = page_as(member_of(AD_OPERATIONS))
+    operator = page_as(staff(AD_OPERATIONS))
     operator.goto(f"/admin/inventory/adjustment/add/?start={day(1)}&end={day(10)}&reason=Outage")
     operator.get_by_label("Multiply by").fill("0.5")
     press(operator, "Save")

@@ -4,7 +4,7 @@ from campaigns.models import Advertiser
 from desk.roles import AD_OPERATIONS
 from tests.desk.api.clients import client_of
 from tests.desk.reports.conftest import sales
-from tests.desk.reports.people import staff
+from tests.desk.staff import staff
 from tests.factories import day, traffic
 
 __all__ = ["sales"]

@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 from campaigns.models import Advertiser
 from tests.browser import accessibility_violations
 from tests.desk.api.clients import bearer
-from tests.desk.reports.people import SCRIPT
+from tests.desk.reports.crowd import SCRIPT
 
 pytestmark = pytest.mark.browser
 

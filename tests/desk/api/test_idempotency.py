@@ -12,7 +12,7 @@ from desk.api.models import Receipt
 from desk.api.tasks import clear_old_receipts
 from desk.roles import SALES
 from tests.desk.api.clients import client_of, outcome
-from tests.desk.reports.people import staff
+from tests.desk.staff import staff
 
 KEY = {"Idempotency-Key": "order-1"}
 

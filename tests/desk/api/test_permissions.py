@@ -5,7 +5,7 @@ from campaigns.models import Constraint
 from desk.api.urls import router
 from desk.roles import AD_OPERATIONS, SALES, VIEWER
 from tests.desk.api.clients import Client, client_of, outcome
-from tests.desk.reports.people import staff
+from tests.desk.staff import staff
 from tests.factories import booked
 
 pytestmark = pytest.mark.django_db

@@ -10,7 +10,7 @@ from desk.api.models import Token
 from desk.api.tokens import issue
 from desk.roles import AD_OPERATIONS, SALES
 from tests.desk.api.clients import Client, bearer
-from tests.desk.reports.people import staff
+from tests.desk.staff import staff
 
 pytestmark = pytest.mark.django_db
 TOKENS = "/admin/api/token/"

@@ -2,13 +2,11 @@
 
 from datetime import timedelta
 
-from django.contrib.auth.models import Group, User
 from django.urls import reverse
 
 from campaigns import clock
 from campaigns.delivery import add_delivery
 from campaigns.models import Advertiser, Constraint, Delivery, Preferences
-from desk.roles import create_roles
 from inventory.booking import book
 from inventory.models import Adjustment
 from scheduling.models import Run
@@ -24,13 +22,6 @@ SITE_PAGES = ("attention", "calendar", "forecast", "backtest", "schedule", "runs
 def addresses(contract=None):
     pages = [reverse("admin:index"), *(reverse(f"insight:{name}") for name in SITE_PAGES)]
     return [*pages, reverse("insight:contract", args=[contract.pk])] if contract else pages
-
-
-def staff(role=None):
-    create_roles()
-    user = User.objects.create(username=role or "nobody", is_staff=True)
-    user.groups.set(Group.objects.filter(name=role))
-    return user
 
 
 def busy_site():

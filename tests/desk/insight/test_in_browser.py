@@ -8,7 +8,8 @@ from playwright.sync_api import expect
 from scheduling.models import Run
 from scheduling.runs import publish, publish_due
 from tests.browser import accessibility_violations
-from tests.desk.insight.sites import SCRIPT, addresses, busy_site, staff
+from tests.desk.insight.sites import SCRIPT, addresses, busy_site
+from tests.desk.staff import staff
 from tests.factories import booked, day, traffic
 
 pytestmark = pytest.mark.browser

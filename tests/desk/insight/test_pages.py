@@ -16,7 +16,8 @@ from desk.roles import AD_OPERATIONS, SALES
 from engine import flow
 from scheduling.models import Projection, Run
 from scheduling.runs import publish, publish_due
-from tests.desk.insight.sites import SCRIPT, addresses, busy_site, staff
+from tests.desk.insight.sites import SCRIPT, addresses, busy_site
+from tests.desk.staff import staff
 from tests.factories import booked, contract, day, history, placement, text_ad, traffic
 
 pytestmark = pytest.mark.usefixtures("monday")
@@ -143,13 +144,14 @@ def test_pages_need_a_login_and_a_role(client):
 
 @pytest.mark.parametrize(("role", "allowed"), [("Sales", False), ("Ad operations", True)])
 def test_only_ad_operations_may_reoptimise(client, role, allowed):
-    client.force_login(staff(role))
+    user = staff(role)
+    client.force_login(user)
     assert ("Re-optimise now" in text_of(client, "insight:schedule")) == allowed
     assert client.get(reverse("insight:reoptimise")).status_code == (405 if allowed else 403)
     assert not Run.objects.exists()
     for _ in range(2):
         client.post(reverse("insight:reoptimise"))
-    assert list(Run.objects.values_list("requested_by", flat=True)) == [role] * allowed
+    assert list(Run.objects.values_list("requested_by", flat=True)) == [user.username] * allowed
 
 
 def test_a_run_can_be_followed_to_its_end(admin_client):

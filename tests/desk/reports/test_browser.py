@@ -7,7 +7,8 @@ from campaigns.models import Advertiser, Contract, Creative, Preferences
 from desk.reports.models import ReportLink
 from desk.roles import SALES
 from tests.browser import accessibility_violations
-from tests.desk.reports.people import SCRIPT, staff
+from tests.desk.reports.crowd import SCRIPT
+from tests.desk.staff import staff
 from tests.factories import deliver
 
 pytestmark = [pytest.mark.browser, pytest.mark.django_db(transaction=True)]

@@ -12,7 +12,7 @@ from desk.reports.models import Subscription
 from desk.reports.tasks import send_daily_mail
 from desk.roles import SALES, VIEWER
 from scheduling.models import Projection
-from tests.desk.reports.people import staff
+from tests.desk.staff import staff
 from tests.factories import booked, day, traffic
 
 

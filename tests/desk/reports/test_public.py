@@ -3,7 +3,7 @@ import pytest
 from desk.reports.forms import AdvertiserReportForm
 from desk.reports.models import ReportLink
 from desk.roles import SALES
-from tests.desk.reports.people import staff
+from tests.desk.staff import staff
 from tests.factories import booked
 
 LINKS = "/admin/reports/reportlink/"

@@ -12,7 +12,8 @@ from python_calamine import CalamineWorkbook
 from campaigns.models import Contract
 from desk.reports.models import ReportLink
 from desk.roles import AD_OPERATIONS, SALES, VIEWER
-from tests.desk.reports.people import crowd, staff
+from tests.desk.reports.crowd import crowd
+from tests.desk.staff import staff
 from tests.factories import booked, day, deliver, segment
 
 pytestmark = pytest.mark.django_db

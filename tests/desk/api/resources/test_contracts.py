@@ -7,7 +7,7 @@ from campaigns import clock
 from campaigns.models import Contract
 from scheduling.models import Projection
 from tests.desk.api.clients import outcome
-from tests.desk.reports.people import crowd
+from tests.desk.reports.crowd import crowd
 from tests.factories import available, booked, day, deliver
 
 

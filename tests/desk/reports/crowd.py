@@ -1,21 +1,10 @@
-"""Staff in each role, and a book too large to read row by row."""
-
-from django.contrib.auth.models import Group, User
+"""Script text, and a book too large to read row by row."""
 
 from campaigns.delivery import add_delivery
 from campaigns.models import Advertiser, Contract, Creative, Delivery
-from desk.roles import create_roles
 from tests.factories import contract, day, segment, text_ad
 
 SCRIPT = '"><script>alert(1)</script><img src=x onerror=alert(1)>'
-
-
-def staff(role, **fields):
-    """With no role, a member of staff who may do nothing."""
-    create_roles()
-    user = User.objects.create_user(f"user{User.objects.count()}", is_staff=True, **fields)
-    user.groups.set(Group.objects.filter(name=role))
-    return user
 
 
 def crowd(count, advertiser=None):
