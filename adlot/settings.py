@@ -180,9 +180,7 @@ EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = _mail.user, _mail.password
 EMAIL_USE_TLS, EMAIL_USE_SSL = _mail.starttls, _mail.tls
 EMAIL_TIMEOUT = 20
 DEFAULT_FROM_EMAIL = SERVER_EMAIL = _read(
-    "ADLOT_MAIL_FROM",
-    services.mail_address,
-    f"adlot@{values.host_of(ADLOT_PUBLIC_URL) or 'localhost'}",
+    "ADLOT_MAIL_FROM", services.mail_address, services.usual_sender(ADLOT_PUBLIC_URL)
 )
 
 # Background work

@@ -10,7 +10,7 @@ from urllib.parse import unquote
 
 import dj_database_url
 
-from adlot.config.values import address
+from adlot.config.values import address, host_of
 
 SQLITE_FILE = "adlot.sqlite3"
 
@@ -80,6 +80,12 @@ def mail_server(text: str) -> MailServer:
         starttls=parts.scheme == "smtp+starttls",
         tls=parts.scheme == "smtps",
     )
+
+
+def usual_sender(public_url: str) -> str:
+    """Newer Pythons reject a bracketed IPv6 address after the @."""
+    host = host_of(public_url)
+    return f"adlot@{host if host and ':' not in host else 'localhost'}"
 
 
 def mail_address(text: str) -> str:
