@@ -1,7 +1,7 @@
 # Needs only make and Python 3.11 to 3.13. Choose another with `make PYTHON=python3.12 ...`.
 PYTHON ?= python3
 BIN := .venv/bin
-PIP := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
 .PHONY: demo install test test-all lint format pins record
 

@@ -66,6 +66,8 @@ def delete_checked(
                 raise Refusal(f"Contracts use “{setting}”, so it stays.")
             if isinstance(setting, Placement) and setting.segments.exists():
                 raise Refusal(f"“{setting}” has traffic, so it stays. Switch it off instead.")
+            if isinstance(setting, Placement) and (ad := setting.house_ads.first()):
+                raise Refusal(f"The house ad “{ad}” is limited to “{setting}”. Change that first.")
             setting.delete()
     except Refusal:
         setting.pk = pk

@@ -3,7 +3,7 @@ from decimal import Decimal
 import pytest
 
 from campaigns.errors import Refusal
-from campaigns.models import Constraint, Placement, Preferences
+from campaigns.models import Constraint, HouseAd, Placement, Preferences
 from inventory.changes import delete_checked, save_checked
 from inventory.errors import WouldBreak
 from inventory.models import Adjustment
@@ -82,6 +82,12 @@ def test_shrinking_a_placement_is_checked(change):
     with pytest.raises(WouldBreak):
         save_checked(_with(stored, change))
     assert Placement.objects.values_list("slots", "active").get() == (3, True)
+
+
+def test_deleting_a_placement_does_not_set_its_house_ads_loose():
+    HouseAd.objects.create(kind="text", text="Subscribe").placements.add(placement())
+    with pytest.raises(Refusal, match="“Subscribe” is limited to “default”"):
+        delete_checked(placement())
 
 
 def test_a_higher_confidence_is_checked():
