@@ -95,7 +95,8 @@ def _room(market: Market) -> Floats:
     room = np.minimum(market.supply[:, None] * market.ceilings, market.quotas)
     total = room.sum(axis=0)
     relative = np.divide(room * (room > 0).sum(axis=0), total, out=room, where=total > 0)
-    return np.clip(relative, *_ROOM_LIMITS)
+    limited: Floats = np.clip(relative, *_ROOM_LIMITS)
+    return limited
 
 
 EXPLORERS: dict[str, Callable[[Situation], Steering]] = {

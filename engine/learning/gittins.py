@@ -57,7 +57,8 @@ def gittins_bonus(clicks: Floats, trials: Floats, horizon: float) -> Floats:
 
 
 def _place(amounts: Floats, grid: Floats) -> Floats:
-    return np.interp(np.log(amounts), np.log(grid), np.arange(len(grid)))
+    places: Floats = np.interp(np.log(amounts), np.log(grid), np.arange(len(grid)))
+    return places
 
 
 @cache

@@ -67,7 +67,7 @@ def _figure(rows: int, columns: int) -> "Figure":
 
 
 def _curves(axes: "Axes", summaries: Mapping[str, Summary], measure: _Measure, title: str) -> None:
-    """Means over the runs, in bands of their 95% intervals."""
+    """Means over the runs. A lone curve gets the band of its 95% interval."""
     for (label, summary), colour in zip(summaries.items(), _COLOURS, strict=False):
         trials = summary.runs[0].trials
         points = np.unique(np.linspace(0, len(trials) - 1, 81).round().astype(int)[1:])
@@ -76,9 +76,8 @@ def _curves(axes: "Axes", summaries: Mapping[str, Summary], measure: _Measure, t
         means, margins = np.array([(each.mean, each.margin or 0) for each in intervals]).T
         marker = "o" if len(points) == 1 else ""
         axes.plot(trials[points], means, color=colour, label=label, marker=marker)
-        axes.fill_between(
-            trials[points], means - margins, means + margins, color=colour, alpha=0.1, lw=0
-        )
+        if len(summaries) == 1:
+            axes.fill_between(trials[points], means - margins, means + margins, alpha=0.15, lw=0)
     axes.set(title=title, xlabel="Page views", ylabel="Click rate (%)")
     axes.xaxis.set_major_formatter("{x:,.0f}")
     axes.locator_params(axis="x", nbins=4)

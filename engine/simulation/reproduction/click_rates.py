@@ -72,6 +72,7 @@ class ClickRateExperiments:
                 summary, printed = self._summary(setup), _PRINTED.get(setup, (None, None))
                 yield Finding(row, "cumulative", summary.cumulative, printed[0])
                 yield Finding(row, "instantaneous", summary.instantaneous, printed[1])
+                yield Finding(row, "share of lift", Interval.of(summary.lift_shares))
 
     def plot(self, figure: int, path: Path) -> None:
         comparisons: Mapping[str, Mapping[str, Summary]] = {

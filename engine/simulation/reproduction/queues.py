@@ -13,7 +13,7 @@ _BIN_WIDTH = 3
 
 def worst_case(p: float) -> list[float]:
     """The probabilities of section 6.5: as many ads at p as fit, and one that takes the rest."""
-    return np.diff(np.minimum(np.arange(math.ceil(1 / p) + 1) * p, 1)).tolist()
+    return [min(p, 1 - place * p) for place in range(math.ceil(1 / p))]
 
 
 class Queues:

@@ -8,8 +8,8 @@ def test_table_2_stands_beside_the_papers(capsys):
     call_command("reproduce", "--only=table-2", "--trials=500", "--runs=2")
     rows = {line.split("|")[1].strip(): line for line in capsys.readouterr().out.splitlines()[2:]}
     assert "5.23 ± 0.08" in rows["Clustering"]
-    assert rows["Clustering"].count("±") == 4
-    assert rows["Adlot's default"].count("±") == 2
+    assert rows["Clustering"].count("±") == 5
+    assert rows["Adlot's default"].count("±") == 3
 
 
 def test_json_and_plots(capsys, tmp_path):
