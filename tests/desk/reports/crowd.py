@@ -1,5 +1,7 @@
 """Script text, and a book too large to read row by row."""
 
+from django.db import connection
+
 from campaigns.delivery import add_delivery
 from campaigns.models import Advertiser, Contract, Creative, Delivery
 from tests.factories import contract, day, segment, text_ad
@@ -18,3 +20,6 @@ def crowd(count, advertiser=None):
     ads = Creative.objects.bulk_create(text_ad(contract=sold) for sold in contracts)
     where = {"date": day(0), "segment_id": segment(placement="top", section="news")}
     add_delivery([Delivery(contract=a.contract, creative=a, impressions=7, **where) for a in ads])
+    if connection.vendor == "postgresql":
+        # Autovacuum cannot see into the test's transaction, and the planner would expect one row.
+        connection.cursor().execute("ANALYZE")
