@@ -53,7 +53,8 @@ def gittins_bonus(clicks: Floats, trials: Floats, horizon: float) -> Floats:
     places = [_place(clicks, _TABLE_CLICKS), _place(scaled, _TABLE_TRIALS)]
     bonus: Floats = np.exp(map_coordinates(_log_bonuses(), places, order=1, mode="nearest"))
     # Past the table's end the bonus falls as 1 / √trials.
-    return bonus / np.sqrt(np.maximum(scaled / _TABLE_TRIALS[-1], 1))
+    bonus /= np.sqrt(np.maximum(scaled / _TABLE_TRIALS[-1], 1))
+    return bonus
 
 
 def _place(amounts: Floats, grid: Floats) -> Floats:

@@ -27,6 +27,13 @@ def press(page, name):
     page.get_by_role("button", name=name, exact=True).click()
 
 
+def violations_once_settled(page):
+    """A panel is dimmed on purpose while it waits for its answer."""
+    page.wait_for_load_state()
+    expect(page.locator(".ad-booking [aria-busy]")).to_have_count(0)
+    return accessibility_violations(page)
+
+
 def flight(first=1, last=10):
     return f"{ADD}?start={day(first)}&end={day(last)}"
 
@@ -56,7 +63,7 @@ def test_a_sellers_day(page_as):
     page.get_by_label("Impressions").press("Enter")
     expect(page.locator("#id_impressions_error")).to_contain_text("“Spring” needs 6,000")
     expect(page.get_by_label("New advertiser")).to_have_value("Harbour Bikes")
-    assert accessibility_violations(page) == []
+    assert violations_once_settled(page) == []
 
     page.get_by_role("button", name="on section news").click()
     expect(verdict).to_contain_text("It fits")
@@ -182,4 +189,4 @@ def test_the_desk_fits_a_phone_in_the_dark(page_as, admin_user):
         page.goto(url)
         expect(page.locator("[aria-busy=true]")).to_have_count(0)
         assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"], url
-        assert accessibility_violations(page) == [], url
+        assert violations_once_settled(page) == [], url
