@@ -11,7 +11,7 @@ from django.db.models import Model, QuerySet
 Counted = TypeVar("Counted", bound=Model)
 
 _BATCH = 500
-_VALUES_AT_ONCE = 999  # What any SQLite takes in one statement.
+VALUES_AT_ONCE = 999  # What any SQLite takes in one statement.
 
 
 def accumulate(
@@ -47,7 +47,7 @@ def insert(model: type[Model], columns: Sequence[str], rows: Iterable[Sequence[o
     one_row = f"({', '.join(['%s'] * len(columns))})"
     adapt, remaining = connection.ops.adapt_datefield_value, iter(rows)
     with connection.cursor() as cursor:
-        while batch := list(islice(remaining, _VALUES_AT_ONCE // len(columns))):
+        while batch := list(islice(remaining, VALUES_AT_ONCE // len(columns))):
             values: list[Any] = [adapt(v) if type(v) is date else v for row in batch for v in row]
             cursor.execute(head + ", ".join([one_row] * len(batch)), values)
 

@@ -50,6 +50,10 @@ class Targeting:
         clauses = (_parse_clause(part) for part in text.split(";") if part.strip())
         return cls(tuple(dict.fromkeys(clauses)))
 
+    @classmethod
+    def only(cls, attribute: str, value: str) -> Self:
+        return cls((Clause(attribute, frozenset([value])),))
+
     @property
     def attributes(self) -> set[str]:
         return {clause.attribute for clause in self.clauses}

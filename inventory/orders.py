@@ -60,7 +60,7 @@ def examine(order: Order, vocabulary: Vocabulary, now: datetime) -> Amendment:
     _check_creatives(order)
 
     kept = list(stored.creatives.all()) if stored else []
-    measured = stored.delivered - stored.delivered_elsewhere if stored else 0
+    measured = stored.delivered_here if stored else 0
     named = {creative.pk for creative in (*order.creatives, *order.removed)}
     creatives = [*(c for c in kept if c.pk not in named), *order.creatives]
     old = _claim(stored, kept, measured, now) if stored else None

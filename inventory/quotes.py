@@ -3,13 +3,11 @@
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
-import numpy as np
-
 from campaigns import clock
 from campaigns.locks import INVENTORY, TRAFFIC, revision
 from campaigns.models import Contract
-from campaigns.names import DAYPART, WEEKDAY, WEEKDAYS
-from campaigns.targeting import Clause, Targeting
+from campaigns.names import DAYPART
+from campaigns.targeting import Targeting
 from campaigns.vocabulary import Vocabulary
 from engine.problem_two import available_by_pulp
 from inventory.enquiry import Enquiry
@@ -126,19 +124,15 @@ def by_value(enquiry: Enquiry, attribute: str, stock: Stock | None = None) -> li
     stock.outlook.require(enquiry.start, enquiry.end)
     parts = []
     for value in busiest_values(stock, enquiry, attribute):
-        only = Targeting((Clause(attribute, frozenset([value])),))
+        only = Targeting.only(attribute, value)
         parts.append(part(stock, value, replace(enquiry, targeting=enquiry.targeting & only)))
     return [found for found in parts if found.matched]
 
 
 def busiest_values(stock: Stock, enquiry: Enquiry, attribute: str) -> list[str]:
-    if attribute == WEEKDAY:
-        return list(WEEKDAYS)
     ask = stock.ask(enquiry)
-    names, codes = stock.outlook.segments.column(attribute)
     views = stock.outlook.sellable[ask.days].sum(axis=0) * ask.segments
-    totals = np.bincount(codes + 1, views, len(names) + 1)[1:]
-    return [names[i] for i in np.argsort(-totals, kind="stable")[:MAX_VALUES] if totals[i] > 0]
+    return stock.outlook.segments.busiest_first(views, attribute)[:MAX_VALUES]
 
 
 def _weeks(start: date, end: date) -> list[tuple[date, date]]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from campaigns.names import WEEKDAY, WEEKDAYS
 from campaigns.targeting import Clause, Targeting
-from engine.arrays import Bools, Ints
+from engine.arrays import Bools, Floats, Ints
 
 Values = Mapping[str, str]
 
@@ -37,6 +37,14 @@ class Segments:
             codes = [places.get(v.get(attribute), -1) for v in self.values]
             self._columns[attribute] = names, np.array(codes, dtype=np.int64)
         return self._columns[attribute]
+
+    def busiest_first(self, traffic: Floats, attribute: str) -> list[str]:
+        """The attribute's values that have any of `traffic`. Weekdays keep their order."""
+        if attribute == WEEKDAY:
+            return list(WEEKDAYS)
+        names, codes = self.column(attribute)
+        totals = np.bincount(codes + 1, traffic, len(names) + 1)[1:]
+        return [names[n] for n in np.argsort(-totals, kind="stable") if totals[n] > 0]
 
     def matching(self, targeting: Targeting) -> Bools:
         """Weekdays belong to days, not segments: see `matching_days`."""

@@ -8,7 +8,7 @@ from functools import lru_cache
 from django.db import connection
 
 from campaigns import clock
-from campaigns.counters import accumulate
+from campaigns.counters import VALUES_AT_ONCE, accumulate
 from campaigns.locks import locked
 from serving.models import Backlog, Batch, Event, Kind, Reason
 from serving.spool import TALLY, Record, Spool, read_records
@@ -19,7 +19,7 @@ from serving.tokens import HOUSE, Ticket
 EVENTS = "events"
 
 _COLUMNS = ("kind", "stored", "date", *Ticket._fields[:-1])
-_ROWS_AT_ONCE = 999 // len(_COLUMNS)  # Any SQLite takes 999 values in one statement.
+_ROWS_AT_ONCE = VALUES_AT_ONCE // len(_COLUMNS)
 
 
 def store_spool(spool: Spool) -> None:

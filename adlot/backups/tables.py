@@ -9,6 +9,8 @@ from typing import IO, Any
 from django.db import connection, models
 from django.db.migrations.loader import MigrationLoader
 
+from campaigns.counters import VALUES_AT_ONCE
+
 Table = type[models.Model]
 
 
@@ -41,7 +43,7 @@ def read_rows(table: Table, columns: list[str], file: Iterable[bytes]) -> int:
     name, listed = quote(table._meta.db_table), ", ".join(quote(str(f.column)) for f in fields)
     insert = f"INSERT INTO {name} ({listed}) VALUES "
     marks, loaders = f"({', '.join(['%s'] * len(fields))})", [_loader(field) for field in fields]
-    size = min(_batch_size(table), 999 // len(fields))  # Any SQLite takes 999 values at once.
+    size = min(_batch_size(table), VALUES_AT_ONCE // len(fields))
     lines, count = iter(file), 0
     with connection.cursor() as cursor:
         cursor.execute(f"DELETE FROM {name}")  # A migration may have added rows.

@@ -157,6 +157,11 @@ class Contract(models.Model):
         return self.status in self.CLAIMING and not lapsed and self.end >= clock.local(now).date()
 
     @property
+    def delivered_here(self) -> int:
+        """The part of `delivered` that has counts by day, and so clicks to go with it."""
+        return self.delivered - self.delivered_elsewhere
+
+    @property
     def full_targeting(self) -> Targeting:
         """The saved targeting and the contract's own rules, which must both hold."""
         saved = Targeting.parse(self.constraint.targeting if self.constraint else "")

@@ -178,5 +178,5 @@ def _export(chosen: QuerySet[Contract], file_format: str) -> HttpResponse:
 
 
 def _click_rate(contract: Contract) -> float | None:
-    measured = contract.delivered - contract.delivered_elsewhere
+    measured = contract.delivered_here
     return contract.clicks / measured if measured else None

@@ -102,7 +102,7 @@ def period(today: date, back: int = 0) -> tuple[date, date]:
 
 def _worth(contract: Contract, currency: Currency, impressions: int, click_rate: float) -> Decimal:
     """What the contract's next `impressions` earn."""
-    shown_here = contract.delivered - contract.delivered_elsewhere
+    shown_here = contract.delivered_here
     if contract.clicks and shown_here:
         click_rate = contract.clicks / shown_here
     after = charge(

@@ -6,7 +6,6 @@ from datetime import date, timedelta
 import numpy as np
 
 from campaigns.targeting import Targeting
-from desk.insight.audiences import busiest_first
 from desk.insight.sold import sold_by_segment, supply_by_day
 from inventory.enquiry import Enquiry
 from inventory.quotes import part
@@ -82,7 +81,7 @@ class Calendar:
         """The attribute's values that have traffic in these weeks, the largest first."""
         segments = self._stock.outlook.segments
         traffic = self._supply.sum(axis=0) * segments.matching(within)
-        return busiest_first(segments, traffic, attribute)
+        return segments.busiest_first(traffic, attribute)
 
     def row(self, targeting: Targeting) -> Row:
         """Quick at any size, because it leaves `available` open."""

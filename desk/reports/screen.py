@@ -11,7 +11,7 @@ from django.utils.http import urlencode
 
 from campaigns import clock
 from campaigns.names import PLACEMENT
-from campaigns.targeting import Clause, Targeting
+from campaigns.targeting import Targeting
 from desk.reports.delivery import DeliveryReport, Row
 from desk.reports.forms import ReportForm
 from desk.reports.periods import Period
@@ -114,7 +114,7 @@ def _narrowed(query: Mapping[str, str], report: DeliveryReport, row: Row) -> str
     if by in (ADVERTISER, CONTRACT, PLACEMENT):
         return _href(query, by=DAY if by == CONTRACT else CONTRACT, sort="", **{by: row.key})
     if attribute:
-        rule = Targeting((Clause(attribute, frozenset([str(row.key)])),))
+        rule = Targeting.only(attribute, str(row.key))
         rules = Targeting.parse(query.get("targeting", "")) & rule
         return _href(query, by=CONTRACT, sort="", targeting=str(rules))
     return ""

@@ -7,7 +7,7 @@ from campaigns import clock
 from campaigns.errors import Refusal
 from campaigns.models import Advertiser, Contract
 from campaigns.names import PLACEMENT, WEEKDAY, attribute_value
-from campaigns.targeting import Clause, Targeting
+from campaigns.targeting import Targeting
 from campaigns.vocabulary import Vocabulary
 from campaigns.wording import suggestion
 from desk.reports.periods import FIRST_DAY, MAX_DAYS, Period, require_in_range
@@ -72,7 +72,7 @@ def select(
         if name not in vocabulary.values[PLACEMENT]:
             hint = suggestion(name, vocabulary.values[PLACEMENT])
             raise Refusal(f"There is no placement “{name[:80]}”. {hint}", PLACEMENT)
-        rules &= Targeting((Clause(PLACEMENT, frozenset([name])),))
+        rules &= Targeting.only(PLACEMENT, name)
     return Selection(_period(start, end, contract), by or DAY, advertiser, contract, rules, sort)
 
 

@@ -57,7 +57,7 @@ def propose(terms: Contract, enquiry: Enquiry, stored: Contract | None = None) -
     """Quote the unsaved `terms`. `stored`, with its totals, is the contract that they edit."""
     stock = stock_for(enquiry)
     answer = quote(enquiry, stock)
-    measured = stored.delivered - stored.delivered_elsewhere if stored else 0
+    measured = stored.delivered_here if stored else 0
     delivered = measured + terms.delivered_elsewhere
     need = max(0, terms.impressions - delivered) if terms.impressions else None
     rate = usual_click_rate(enquiry, stock)

@@ -9,7 +9,6 @@ from typing import Any
 from django import template
 
 from campaigns.targeting import Targeting
-from desk.insight.audiences import only
 from desk.insight.shares import Row
 from desk.reports.currency import Currency
 from desk.reports.selection import heading
@@ -70,7 +69,7 @@ def whole_money(amount: Decimal, currency: Currency) -> str:
 
 @register.filter
 def rule_for(attribute: str, value: str) -> str:
-    return str(only(attribute, value))
+    return str(Targeting.only(attribute, value))
 
 
 @register.filter

@@ -42,7 +42,7 @@ def calendar(request: HttpRequest) -> HttpResponse:
         "page": page,
         "rows": [
             ("All" if within.clauses else "Whole site", weeks.row(within)),
-            *((value, weeks.row(within & audiences.only(by, value))) for value in page),
+            *((value, weeks.row(within & Targeting.only(by, value))) for value in page),
         ],
     }
     return render_page(request, template, title, context)

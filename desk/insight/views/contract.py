@@ -20,7 +20,7 @@ def contract(request: HttpRequest, pk: int) -> HttpResponse:
         raise Http404("There is no such contract.")
     pacing, currency = found[0], Currency.load()
     shown = pacing.contract
-    rate = Rate(shown.clicks, shown.delivered - shown.delivered_elsewhere)
+    rate = Rate(shown.clicks, shown.delivered_here)
     likely_rate = rate.share or click_rate(pacing.today).recent.share or 0
     context = {
         "contract": shown,
