@@ -31,7 +31,8 @@ format: .venv/.installed-requirements-lint
 
 # At a release: stores a site and the public names, which later releases are tested against.
 record: .venv/.installed-requirements-test
-	$(BIN)/python -m pytest --record tests/adlot/test_public_interface.py tests/adlot/backups/test_stored_sites.py
+	$(BIN)/python -m pytest --record tests/adlot/test_public_interface.py \
+		tests/adlot/test_python_names.py tests/adlot/backups/test_stored_sites.py
 
 # After a change to the dependencies in pyproject.toml. With ARGS=--upgrade, takes new releases.
 COMPILE := $(BIN)/uv pip compile pyproject.toml --quiet --universal --python-version 3.11 \
