@@ -2,6 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+PARALLEL := --numprocesses auto --maxprocesses 4 --dist loadfile
 
 .PHONY: demo install test test-all lint format pins record
 
@@ -13,11 +14,11 @@ install: .venv/.installed-requirements
 
 # The tests that need no browser and no service.
 test: .venv/.installed-requirements-test
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m pytest $(PARALLEL) $(ARGS)
 
 # Also needs Chromium, PostgreSQL and Redis.
 test-all: .venv/.installed-requirements-test
-	$(BIN)/python -m pytest -m "" $(ARGS)
+	$(BIN)/python -m pytest $(PARALLEL) -m "" $(ARGS)
 
 lint: .venv/.installed-requirements-lint
 	$(BIN)/ruff check .

@@ -12,12 +12,12 @@ from scheduling.replay.loop import Time
 from scheduling.replay.steps import Step
 from scheduling.replay.world import SEGMENTS, World
 from scheduling.runs import publish_due
+from serving.decision.server import AdServer
+from serving.decision.slots import read_slot
+from serving.events.pruning import prune
+from serving.events.rollup import roll_up
+from serving.events.spool import Spool
 from serving.models import Kind
-from serving.pruning import prune
-from serving.rollup import roll_up
-from serving.server import AdServer
-from serving.slots import read_slot
-from serving.spool import Spool
 
 #: The server stores its events and renews its lease at least this often in a step.
 _ROUNDS = 2

@@ -68,7 +68,7 @@ INSTALLED_APPS = [
     "desk.reports",
     "desk.api",
     "desk.imports",
-    "desk.insight",
+    "desk.dashboards",
 ]
 
 MIDDLEWARE = [

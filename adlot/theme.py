@@ -24,7 +24,7 @@ def _list_of(model: str, title: str, icon: str) -> Entry:
 MENU = {
     "": [
         Entry("Home", "home", "admin:index"),
-        Entry("Needs attention", "flag", "insight:attention", "campaigns.view_contract"),
+        Entry("Needs attention", "flag", "dashboards:attention", "campaigns.view_contract"),
     ],
     "Sell": [
         Entry(
@@ -36,16 +36,16 @@ MENU = {
         _list_of("campaigns.constraint", "Saved targeting", "target"),
     ],
     "Inventory": [
-        Entry("Calendar", "calendar_month", "insight:calendar", "inventory.view_traffic"),
-        Entry("Forecast", "trending_up", "insight:forecast", "inventory.view_traffic"),
-        Entry("Forecast accuracy", "fact_check", "insight:backtest", "inventory.view_traffic"),
+        Entry("Calendar", "calendar_month", "dashboards:calendar", "inventory.view_traffic"),
+        Entry("Forecast", "trending_up", "dashboards:forecast", "inventory.view_traffic"),
+        Entry("Forecast accuracy", "fact_check", "dashboards:backtest", "inventory.view_traffic"),
         _list_of("inventory.adjustment", "Adjustments", "tune"),
     ],
     "Results": [
         _list_of("reports.report", "Delivery report", "monitoring"),
         _list_of("reports.statement", "Billing", "receipt_long"),
         _list_of("reports.reportlink", "Advertiser links", "link"),
-        Entry("Schedule", "grid_on", "insight:schedule", "scheduling.view_schedule"),
+        Entry("Schedule", "grid_on", "dashboards:schedule", "scheduling.view_schedule"),
     ],
     "Site": [
         _list_of("campaigns.placement", "Placements", "web"),
@@ -131,6 +131,6 @@ UNFOLD = {
         },
         "font": {"subtle-light": "#5f6878"},
     },
-    "DASHBOARD_CALLBACK": "desk.insight.views.home.dashboard",
+    "DASHBOARD_CALLBACK": "desk.dashboards.views.home.dashboard",
     "SIDEBAR": {"navigation": navigation},
 }

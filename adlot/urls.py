@@ -7,7 +7,7 @@ from adlot.media import creative_image
 
 urlpatterns = [
     path("", RedirectView.as_view(pattern_name="admin:index")),
-    path("admin/", include("desk.insight.urls")),
+    path("admin/", include("desk.dashboards.urls")),
     path("admin/", admin.site.urls),
     path("api/", include("desk.api.urls")),
     path("reports/", include("desk.reports.urls")),

@@ -13,9 +13,9 @@ def _start() -> WSGIApplication:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "adlot.settings")
     django = get_wsgi_application()
     # These import models, which need Django to be set up.
-    from serving.background import Background
-    from serving.server import AdServer
-    from serving.wsgi import with_ads
+    from serving.decision.background import Background
+    from serving.decision.server import AdServer
+    from serving.http.wsgi import with_ads
 
     server = AdServer()
     Background(server).start()

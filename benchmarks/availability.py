@@ -12,7 +12,7 @@ import numpy as np
 
 from benchmarks.books import Site, small_book
 from benchmarks.cpu import peak_gigabytes, timed
-from engine.availability import Ask, Book
+from engine.availability import Book, EnquiryCells
 from engine.network import Claims, Supply
 from engine.problem_two import available_by_pulp
 
@@ -44,13 +44,13 @@ def large(asks: int = 10) -> None:
     for wanted in 0.6, 0.85, 0.95:
         claims = site.claims(1000, wanted)
         claims = replace(
-            claims, demand=Book(site.supply, claims).filling.received // site.supply.scale
+            claims, demand=Book(site.supply, claims).flow.received // site.supply.scale
         )
         sold = claims.demand.sum() * site.supply.scale / site.supply.units.sum()
         ask = site.ask()
         total, anew = timed(partial(_solved_anew, site.supply, claims, ask))
         book = Book(site.supply, claims)
-        assert book.availability(ask).available == (total - book.filling.total) // site.supply.scale
+        assert book.availability(ask).available == (total - book.flow.total) // site.supply.scale
         answers = [timed(partial(book.availability, site.ask())) for _ in range(asks)]
         seconds = [spent for _, spent in answers]
         print(
@@ -64,9 +64,9 @@ def large(asks: int = 10) -> None:
     print(f"Peak memory: {peak_gigabytes():.2f} GB")
 
 
-def _solved_anew(supply: Supply, claims: Claims, ask: Ask) -> int:
+def _solved_anew(supply: Supply, claims: Claims, ask: EnquiryCells) -> int:
     unbounded = Claims(np.array([10**15]), ask.segments[None], ask.days[None])
-    return Book(supply, claims + unbounded).filling.total
+    return Book(supply, claims + unbounded).flow.total
 
 
 if __name__ == "__main__":

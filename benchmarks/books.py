@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Bools, Ints
-from engine.availability import Ask
+from engine.availability import EnquiryCells
 from engine.caps import cap_for
 from engine.network import Claims, Supply
 
 
-def small_book(seed: int) -> tuple[Supply, Claims, Ask]:
+def small_book(seed: int) -> tuple[Supply, Claims, EnquiryCells]:
     """A few contracts on a few days. Many are multi-slot, and some are already short."""
     rng = np.random.default_rng(seed)
     days, segments, count = rng.integers(1, 13), rng.integers(1, 9), rng.integers(0, 13)
@@ -28,7 +28,11 @@ def small_book(seed: int) -> tuple[Supply, Claims, Ask]:
     flights = np.array([flight() for _ in range(count)], dtype=bool).reshape(count, days)
     alone = ((flights @ views) * eligible).sum(axis=1)
     demand = (alone * rng.uniform(0, rng.uniform(0.3, 1.1), count)).astype(np.int64)
-    return supply, Claims(demand, eligible, flights), Ask(rng.random(segments) < 0.6, flight())
+    return (
+        supply,
+        Claims(demand, eligible, flights),
+        EnquiryCells(rng.random(segments) < 0.6, flight()),
+    )
 
 
 @dataclass
@@ -49,7 +53,7 @@ class Site:
         caps = np.array([cap_for(k) for k in slots])
         return cls(rng, values, Supply.of(np.rint(views) * slots, caps))
 
-    def ask(self) -> Ask:
+    def ask(self) -> EnquiryCells:
         """A flight of 7 to 60 days on a quarter of the values of one or two attributes."""
         rng, days = self.rng, len(self.supply.units)
         segments = np.ones(len(self.values), dtype=bool)
@@ -58,7 +62,9 @@ class Site:
             segments &= np.isin(column, rng.choice(size, max(1, round(size / 4)), replace=False))
         length = rng.integers(7, min(days, 60) + 1)
         first = rng.integers(days - length + 1)
-        return Ask(segments, (np.arange(days) >= first) & (np.arange(days) < first + length))
+        return EnquiryCells(
+            segments, (np.arange(days) >= first) & (np.arange(days) < first + length)
+        )
 
     def claims(self, count: int, sold: float) -> Claims:
         """Contracts that together want the share `sold` of the supply, each by its reach."""

@@ -16,7 +16,7 @@ from benchmarks.forecast_files import read_history
 from benchmarks.forecast_sites import FIRST_DAY, daily_history
 from engine.arrays import Floats
 from engine.forecast import fit
-from engine.forecast.table import tabulate
+from engine.forecast.history_table import tabulate
 
 LEAD, WINDOW = 7, 28
 

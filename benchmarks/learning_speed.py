@@ -10,7 +10,7 @@ from statistics import median
 import numpy as np
 
 from benchmarks.cpu import peak_gigabytes, timed
-from engine.allocation import Market, allocate
+from engine.allocation import AllocationProblem, allocate
 from engine.allocation.printed import solve_printed
 from engine.learning import DEFAULT_ESTIMATOR, DEFAULT_EXPLORER, EXPLORERS, Evidence, decide
 from engine.learning.clustering import aic_penalty, cluster_naive, cluster_plus
@@ -68,7 +68,7 @@ def step() -> None:
     print(f"Peak memory {peak_gigabytes():.2f} GB")
 
 
-def _site(segments: int, contracts: int) -> tuple[Market, Evidence]:
+def _site(segments: int, contracts: int) -> tuple[AllocationProblem, Evidence]:
     """Long-tailed traffic, 80% sold, rates near 0.1%. A contract targets a fifth of 40 sections."""
     rng = np.random.default_rng(0)
     supply = 1e6 / rng.permutation(np.arange(10, segments + 10))
@@ -76,7 +76,7 @@ def _site(segments: int, contracts: int) -> tuple[Market, Evidence]:
     booked = eligible * (0.8 * supply / eligible.sum(axis=1))[:, None]
     shown = rng.poisson(20 * booked)
     clicks = rng.binomial(shown, 0.001 * rng.lognormal(0, 0.4, shown.shape))
-    market = Market(
+    market = AllocationProblem(
         supply=supply,
         caps=rng.choice([1, 0.458], segments),
         eligible=eligible,

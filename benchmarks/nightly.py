@@ -22,8 +22,8 @@ from campaigns.models import Advertiser, Contract, Placement
 from campaigns.segments import segment_ids, segment_key
 from campaigns.targeting import Clause, Targeting
 from campaigns.vocabulary import adopt
+from inventory.availability.stock import take_stock
 from inventory.models import Traffic
-from inventory.stock import take_stock
 from inventory.traffic import Views, replace_traffic
 from scheduling.models import Run
 from scheduling.replay.scratch import scratch_database

@@ -8,9 +8,9 @@ from campaigns import clock
 from campaigns.models import Advertiser, Contract, Creative, HouseAd, Placement
 from campaigns.segments import segment_ids, segment_key
 from campaigns.vocabulary import adopt
-from inventory.booking import book_all
+from inventory.booking import book_together
+from inventory.booking.requests import BookingRequest
 from inventory.models import Traffic
-from inventory.orders import Order
 from inventory.traffic import Views, replace_traffic
 from scheduling.runs import publish
 
@@ -40,7 +40,7 @@ def build(contracts: int) -> list[str]:
     supply = sum(view.pageviews for view in views) * sum(SLOTS.values()) / len(SLOTS)
     advertiser, rng = Advertiser.objects.create(name="Example Ltd"), Random(1)
     ad = {"kind": "text", "text": "Try it today", "click_url": "https://example.com/"}
-    orders = []
+    requests = []
     for number in range(contracts):
         contract = Contract(
             advertiser=advertiser,
@@ -50,8 +50,8 @@ def build(contracts: int) -> list[str]:
             impressions=int(_SOLD * supply / contracts),
             targeting=f"section={'|'.join(rng.sample(ATTRIBUTES['section'], 4))}",
         )
-        orders.append(Order(contract, [Creative(**ad), Creative(**ad)]))
-    book_all(orders)
+        requests.append(BookingRequest(contract, [Creative(**ad), Creative(**ad)]))
+    book_together(requests)
     HouseAd.objects.create(**ad)
     publish()
     return ["&".join(f"{name}={value}" for name, value in key) for key in keys]

@@ -150,8 +150,8 @@ def _report(rounds: list[dict[str, Round]]) -> None:
 
 
 def _time_the_roll_up() -> None:
+    from serving.events.rollup import roll_up
     from serving.models import Event
-    from serving.rollup import roll_up
 
     started, cpu = time.perf_counter(), time.process_time()
     roll_up()

@@ -1,1 +1,5 @@
 """Advertisers, contracts, creatives, targeting, segments and delivery counts."""
+
+import forwarding
+
+forwarding.install()

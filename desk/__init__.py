@@ -1,5 +1,9 @@
 """What staff use.
 
-`admin`, `insight`, `reports`, `imports`, `api` and `management` are the ways in. `selling` and
+`admin`, `dashboards`, `reports`, `imports`, `api` and `management` are the ways in. `selling` and
 `editing` hold the plain functions behind the admin's forms. The modules here are shared by all.
 """
+
+import forwarding
+
+forwarding.install()

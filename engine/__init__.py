@@ -3,3 +3,7 @@
 "The paper" throughout is Nakamura and Abe, "Improvements to the Linear Programming Based
 Scheduling of Web Advertisements".
 """
+
+import forwarding
+
+forwarding.install()

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from engine.arrays import Bools, Ints
-from engine.filling import Filling, demand_units, fill, sum_by
+from engine.claim_flow import ClaimFlow, demand_units, maximum_flow, sum_by
 from engine.network import Claims, DatedNetwork, Network, Supply, build_network, capped
 from engine.sold_out import SoldOut
 
@@ -19,7 +19,7 @@ COST_BUDGET = 4_000_000
 
 
 @dataclass(frozen=True)
-class Ask:
+class EnquiryCells:
     """The paper's constraint t, with dates: its cells are the set Q."""
 
     segments: Bools
@@ -52,15 +52,15 @@ class Book:
         return build_network(self.supply, self.claims)
 
     @cached_property
-    def filling(self) -> Filling:
-        return fill(self.network, self.demand)
+    def flow(self) -> ClaimFlow:
+        return maximum_flow(self.network, self.demand)
 
     @property
     def deficit(self) -> int:
         """The units that no schedule can deliver."""
-        return sum(map(int, self.claims.demand)) * self.supply.scale - self.filling.total
+        return sum(map(int, self.claims.demand)) * self.supply.scale - self.flow.total
 
-    def availability(self, ask: Ask) -> Availability:
+    def availability(self, ask: EnquiryCells) -> Availability:
         inside, limit = self._portion(ask)
         gained, tight_claims, tight_nodes = self._make_room(inside, limit)
         tight_nodes |= self._sold_out.nodes & (inside > 0)
@@ -73,13 +73,13 @@ class Book:
             contenders=np.flatnonzero(self._sold_out.pushed_by(in_the_way)),
         )
 
-    def costs(self, ask: Ask, answer: Availability) -> dict[int, int]:
+    def costs(self, ask: EnquiryCells, answer: Availability) -> dict[int, int]:
         """By contender, how many more impressions `ask` could have without that one claim.
 
         The largest claims come first, and are the only ones if `COST_BUDGET` runs out. Dropping a
         claim only shrinks the minimum cut, so claims outside the cut can be left out altogether.
         """
-        members = np.union1d(answer.contenders, np.flatnonzero(self.filling.tight_claims))
+        members = np.union1d(answer.contenders, np.flatnonzero(self.flow.tight_claims))
         if np.isin(self.network.arc_claim, members, kind="table").sum() > 2 * COST_BUDGET:
             return {}
         unbounded = np.array([answer.reachable + 1])
@@ -91,13 +91,13 @@ class Book:
         for contender in largest_first[:affordable]:
             demand = demand_units(self.supply, claims)
             demand[np.searchsorted(members, contender)] = 0
-            with_ask = fill(network, demand).total
+            with_ask = maximum_flow(network, demand).total
             demand[-1] = 0
-            without_ask = fill(network, demand).total if self.deficit else int(demand.sum())
+            without_ask = maximum_flow(network, demand).total if self.deficit else int(demand.sum())
             costs[contender] = (with_ask - without_ask) // self.supply.scale - answer.available
         return costs
 
-    def _portion(self, ask: Ask) -> tuple[Ints, Ints]:
+    def _portion(self, ask: EnquiryCells) -> tuple[Ints, Ints]:
         """By node, the units that lie inside `ask`, and the most of them that it may take."""
         network = self.network
         units = self.supply.units[np.ix_(ask.days, ask.segments)]
@@ -108,7 +108,7 @@ class Book:
 
     @cached_property
     def _sold_out(self) -> SoldOut:
-        return SoldOut.of(self.network, self.filling)
+        return SoldOut.of(self.network, self.flow)
 
     @cached_property
     def _open_network(self) -> Network:
@@ -117,7 +117,7 @@ class Book:
 
     def _holders(self, nodes: Bools) -> Bools:
         holders = np.zeros(len(self.claims), dtype=bool)
-        holders[self.filling.claim[nodes[self.filling.node]]] = True
+        holders[self.flow.claim[nodes[self.flow.node]]] = True
         return holders
 
     def _make_room(self, inside: Ints, limit: Ints) -> tuple[int, Bools, Bools]:
@@ -126,7 +126,7 @@ class Book:
         Claims outside `movable` stay where they are. Once none of them holds a tight node, no
         augmenting path can pass through them, and the flow is a maximum for the whole book.
         """
-        book, sold_out = self.filling, self._sold_out
+        book, sold_out = self.flow, self._sold_out
         # What a sold-out claim holds of an open node is its whole cap, on every part of that node.
         capped_holders = np.bincount(book.node[sold_out.claims[book.claim]], minlength=len(inside))
         limit = np.where(sold_out.nodes, 0, limit)
@@ -144,13 +144,13 @@ class Book:
 
     def _squeeze(self, movable: Bools, inside: Ints, limit: Ints) -> tuple[int, Bools, Bools]:
         """Re-route the movable claims in favour of the ask: its gain, and the minimum cut."""
-        book, whole = self.filling, self._open_network
+        book, whole = self.flow, self._open_network
         node_count = len(inside)
         fixed = ~movable[book.claim]
         taken = sum_by(book.node[fixed], book.amount[fixed], node_count)
         network = replace(whole.of_arcs(movable[whole.arc_claim]), supply=whole.supply - taken)
         demand = np.append(np.where(movable, book.received, 0), limit.sum() + 1)
-        result = fill(_with_ask(network, len(movable), inside, limit), demand)
+        result = maximum_flow(_with_ask(network, len(movable), inside, limit), demand)
         tight_nodes = result.tight_nodes[:node_count].copy()
         tight_nodes[inside > 0] |= result.tight_nodes[node_count:]
         return result.total - int(demand[:-1].sum()), result.tight_claims[:-1], tight_nodes

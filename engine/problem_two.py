@@ -8,7 +8,7 @@ import math
 import numpy as np
 import pulp
 
-from engine.availability import Ask
+from engine.availability import EnquiryCells
 from engine.caps import CAP_PARTS
 from engine.cbc import solve_with_cbc
 from engine.network import Claims, Supply
@@ -17,7 +17,7 @@ from engine.network import Claims, Supply
 _TOLERANCE = 1e-4
 
 
-def problem_two(supply: Supply, claims: Claims, ask: Ask) -> pulp.LpProblem:
+def problem_two(supply: Supply, claims: Claims, ask: EnquiryCells) -> pulp.LpProblem:
     """Equations (11) to (14), with the caps of inequality (8).
 
     The paper leaves to the ask all that its dummy constraint takes of Q. Under a cap the ask can
@@ -44,7 +44,7 @@ def problem_two(supply: Supply, claims: Claims, ask: Ask) -> pulp.LpProblem:
     return problem
 
 
-def available_by_pulp(supply: Supply, claims: Claims, ask: Ask) -> int:
+def available_by_pulp(supply: Supply, claims: Claims, ask: EnquiryCells) -> int:
     problem = problem_two(supply, claims, ask)
     sold = [variable for variable in problem.variables() if variable.name.startswith("sold_")]
     if not sold:
@@ -54,7 +54,7 @@ def available_by_pulp(supply: Supply, claims: Claims, ask: Ask) -> int:
 
 
 def _subspaces(
-    supply: Supply, claims: Claims, ask: Ask
+    supply: Supply, claims: Claims, ask: EnquiryCells
 ) -> list[tuple[float, float, list[int], bool]]:
     """For each subspace: P_j, p_k, the claims that contain it, and whether it is in Q."""
     units: dict[tuple[int, bytes, bool], int] = {}

@@ -18,7 +18,7 @@ def deliverable(book: Book, importance: Floats) -> Ints:
     for any weights. So ranks serve as costs, and only the claims in the minimum cut take part.
     """
     amounts = book.demand.copy()
-    tight = np.flatnonzero(book.filling.tight_claims)
+    tight = np.flatnonzero(book.flow.tight_claims)
     if not len(tight):
         return amounts
     demand = book.demand[tight]
@@ -36,7 +36,7 @@ def deliverable(book: Book, importance: Floats) -> Ints:
         nodes[network.arc_node],
         np.minimum(network.limit[network.arc_node], demand[network.arc_claim]),
     )
-    graph.solve(int(book.filling.received[tight].sum()))
+    graph.solve(int(book.flow.received[tight].sum()))
     amounts[tight] = graph.on(feeds).reshape(slices.shape).sum(axis=1)
     return amounts
 

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from engine.arrays import Bools
-from engine.filling import Filling
+from engine.claim_flow import ClaimFlow
 from engine.network import Network
 
 
@@ -23,7 +23,7 @@ class SoldOut:
     pushes: csr_array
 
     @classmethod
-    def of(cls, network: Network, filling: Filling) -> Self:
+    def of(cls, network: Network, filling: ClaimFlow) -> Self:
         nodes = ~filling.loose_nodes
         shape = len(filling.received), len(nodes)
 

@@ -1,1 +1,5 @@
 """Traffic, forecast, availability and booking."""
+
+import forwarding
+
+forwarding.install()

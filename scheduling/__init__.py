@@ -1,1 +1,5 @@
 """Builds and publishes schedules."""
+
+import forwarding
+
+forwarding.install()

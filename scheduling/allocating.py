@@ -9,9 +9,9 @@ from scipy.sparse import csr_array
 from campaigns.errors import Refusal
 from campaigns.models import Contract, Preferences
 from campaigns.wording import suggestion
-from engine.allocation import SOLVERS, Market, allocate
+from engine.allocation import SOLVERS, AllocationProblem, allocate
 from engine.arrays import Bools, Floats, Ints
-from engine.closing import Careful, with_care
+from engine.last_day import GuardedProblem, guard_last_day
 from engine.learning import (
     DEFAULT_ESTIMATOR,
     DEFAULT_EXPLORER,
@@ -21,9 +21,9 @@ from engine.learning import (
     Memory,
     decide,
 )
-from inventory.stock import Stock
+from inventory.availability.stock import ImpressionStock
 from scheduling.evidence import EvidenceStore
-from scheduling.table import Table
+from scheduling.probability_table import ProbabilityTable
 
 
 @dataclass(frozen=True)
@@ -50,10 +50,10 @@ class Methods:
 
 
 @dataclass(frozen=True)
-class Solved:
-    table: Table
+class SolvedDay:
+    table: ProbabilityTable
     #: Problem 1 as it was posed, and the beliefs that it was solved with.
-    market: Market
+    market: AllocationProblem
     decision: Decision
 
     @property
@@ -66,13 +66,13 @@ class Allocator:
     """Solves the days of one run, each from the clusters and the state that the last one left."""
 
     def __init__(
-        self, stock: Stock, methods: Methods, memory: Memory | None, *, recluster: bool
+        self, stock: ImpressionStock, methods: Methods, memory: Memory | None, *, recluster: bool
     ) -> None:
         self.stock, self.methods = stock, methods
         self._memory, self._recluster = memory, recluster
         self._evidence = EvidenceStore(stock.outlook)
 
-    def solve(self, position: int, quotas: Floats) -> Solved:
+    def solve(self, position: int, quotas: Floats) -> SolvedDay:
         """Allocate the outlook's day at `position`. `quotas` follows the stock's contracts."""
         stock, methods = self.stock, self.methods
         booked = [contract.status == Contract.Status.BOOKED for contract in stock.contracts]
@@ -103,7 +103,7 @@ class Allocator:
         if methods.holdout_share:
             blind = allocate(careful.market, blind).probabilities * careful.reliance[:, None]
         delivered = decision.allocation.delivered
-        table = Table(
+        table = ProbabilityTable(
             day=stock.outlook.day(position),
             segments=stock.outlook.segments,
             supply=market.supply,
@@ -117,14 +117,16 @@ class Allocator:
             holdout=csr_array(blind),
             holdout_share=methods.holdout_share,
         )
-        return Solved(table, careful.market, decision)
+        return SolvedDay(table, careful.market, decision)
 
-    def _market(self, position: int, running: Ints, quotas: Floats, days_left: Ints) -> Market:
+    def _market(
+        self, position: int, running: Ints, quotas: Floats, days_left: Ints
+    ) -> AllocationProblem:
         """When the quotas do not fit, those who cannot make it up tomorrow go first."""
         stock = self.stock
         importance = stock.standing[running]
         rank = np.unique(importance, return_inverse=True)[1]
-        return Market(
+        return AllocationProblem(
             supply=stock.impressions(position),
             caps=stock.caps,
             eligible=stock.claims.segments[running].T,
@@ -133,11 +135,11 @@ class Allocator:
             priority=rank + len(running) * (days_left == 0),
         )
 
-    def _careful(self, market: Market, position: int, ending: Bools) -> Careful:
+    def _careful(self, market: AllocationProblem, position: int, ending: Bools) -> GuardedProblem:
         """Care is for today, whose probabilities are corrected as the counts come in."""
         outlook = self.stock.outlook
         first_hour = (outlook.hour_shares > 0).argmax(axis=1)
         ahead = outlook.share_left(self.stock.moment) == 1
         last_hours = ahead & (first_hour > 0) & (first_hour == first_hour.max(initial=0))
         whole_day = outlook.sellable[0] * self.stock.per_view
-        return with_care(market, ending & (position == 0), last_hours, whole_day)
+        return guard_last_day(market, ending & (position == 0), last_hours, whole_day)

@@ -9,8 +9,8 @@ import numpy as np
 from campaigns import clock
 from campaigns.locks import INVENTORY, TRAFFIC, revision
 from engine.plan import Plan
-from inventory.stock import Stock, take_stock
-from scheduling.allocating import Allocator, Methods, Solved
+from inventory.availability.stock import ImpressionStock, take_stock
+from scheduling.allocating import Allocator, Methods, SolvedDay
 from scheduling.arrays import unpack
 from scheduling.evidence import creative_weights
 from scheduling.models import Run, Schedule
@@ -23,11 +23,11 @@ Progress = Callable[[str, int], None]
 
 
 @dataclass(frozen=True)
-class Draft:
-    stock: Stock
+class ScheduleDraft:
+    stock: ImpressionStock
     methods: Methods
     #: Today first. A refresh has only today, and no plan: it keeps the rest of `base`.
-    days: list[Solved]
+    days: list[SolvedDay]
     plan: Plan | None
     base: Schedule | None
     planned: datetime
@@ -41,7 +41,7 @@ def book_revision() -> str:
     return revision(INVENTORY, TRAFFIC)
 
 
-def draft_schedule(kind: str, methods: Methods, progress: Progress) -> Draft:
+def draft_schedule(kind: str, methods: Methods, progress: Progress) -> ScheduleDraft:
     progress("Reading the forecast and the counts", 5)
     # Read first: a booking made during the run then leaves the schedule due for another.
     now, current, base = clock.now(), book_revision(), Schedule.objects.first()
@@ -56,7 +56,7 @@ def draft_schedule(kind: str, methods: Methods, progress: Progress) -> Draft:
     if kind == Run.Kind.REFRESH and base and same_day:
         progress("Placing ads for the rest of today", 40)
         today = allocator.solve(0, np.array([base.targets.get(k, 0.0) for k in keys]) - delivered)
-        return Draft(
+        return ScheduleDraft(
             stock, methods, [today], None, base, base.planned, base.revision, base.targets, weights
         )
 
@@ -67,4 +67,4 @@ def draft_schedule(kind: str, methods: Methods, progress: Progress) -> Draft:
         progress(f"Placing ads, day {position + 1} of {DAYS}", 50 + 15 * position)
         days.append(allocator.solve(position, plan.quotas[:, position]))
     targets = dict(zip(keys, (delivered + plan.quotas[:, 0]).tolist(), strict=True))
-    return Draft(stock, methods, days, plan, None, now, current, targets, weights)
+    return ScheduleDraft(stock, methods, days, plan, None, now, current, targets, weights)

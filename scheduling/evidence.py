@@ -12,8 +12,8 @@ from campaigns.models import Contract, Creative, Delivery
 from campaigns.names import DAYPART
 from engine.arrays import Floats
 from engine.learning import HALF_LIFE_DAYS, Evidence, fade, rotation_weights
-from inventory.history import segment_values
-from inventory.outlook import Outlook
+from inventory.forecast.outlook import TrafficOutlook
+from inventory.traffic.history import segment_values
 
 #: Counts older than this weigh under half a percent, and are not read.
 WINDOW_DAYS = 8 * HALF_LIFE_DAYS
@@ -21,7 +21,7 @@ WINDOW_DAYS = 8 * HALF_LIFE_DAYS
 _STEP_DAYS = 7
 
 
-def load_evidence(outlook: Outlook, contracts: Sequence[int]) -> Evidence:
+def load_evidence(outlook: TrafficOutlook, contracts: Sequence[int]) -> Evidence:
     """The counts of the contracts with these ids, by the outlook's segments.
 
     A count that left out an attribute, or the time of day, is shared by traffic among the segments
@@ -43,7 +43,7 @@ def load_evidence(outlook: Outlook, contracts: Sequence[int]) -> Evidence:
 class EvidenceStore:
     """Reads each contract's counts once, however many days a run solves."""
 
-    def __init__(self, outlook: Outlook) -> None:
+    def __init__(self, outlook: TrafficOutlook) -> None:
         self._outlook = outlook
         self._columns: dict[int, Floats] = {}
 
@@ -91,7 +91,7 @@ def _faded(rows: QuerySet[Delivery], today: date, *keys: str) -> list[tuple[Any,
     )
 
 
-def _spread(outlook: Outlook, places: Sequence[tuple[int, str]]) -> csr_array:
+def _spread(outlook: TrafficOutlook, places: Sequence[tuple[int, str]]) -> csr_array:
     """[segments, places]; the share of each stored (segment, daypart) that each segment gets."""
     traffic = outlook.expected.sum(axis=0) + 1e-9
     stored = segment_values(segment for segment, _ in places)

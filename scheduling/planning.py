@@ -10,11 +10,11 @@ from campaigns.delivery import delivered_on
 from campaigns.models import Contract
 from engine.arrays import Floats
 from engine.plan import Plan, even_pace, plan_horizon
-from inventory.segments import matching_days
-from inventory.stock import Stock
+from inventory.availability.stock import ImpressionStock
+from inventory.forecast.segments import matching_days
 
 
-def plan_days(stock: Stock, positions: Sequence[int]) -> Plan:
+def plan_days(stock: ImpressionStock, positions: Sequence[int]) -> Plan:
     """Plan all claims. The quotas are exact on the outlook's days at `positions`, and today."""
     claims, outlook = stock.claims, stock.outlook
     booked = np.array([c.status == Contract.Status.BOOKED for c in stock.contracts], dtype=bool)
@@ -31,7 +31,7 @@ def plan_days(stock: Stock, positions: Sequence[int]) -> Plan:
     return plan_horizon(stock.book, stock.standing, pace, asap & booked, done, apart)
 
 
-def _part_of_today(stock: Stock) -> Floats:
+def _part_of_today(stock: ImpressionStock) -> Floats:
     """[contracts]; the share of today's traffic that came, or will come, after each was entered."""
     outlook = stock.outlook
     parts, traffic = np.ones(len(stock.contracts)), outlook.sellable[0] * stock.per_view

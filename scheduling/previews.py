@@ -14,26 +14,26 @@ from campaigns.models import Contract
 from engine.allocation import problem_one
 from engine.arrays import Floats
 from engine.plan import Plan
-from inventory.enquiry import Enquiry
-from inventory.stock import Stock, take_stock
-from scheduling.allocating import Allocator, Methods, Solved
+from inventory.availability.enquiry import Enquiry
+from inventory.availability.stock import ImpressionStock, take_stock
+from scheduling.allocating import Allocator, Methods, SolvedDay
 from scheduling.evidence import load_evidence
 from scheduling.planning import plan_days
-from scheduling.table import Table
+from scheduling.probability_table import ProbabilityTable
 
 #: With fewer clicks than this to go on, no click rate is predicted.
 MIN_CLICKS = 10
 _RECENT = 200
 
 # A live quote asks on every keystroke, and its stock is reused for just as long as this may be.
-_recent_counts: WeakKeyDictionary[Stock, tuple[Floats, Floats]] = WeakKeyDictionary()
+_recent_counts: WeakKeyDictionary[ImpressionStock, tuple[Floats, Floats]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
 class Preview:
-    stock: Stock
+    stock: ImpressionStock
     plan: Plan
-    solved: Solved
+    solved: SolvedDay
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,9 @@ class RateChange:
     after: float
 
 
-def preview_day(day: date, methods: Methods | None = None, stock: Stock | None = None) -> Preview:
+def preview_day(
+    day: date, methods: Methods | None = None, stock: ImpressionStock | None = None
+) -> Preview:
     """The schedule of `day`, if the days before it go as planned and teach nothing new."""
     stock = stock or take_stock()
     stock.outlook.require(day, day)
@@ -53,7 +55,7 @@ def preview_day(day: date, methods: Methods | None = None, stock: Stock | None =
     return Preview(stock, plan, allocator.solve(position, plan.quotas[:, position]))
 
 
-def model_of(day: date) -> tuple[pulp.LpProblem, Table]:
+def model_of(day: date) -> tuple[pulp.LpProblem, ProbabilityTable]:
     """The day's Problem 1, and the table whose segments and contracts its indices refer to."""
     solved = preview_day(day).solved
     return problem_one(solved.market, solved.decision.values, solved.decision.floors), solved.table
@@ -85,7 +87,7 @@ def importance_effect(contract: Contract, importance: Decimal) -> list[RateChang
     return sorted(changes, key=lambda c: (c.contract != contract, -abs(c.after - c.before)))
 
 
-def usual_click_rate(enquiry: Enquiry, stock: Stock) -> float | None:
+def usual_click_rate(enquiry: Enquiry, stock: ImpressionStock) -> float | None:
     """What contracts have lately earned on the enquiry's segments, else on the whole site."""
     if stock not in _recent_counts:
         recent = Contract.objects.filter(start__lte=clock.today()).order_by("-end")[:_RECENT]

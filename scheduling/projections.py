@@ -9,14 +9,14 @@ from campaigns import clock
 from campaigns.delivery import delivered_on
 from campaigns.models import Contract
 from engine.plan import Plan
-from inventory.stock import Stock
+from inventory.availability.stock import ImpressionStock
 from scheduling.models import Projection
 
 #: A smaller shortfall, as a share of the goal, is the noise of counts that are seconds behind.
 RISK_SHARE = 0.001
 
 
-def store_projections(stock: Stock, plan: Plan) -> None:
+def store_projections(stock: ImpressionStock, plan: Plan) -> None:
     today = stock.outlook.first_day
     ids = [contract.pk for contract in stock.contracts]
     earlier = Projection.objects.in_bulk(ids)

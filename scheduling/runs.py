@@ -11,7 +11,7 @@ from campaigns.errors import Refusal
 from campaigns.locks import SCHEDULE, locked
 from scheduling.allocating import Methods
 from scheduling.arrays import pack
-from scheduling.drafting import Draft, book_revision, draft_schedule
+from scheduling.drafting import ScheduleDraft, book_revision, draft_schedule
 from scheduling.models import Run, Schedule, ScheduleDay
 from scheduling.projections import store_projections
 
@@ -36,7 +36,9 @@ class TakenOver(Refusal):
         super().__init__("A newer schedule run took over, so this one published nothing.")
 
 
-def publish(kind: Kind = Kind.NIGHTLY, methods: Methods | None = None) -> tuple[Schedule, Draft]:
+def publish(
+    kind: Kind = Kind.NIGHTLY, methods: Methods | None = None
+) -> tuple[Schedule, ScheduleDraft]:
     """Publish a schedule now. A run that is under way gives way."""
     methods = methods or Methods.chosen()
     with locked(SCHEDULE):
@@ -103,7 +105,7 @@ def _start(kind: Kind) -> Run:
     return run
 
 
-def _carry_out(run: Run, methods: Methods | None) -> tuple[Schedule, Draft]:
+def _carry_out(run: Run, methods: Methods | None) -> tuple[Schedule, ScheduleDraft]:
     """A run stays its own only while its row says that it is running."""
     own = Run.objects.filter(pk=run.pk, status=Status.RUNNING)
 
@@ -126,7 +128,7 @@ def _carry_out(run: Run, methods: Methods | None) -> tuple[Schedule, Draft]:
     return schedule, draft
 
 
-def _store(draft: Draft, packed: list[ScheduleDay]) -> Schedule:
+def _store(draft: ScheduleDraft, packed: list[ScheduleDay]) -> Schedule:
     today = draft.days[0]
     schedule = Schedule.objects.create(
         published=clock.now(),

@@ -2,7 +2,7 @@
 
 from celery import shared_task
 
-from inventory.lifecycle import complete_ended
+from inventory.booking.lifecycle import complete_ended
 from inventory.traffic import merge_old_hours
 from scheduling.runs import TakenOver, publish_due
 

@@ -1,1 +1,5 @@
 """The decision, impression and click endpoints, and the page tag."""
+
+import forwarding
+
+forwarding.install()

@@ -2,7 +2,7 @@
 
 from celery import shared_task
 
-from serving import pruning, rollup
+from serving.events import pruning, rollup
 
 
 @shared_task

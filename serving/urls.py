@@ -1,6 +1,6 @@
 from django.urls import path, re_path
 
-from serving import views
+from serving.http import views
 
 urlpatterns = [
     path("ads/v1/decision", views.ads, name="decision"),

@@ -9,10 +9,10 @@ from campaigns.models import Advertiser, Contract, Creative, Delivery, Placement
 from campaigns.segments import segment_ids, segment_key
 from campaigns.targeting import Targeting
 from campaigns.vocabulary import adopt
+from inventory.availability.enquiry import Enquiry
+from inventory.availability.quotes import quote
 from inventory.booking import book
-from inventory.enquiry import Enquiry
 from inventory.models import Traffic
-from inventory.quotes import quote
 from inventory.traffic import Views, replace_traffic
 
 _numbers = count(1)

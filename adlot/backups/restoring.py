@@ -21,7 +21,7 @@ from adlot.config import secret
 from adlot.installation import prepare_home, upgrade
 from adlot.occupancy import alone
 from campaigns.errors import Refusal
-from serving.spool import Spool
+from serving.events.spool import Spool
 
 #: A site whose only rows are elsewhere has just been set up, and has nothing to lose.
 _SIGNS_OF_USE = ("auth_user", "campaigns_advertiser", "campaigns_placement", "campaigns_housead")

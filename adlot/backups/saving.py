@@ -16,7 +16,7 @@ from adlot.backups.tables import columns_of, tables_after, write_rows
 from adlot.backups.transactions import snapshot
 from campaigns import clock
 from campaigns.errors import Refusal
-from serving.spool import Spool
+from serving.events.spool import Spool
 
 
 def back_up(target: Path, overwrite: bool = False) -> tuple[Path, Manifest]:

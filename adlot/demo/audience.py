@@ -10,9 +10,9 @@ from campaigns.dayparts import HOURS
 from campaigns.models import Placement
 from campaigns.segments import segment_ids, segment_key
 from engine.arrays import Floats, Ints
-from inventory.fill import add_fill
 from inventory.models import Fill, Traffic
 from inventory.traffic import Views, replace_traffic
+from inventory.traffic.fill import add_fill
 
 DAILY_VIEWS = 140_000
 

@@ -23,10 +23,10 @@ from campaigns.models import (
     Preferences,
 )
 from campaigns.vocabulary import adopt
-from inventory.booking import book_all
-from inventory.changes import save_checked
+from inventory.booking import book_together
+from inventory.booking.changes import save_checked
+from inventory.booking.requests import BookingRequest
 from inventory.models import Adjustment
-from inventory.orders import Order
 
 NAME = "Lantern Bay Times"
 HISTORY_DAYS = 182
@@ -44,14 +44,14 @@ def create(seller: User | None = None) -> None:
     record_traffic(days_from(today - timedelta(days=HISTORY_DAYS), today))
 
     # As drafts first, so that the running ones are checked for only what they still need.
-    orders = [_draft(deal, seller) for deal in deals().values()]
-    book_all(orders)
+    requests = [_draft(deal, seller) for deal in deals().values()]
+    book_together(requests)
     contracts = list(Contract.objects.with_totals().select_related("constraint").order_by("pk"))
     sold = [(contract, deals()[contract.name]) for contract in contracts]
     record_results((c, clock.start_of(c.start), _stop(deal) or now) for c, deal in sold)
     for contract, deal in sold:
         _settle(contract, deal, seller)
-    book_all([Order(contract) for contract in contracts])
+    book_together([BookingRequest(contract) for contract in contracts])
 
     setback = Adjustment(
         start=today + timedelta(days=6),
@@ -102,7 +102,7 @@ def _artwork(
     }
 
 
-def _draft(deal: Deal, seller: User | None) -> Order:
+def _draft(deal: Deal, seller: User | None) -> BookingRequest:
     brand, (first, last) = deal.brand, deal.days
     details = {"email": f"ads@{slugify(brand.name)}.example", "notes": "Made up for the demo."}
     contract = Contract(
@@ -129,7 +129,7 @@ def _draft(deal: Deal, seller: User | None) -> Order:
         for spot in (deal.placements if deal.artwork else ())
         for headline in filter(None, (brand.headline, deal.second_headline))
     ]
-    return Order(contract, creatives)
+    return BookingRequest(contract, creatives)
 
 
 def _settle(contract: Contract, deal: Deal, seller: User | None) -> None:

@@ -1,4 +1,4 @@
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 from typing import Self
 
@@ -27,6 +27,11 @@ class ContractQuerySet(models.QuerySet["Contract"]):
             | Q(status=status.HELD, hold_until__gt=now),
             end__gte=clock.local(now).date(),
         )
+
+    def delivering(self, first: date, last: date) -> Self:
+        """The contracts that have counts on any of these days."""
+        days = DailyTotal.objects.filter(date__range=(first, last))
+        return self.filter(pk__in=days.values("contract"))
 
     def with_totals(self) -> Self:
         """Add `delivered`, all impressions that count toward the goal, and `clicks`."""

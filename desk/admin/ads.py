@@ -15,7 +15,7 @@ from desk.admin import cells
 from desk.admin.ad_form import AD_FIELDS, AdForm, stored_preview
 from desk.admin.base import WritingAdmin
 from desk.admin.history import WithHistory
-from inventory.lifecycle import remove_creative, save_creative
+from inventory.booking.lifecycle import remove_creative, save_creative
 
 
 class AdAdmin(WithHistory, WritingAdmin):
@@ -100,7 +100,7 @@ class CreativeAdmin(AdAdmin):
     def sold_to(self, creative: Creative) -> str:
         contract = creative.contract
         return cells.two_lines(
-            cells.link(contract, "insight:contract", contract.pk), contract.advertiser
+            cells.link(contract, "dashboards:contract", contract.pk), contract.advertiser
         )
 
 

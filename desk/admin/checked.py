@@ -7,8 +7,8 @@ from django.http import HttpRequest
 from campaigns.errors import Refusal
 from desk.admin.base import WritingAdmin
 from desk.admin.history import WithHistory
-from inventory.changes import delete_checked, save_checked
-from inventory.errors import WouldBreak
+from inventory.booking.changes import delete_checked, save_checked
+from inventory.booking.errors import WouldBreak
 
 
 class CheckedAdmin(WithHistory, WritingAdmin):

@@ -8,6 +8,8 @@ from django.http import HttpRequest, HttpResponse
 from django.urls import path
 from django.utils.html import format_html, format_html_join
 
+from billing.currency import Currency
+from billing.earnings import describe_price, value
 from campaigns import clock
 from campaigns.errors import Refusal
 from campaigns.models import Contract, Creative
@@ -21,11 +23,9 @@ from desk.admin.history import WithHistory
 from desk.admin.steps import step_page
 from desk.badges import badge, status_badge
 from desk.imports.export import contract_rows
-from desk.reports.currency import Currency
-from desk.reports.money import describe_price, value
 from desk.selling.steps import take_step
 from desk.spreadsheets import download
-from inventory.lifecycle import delete_contract
+from inventory.booking.lifecycle import delete_contract
 
 Status = Contract.Status
 
@@ -123,7 +123,7 @@ class ContractAdmin(WithHistory, WritingAdmin):
 
     @admin.display(ordering="name")
     def contract(self, contract: Contract) -> str:
-        name = cells.link(contract, "insight:contract", contract.pk)
+        name = cells.link(contract, "dashboards:contract", contract.pk)
         return cells.two_lines(name, contract.advertiser)
 
     @admin.display(description="Status", ordering="status")

@@ -33,7 +33,7 @@ class DeliveryAdmin(ReadOnlyAdmin):
 
     @admin.display(description="Contract", ordering="contract__name")
     def sold_to(self, row: Delivery) -> str:
-        return cells.link(row.contract, "insight:contract", row.contract_id)
+        return cells.link(row.contract, "dashboards:contract", row.contract_id)
 
     def where(self, row: Delivery) -> str:
         return _in_words(row.segment)

@@ -35,7 +35,7 @@ def step_page(request: HttpRequest, pk: int, status: str) -> HttpResponse:
             messages.success(
                 request, outcome(take_step(contract, step.status, **form.cleaned_data))
             )
-            return redirect("insight:contract", pk)
+            return redirect("dashboards:contract", pk)
         except Refusal as refusal:
             add_refusal(form, refusal)
     context = {"contract": contract, "step": step, "form": form}

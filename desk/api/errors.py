@@ -13,7 +13,7 @@ from rest_framework.settings import api_settings
 
 from campaigns.errors import Refusal
 from engine.flow import SolverError
-from inventory.errors import Oversold, Stale, WouldBreak
+from inventory.booking.errors import Oversold, Stale, WouldBreak
 
 logger = logging.getLogger(__name__)
 

@@ -11,8 +11,8 @@ from rest_framework import serializers
 from rest_framework.fields import empty
 from rest_framework.request import Request
 
+from campaigns.periods import FIRST_DAY, LAST_DAY, OUT_OF_RANGE
 from campaigns.wording import suggestion
-from desk.reports.periods import FIRST_DAY, LAST_DAY, OUT_OF_RANGE
 
 MAX_ID = 2**53 - 1  # The largest that every JSON reader keeps exact.
 

@@ -10,8 +10,8 @@ from django_filters.rest_framework import DjangoFilterBackend
 from drf_spectacular.utils import extend_schema_field
 from rest_framework.request import Request
 
+from campaigns.periods import FIRST_DAY, LAST_DAY, OUT_OF_RANGE
 from desk.api.fields import MAX_ID, refuse_empty, refuse_unknown
-from desk.reports.periods import FIRST_DAY, LAST_DAY, OUT_OF_RANGE
 
 
 class ListFilters(DjangoFilterBackend):

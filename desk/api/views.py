@@ -17,7 +17,7 @@ from rest_framework.views import APIView
 from campaigns.locks import INVENTORY, locked
 from desk.api.bodies import check_length
 from desk.api.fields import Strict, Switch, parameters
-from inventory.changes import delete_checked, save_checked
+from inventory.booking.changes import delete_checked, save_checked
 
 
 class Endpoint(APIView):

@@ -5,7 +5,7 @@ from hashlib import sha256
 from django.db.models import Model
 
 from campaigns.models import Attribute
-from inventory.errors import Stale
+from inventory.booking.errors import Stale
 
 #: The preferences have a form before they have a row.
 _NOT_STORED = "new"

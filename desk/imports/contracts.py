@@ -5,15 +5,15 @@ from collections.abc import Sequence
 from campaigns.locks import INVENTORY, locked
 from campaigns.models import Contract
 from campaigns.wording import date_span
+from desk.imports.booking_requests import RequestBuilder
 from desk.imports.deals import read_deals
-from desk.imports.ordering import Ordering
 from desk.imports.reader.columns import Progress
 from desk.imports.reader.frame import Frame, Source
 from desk.imports.reader.remarks import MAX_LISTED, counted
 from desk.imports.summary import PREVIEW_ROWS, Summary, all_or_nothing
-from inventory.booking import book_all
-from inventory.errors import OrdersRefused
-from inventory.orders import Order
+from inventory.booking import book_together
+from inventory.booking.errors import BookingsRefused
+from inventory.booking.requests import BookingRequest
 
 #: The roles that the fields of a contract are read from, where the names differ.
 _ROLES = {"name": "contract", "delivered_elsewhere": "delivered", "price": "cpm"}
@@ -27,24 +27,24 @@ def import_contracts(source: Source, dry_run: bool, progress: Progress) -> Summa
         frame.remarks.refuse_problems()
     faulty = {problem.row for problem in frame.remarks.problems}
     with all_or_nothing(dry_run), locked(INVENTORY):
-        ordering = Ordering(frame)
-        orders = {
-            deal.place: order
+        builder = RequestBuilder(frame)
+        requests = {
+            deal.place: request
             for deal in deals
-            if frame.rows[deal.place] not in faulty and (order := ordering.order(deal))
+            if frame.rows[deal.place] not in faulty and (request := builder.request(deal))
         }
-        new = [order.contract for order in orders.values() if order.contract.pk is None]
+        new = [request.contract for request in requests.values() if request.contract.pk is None]
         try:
-            book_all(list(orders.values()))
-        except OrdersRefused as refused:
-            places = list(orders)
+            book_together(list(requests.values()))
+        except BookingsRefused as refused:
+            places = list(requests)
             for position, refusal in refused.refusals.items():
                 field = refusal.field or ""
                 frame.blame(places[position], _ROLES.get(field, field), str(refusal))
         frame.remarks.refuse_problems()
-    ordering.report()
+    builder.report()
     frame.check_total(sum(deal.terms["impressions"] for deal in deals))
-    updated, impressions = len(orders) - len(new), sum(contract.impressions for contract in new)
+    updated, impressions = len(requests) - len(new), sum(contract.impressions for contract in new)
     subject = counted(len(new), "new contract")
     subject += f" for {counted(impressions, 'impression')}" if new else ""
     subject += f", and changes to {counted(updated, 'contract')}" if updated else ""
@@ -56,16 +56,19 @@ def import_contracts(source: Source, dry_run: bool, progress: Progress) -> Summa
             "booked": len(new),
             "impressions": impressions,
             "updated": updated,
-            "unchanged": len(deals) - len(orders),
+            "unchanged": len(deals) - len(requests),
         },
-        _preview(list(orders.values())),
+        _preview(list(requests.values())),
         dry_run,
     )
 
 
-def _preview(orders: Sequence[Order]) -> list[list[str]]:
+def _preview(requests: Sequence[BookingRequest]) -> list[list[str]]:
     headings = ["Advertiser", "Contract", "Flight", "Impressions", "Delivered", "Targeting"]
-    rows = [[*_terms(order.contract), str(len(order.creatives))] for order in orders[:PREVIEW_ROWS]]
+    rows = [
+        [*_terms(request.contract), str(len(request.creatives))]
+        for request in requests[:PREVIEW_ROWS]
+    ]
     return [[*headings, "Price", "Status", "Ads"], *rows] if rows else []
 
 

@@ -15,8 +15,8 @@ from desk.imports.reader.audience import NOT_RECORDED
 from desk.imports.reader.headings import heading_for
 from desk.imports.reader.when import WHOLE_DAY, hours_text
 from desk.spreadsheets import Cell
-from inventory.history import IMPORTED_WEIGHT
 from inventory.models import Traffic
+from inventory.traffic.history import IMPORTED_WEIGHT
 
 Source = Traffic.Source
 

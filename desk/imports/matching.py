@@ -16,8 +16,8 @@ from desk.imports.reader.headings import words
 from desk.imports.reader.remarks import MAX_LISTED, Remark, Remarks, counted, quoted, shown
 from desk.imports.reader.times import UNKNOWN
 from engine.arrays import Ints
-from inventory.booking import book_all
-from inventory.orders import Order
+from inventory.booking import book_together
+from inventory.booking.requests import BookingRequest
 
 #: The advertiser of the drafts that a delivery file brings.
 UNKNOWN_ADVERTISER = "Unknown advertiser"
@@ -85,7 +85,7 @@ def save_drafts(matches: Matches, day: Ints, impressions: Ints, remarks: Remarks
         contract.start = date.fromordinal(days[rows].min())
         contract.end = date.fromordinal(days[rows].max())
         contract.impressions = min(max(int(impressions[rows].sum()), 1), MAX_COUNT)
-    book_all([Order(contract) for contract in new.values()])
+    book_together([BookingRequest(contract) for contract in new.values()])
     remarks.note(
         f"{counted(len(new), 'new draft contract')} of “{advertiser}”, claiming no inventory: "
         f"{quoted([contract.name for contract in new.values()], 4)}."

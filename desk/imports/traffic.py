@@ -18,7 +18,7 @@ from desk.imports.reader.grouping import groups, summed_rows
 from desk.imports.reader.remarks import Remarks, counted, quoted
 from desk.imports.summary import PREVIEW_ROWS, Summary, all_or_nothing
 from engine.arrays import Ints
-from inventory.changes import save_checked
+from inventory.booking.changes import save_checked
 from inventory.models import Traffic
 from inventory.traffic import Views, replace_traffic
 

@@ -8,7 +8,7 @@ from typing import Any
 from django.db.models import Case, Expression, F, Func, Q, QuerySet, Sum, TextField, Value, When
 from django.db.models.functions import NullIf
 
-from campaigns.models import Contract, DailyTotal, Delivery
+from campaigns.models import Contract, Delivery
 from campaigns.names import DAYPART, PLACEMENT, WEEKDAY, WEEKDAYS
 from desk.reports.selection import CREATIVE, Selection
 
@@ -36,11 +36,12 @@ class SegmentValue(Func):
 
 def delivering(selection: Selection) -> list[Contract]:
     """The selected contracts that have counts in the period."""
-    period = selection.period
-    days = DailyTotal.objects.filter(_owned(selection), date__range=(period.start, period.end))
-    return list(
-        Contract.objects.filter(pk__in=days.values("contract")).select_related("advertiser")
-    )
+    contracts = Contract.objects.delivering(selection.period.start, selection.period.end)
+    if selection.advertiser:
+        contracts = contracts.filter(advertiser=selection.advertiser)
+    if selection.contract:
+        contracts = contracts.filter(pk=selection.contract.pk)
+    return list(contracts.select_related("advertiser"))
 
 
 def needs_detail(selection: Selection) -> bool:

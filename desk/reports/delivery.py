@@ -7,11 +7,11 @@ from datetime import date
 from decimal import ROUND_FLOOR, Decimal
 from typing import Any
 
+from billing.currency import Currency
+from billing.earnings import Accrual, accruals
 from campaigns.models import Contract, Creative
 from campaigns.names import WEEKDAY, WEEKDAYS
 from desk.reports.counts import Count, delivering, detailed_counts, needs_detail
-from desk.reports.currency import Currency
-from desk.reports.money import Accrual, accruals
 from desk.reports.selection import ADVERTISER, CONTRACT, CREATIVE, DAY, Selection
 
 NOT_RECORDED = "(not recorded)"

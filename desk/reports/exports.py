@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from django.http import HttpResponse
 
-from desk.reports.billing import MonthlyStatement
+from billing.statements import MonthlyStatement
 from desk.reports.delivery import DeliveryReport, Row
 from desk.reports.selection import CONTRACT, CREATIVE, heading
 from desk.spreadsheets import Cell, download

@@ -10,9 +10,9 @@ from campaigns import clock
 from campaigns.errors import Refusal
 from campaigns.models import Advertiser, Contract, DailyTotal, Placement
 from campaigns.names import PLACEMENT
+from campaigns.periods import FIRST_DAY, Period
 from desk.forms import DateInput, Styled, add_refusal, refusal_as_error
 from desk.reports.links import agreed
-from desk.reports.periods import FIRST_DAY, Period
 from desk.reports.selection import CONTRACT, CREATIVE, DAY, MONEY, SORTS, Selection, select
 from desk.spreadsheets import WRITERS
 

@@ -11,10 +11,10 @@ from django.utils.http import urlencode
 
 from campaigns import clock
 from campaigns.names import PLACEMENT
+from campaigns.periods import Period
 from campaigns.targeting import Targeting
 from desk.reports.delivery import DeliveryReport, Row
 from desk.reports.forms import ReportForm
-from desk.reports.periods import Period
 from desk.reports.selection import ADVERTISER, CONTRACT, DAY, heading
 
 PAGE_SIZE = 100

@@ -7,10 +7,10 @@ from campaigns import clock
 from campaigns.errors import Refusal
 from campaigns.models import Advertiser, Contract
 from campaigns.names import PLACEMENT, WEEKDAY, attribute_value
+from campaigns.periods import FIRST_DAY, MAX_DAYS, Period, require_in_range
 from campaigns.targeting import Targeting
 from campaigns.vocabulary import Vocabulary
 from campaigns.wording import suggestion
-from desk.reports.periods import FIRST_DAY, MAX_DAYS, Period, require_in_range
 
 DAY, ADVERTISER, CONTRACT, CREATIVE = "day", "advertiser", "contract", "creative"
 GROUPINGS = (DAY, ADVERTISER, CONTRACT, CREATIVE, PLACEMENT)

@@ -3,19 +3,19 @@
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
+from billing.currency import Currency
+from billing.earnings import describe_price, value
+from billing.statements import statement
 from campaigns import clock
 from campaigns.models import Contract, Preferences
 from campaigns.targeting import Clause
 from campaigns.vocabulary import Vocabulary
 from campaigns.wording import listed
 from desk.pages import render_page, staff_page
-from desk.reports.billing import statement
 from desk.reports.counts import undated_impressions
-from desk.reports.currency import Currency
 from desk.reports.delivery import delivery_report
 from desk.reports.exports import report_file, statement_file
 from desk.reports.forms import ReportForm, StatementForm
-from desk.reports.money import describe_price, value
 from desk.reports.screen import screen
 from desk.reports.selection import groupings
 

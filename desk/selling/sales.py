@@ -8,13 +8,13 @@ from campaigns.validation import validate
 from desk.editing.clashes import clashes_refused
 from desk.editing.stale import require_unchanged
 from inventory.booking import book
-from inventory.orders import Order
+from inventory.booking.requests import BookingRequest
 
 
-def sell(
-    order: Order, new_advertiser: str = "", seen: Iterable[tuple[Creative, str]] = ()
+def sell_contract(
+    request: BookingRequest, new_advertiser: str = "", seen: Iterable[tuple[Creative, str]] = ()
 ) -> Contract:
-    """Book `order`, for an advertiser who is new if one is named. A refusal writes nothing.
+    """Book `request`, for an advertiser who is new if one is named. A refusal writes nothing.
 
     `seen` has the fingerprints that the edited creatives had when the page was opened.
     """
@@ -22,8 +22,8 @@ def sell(
         for creative, fingerprint in seen:
             require_unchanged(creative, fingerprint)
         if new_advertiser:
-            order.contract.advertiser = _advertiser(new_advertiser)
-        return book(order.contract, order.creatives, order.removed)
+            request.contract.advertiser = _advertiser(new_advertiser)
+        return book(request.contract, request.creatives, request.removed)
 
 
 def _advertiser(name: str) -> Advertiser:

@@ -7,8 +7,8 @@ from campaigns import clock
 from campaigns.locks import INVENTORY, locked
 from campaigns.models import Contract
 from desk.editing.clashes import clashes_refused
-from inventory.errors import Stale
-from inventory.lifecycle import NEXT_STATUSES, change_status
+from inventory.booking.errors import Stale
+from inventory.booking.lifecycle import NEXT_STATUSES, change_status
 
 Status = Contract.Status
 

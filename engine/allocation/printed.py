@@ -3,7 +3,7 @@
 import numpy as np
 import pulp
 
-from engine.allocation.market import Market
+from engine.allocation.problem import AllocationProblem
 from engine.arrays import Floats
 from engine.cbc import solve_with_cbc
 
@@ -13,7 +13,9 @@ CBC_PRECISION = 1e-7
 _Shares = dict[tuple[int, int], pulp.LpVariable]
 
 
-def formulate(market: Market, values: Floats, floors: Floats) -> tuple[pulp.LpProblem, _Shares]:
+def formulate(
+    market: AllocationProblem, values: Floats, floors: Floats
+) -> tuple[pulp.LpProblem, _Shares]:
     """Objective (5) under conditions (2) to (4), (7) and (8), and its variables d_ij.
 
     As in the paper, k_i and h_j are shares of all the slots. The filler takes up condition (3).
@@ -36,7 +38,7 @@ def formulate(market: Market, values: Floats, floors: Floats) -> tuple[pulp.LpPr
     return problem, d
 
 
-def solve_printed(market: Market, values: Floats, floors: Floats) -> Floats:
+def solve_printed(market: AllocationProblem, values: Floats, floors: Floats) -> Floats:
     """Display probabilities from CBC, for a market whose quotas and floors fit."""
     # CBC's tolerances are absolute, and click rate × share of traffic is a very small number.
     largest = np.abs(values * market.importance).max() or 1.0

@@ -6,8 +6,8 @@ import numpy as np
 import pulp
 
 from engine.allocation.alike import alike
-from engine.allocation.market import Allocation, Market, shrink_to_fit
 from engine.allocation.printed import CBC_PRECISION, formulate, solve_printed
+from engine.allocation.problem import Allocation, AllocationProblem, shrink_to_fit
 from engine.allocation.transport import solve_transport
 from engine.arrays import Floats
 
@@ -15,7 +15,7 @@ SOLVERS = ("ortools", "pulp")
 
 
 def allocate(
-    market: Market, values: Floats, floors: Floats | None = None, solver: str = "ortools"
+    market: AllocationProblem, values: Floats, floors: Floats | None = None, solver: str = "ortools"
 ) -> Allocation:
     """Choose display probabilities, given the value c_ij of an impression of each pair.
 
@@ -50,14 +50,18 @@ def allocate(
     return Allocation.of(market, solve_printed(pooled, values, floors)[rows], CBC_PRECISION)
 
 
-def problem_one(market: Market, values: Floats, floors: Floats | None = None) -> pulp.LpProblem:
+def problem_one(
+    market: AllocationProblem, values: Floats, floors: Floats | None = None
+) -> pulp.LpProblem:
     """Problem 1 as printed, with quotas and floors cut to what fits, so that it has a solution."""
     values, floors = _checked(market, values, floors)
     market, floors = _attainable(market, values, floors)
     return formulate(market, values, floors)[0]
 
 
-def _checked(market: Market, values: Floats, floors: Floats | None) -> tuple[Floats, Floats]:
+def _checked(
+    market: AllocationProblem, values: Floats, floors: Floats | None
+) -> tuple[Floats, Floats]:
     """Values and floors of eligible pairs only, the floors within each quota and segment."""
     values = np.where(market.eligible, values, 0.0)
     floors = np.where(market.eligible, 0.0 if floors is None else floors, 0.0)
@@ -66,7 +70,9 @@ def _checked(market: Market, values: Floats, floors: Floats | None) -> tuple[Flo
     return values, shrink_to_fit(market, np.clip(floors, 0, market.ceilings))
 
 
-def _attainable(market: Market, values: Floats, floors: Floats) -> tuple[Market, Floats]:
+def _attainable(
+    market: AllocationProblem, values: Floats, floors: Floats
+) -> tuple[AllocationProblem, Floats]:
     """The market and floors as the first two aims leave them."""
     probabilities = allocate(market, values, floors).probabilities
     return replace(market, quotas=market.supply @ probabilities), np.minimum(floors, probabilities)

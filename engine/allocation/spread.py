@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from engine.allocation.table import Optimum, Table
+from engine.allocation.transport_table import Optimum, TransportTable
 from engine.arrays import Bools, Floats, Ints
 
 _MAX_SWEEPS = 300
@@ -29,7 +29,7 @@ def spread(optimum: Optimum) -> Ints:
     return ties.closest(_proportional(ties, cells, movable)).cells
 
 
-def _movable(ties: Table, cells: Ints) -> Bools:
+def _movable(ties: TransportTable, cells: Ints) -> Bools:
     """The cells within strongly connected parts of the residual network, if it has any cycle."""
     height, width = cells.shape
     row, column = np.nonzero(ties.lower < ties.upper)
@@ -46,7 +46,7 @@ def _movable(ties: Table, cells: Ints) -> Bools:
     return movable
 
 
-def _proportional(ties: Table, cells: Ints, movable: Bools) -> Ints:
+def _proportional(ties: TransportTable, cells: Ints, movable: Bools) -> Ints:
     """Cells of the form traffic × a row's factor × a column's factor, held within their bounds.
 
     These minimise the relative entropy to traffic. The filler is slack: a row that may have some

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.allocation.market import Market
+from engine.allocation.problem import AllocationProblem
 from engine.allocation.spread import spread
-from engine.allocation.table import Infeasible, Table
+from engine.allocation.transport_table import Infeasible, TransportTable
 from engine.arrays import Floats, Ints
 
 #: Flows are whole numbers, so all the slots together are cut into about 2 ** this many units.
@@ -15,7 +15,7 @@ _UNIT_BITS = 46
 _COST_STEPS = 2**22
 
 
-def solve_transport(market: Market, values: Floats, floors: Floats) -> Floats:
+def solve_transport(market: AllocationProblem, values: Floats, floors: Floats) -> Floats:
     """Display probabilities that pursue quotas, floors, value and an even spread, in that order."""
     table = _table(market)
     slots = table.rows[:-1, None]
@@ -38,7 +38,7 @@ def solve_transport(market: Market, values: Floats, floors: Floats) -> Floats:
     return probabilities
 
 
-def _table(market: Market) -> Table:
+def _table(market: AllocationProblem) -> TransportTable:
     """Segments by contracts, balanced by a last row of shortfall and a last column of filler."""
     shift = _UNIT_BITS - int(np.frexp(market.supply.sum())[1])
     # Supply rounds up and demand down, so that rounding never makes a shortfall.
@@ -48,10 +48,10 @@ def _table(market: Market) -> Table:
     quotas = np.ldexp(reachable, shift).astype(np.int64)
     rows, columns = np.append(slots, quotas.sum()), np.append(quotas, slots.sum())
     upper[-1, :], upper[:, -1] = columns, rows
-    return Table(rows, columns, np.zeros_like(upper), np.minimum(upper, columns))
+    return TransportTable(rows, columns, np.zeros_like(upper), np.minimum(upper, columns))
 
 
-def _shortfall_costs(market: Market) -> Ints:
+def _shortfall_costs(market: AllocationProblem) -> Ints:
     """What can be delivered is a polymatroid, so costs by rank serve strictly by priority."""
     costs = _bordered(np.zeros(market.eligible.shape))
     costs[-1, :-1] = 1 + np.unique(market.priority, return_inverse=True)[1]

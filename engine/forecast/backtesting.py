@@ -8,8 +8,8 @@ from engine.arrays import Floats, Ints
 from engine.forecast import robust
 from engine.forecast.fitting import HISTORY_DAYS, fit_table
 from engine.forecast.history import History, NoHistory
+from engine.forecast.history_table import HistoryTable, tabulate
 from engine.forecast.model import Forecast
-from engine.forecast.table import Table, tabulate
 
 WARM_UP_DAYS = 28
 # Windows are taken from this much of the latest history.
@@ -105,7 +105,7 @@ def backtest(
     return Backtest(table.first_day + lead + np.array(origins), *np.array(rows).T)
 
 
-def _arrived(table: Table) -> Floats:
+def _arrived(table: HistoryTable) -> Floats:
     """Page views as [days, placements]. Once a placement has stopped, they are 0, not unknown."""
     age = np.arange(len(table.known))[::-1, None]
     ended = table.stopped() & (age < table.days_since_known())

@@ -5,11 +5,11 @@ import numpy as np
 from engine.arrays import Bools, Floats
 from engine.forecast import robust
 from engine.forecast.history import History
+from engine.forecast.history_table import HistoryTable, tabulate
 from engine.forecast.hours import QUIET_VIEWS
 from engine.forecast.model import Forecast
 from engine.forecast.parts import choose_parts, recent_views, segment_weights
 from engine.forecast.series import Shape, find_shape, project
-from engine.forecast.table import Table, tabulate
 from engine.forecast.unrecorded import restate
 
 # Older days change nothing, so a caller need not load them.
@@ -25,7 +25,7 @@ def fit(history: History, as_of: int, confidence: float = 0.9) -> Forecast:
     return fit_table(tabulate(history, as_of, HISTORY_DAYS), confidence)
 
 
-def fit_table(table: Table, confidence: float) -> Forecast:
+def fit_table(table: HistoryTable, confidence: float) -> Forecast:
     if not 0.5 <= confidence < 1:
         raise ValueError(f"The confidence must be at least 0.5 and below 1, not {confidence}.")
     table = restate(table)
@@ -82,7 +82,7 @@ def _placement_shapes(totals: Floats, last_day: int) -> Shape:
     return find_shape(totals, last_day, parent.of(np.zeros(totals.shape[1], dtype=np.int64)))
 
 
-def _offered_weekdays(table: Table) -> Bools:
+def _offered_weekdays(table: HistoryTable) -> Bools:
     """An export may leave out the days without traffic, and then it lacks the same ones weekly."""
     weekday = np.arange(table.first_day, table.last_day + 1) % 7
     seen = robust.add_up(table.known.T.astype(float), weekday, 7).T

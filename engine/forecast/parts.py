@@ -5,7 +5,7 @@ import numpy as np
 from engine.arrays import Floats, Ints
 from engine.forecast import robust
 from engine.forecast.borrowing import borrowed_ratio, parents
-from engine.forecast.table import Table
+from engine.forecast.history_table import HistoryTable
 
 RECENT_DAYS = 84
 # An attribute value needs this many page views a day on a placement to be forecast on its own.
@@ -18,7 +18,7 @@ SPIKE_EVERY_DAYS = 10
 PRIOR_VIEWS = 50.0
 
 
-def recent_views(table: Table) -> tuple[Floats, Floats, Ints]:
+def recent_views(table: HistoryTable) -> tuple[Floats, Floats, Ints]:
     """Page views, placement totals and day of the last known days, each as [days, segments]."""
     rows = np.argsort(table.known, axis=0, kind="stable")[-RECENT_DAYS:][:, table.placement]
     views = np.take_along_axis(table.views, rows, axis=0)
@@ -26,7 +26,7 @@ def recent_views(table: Table) -> tuple[Floats, Floats, Ints]:
     return views, totals, table.first_day + rows
 
 
-def choose_parts(table: Table, views: Floats) -> Ints:
+def choose_parts(table: HistoryTable, views: Floats) -> Ints:
     """The part of each segment, as [cuts, segments], numbered across all cuts.
 
     The first cut is by placement. Each further one divides the placements by one attribute, and
@@ -55,7 +55,7 @@ def choose_parts(table: Table, views: Floats) -> Ints:
     return np.array(cuts)
 
 
-def segment_weights(table: Table, views: Floats, totals: Floats, days: Ints) -> Floats:
+def segment_weights(table: HistoryTable, views: Floats, totals: Floats, days: Ints) -> Floats:
     """Each segment's share of its placement, as [day % 7, segments]."""
     # The day of a spike counts for little, and a segment's own spike is cut down.
     rank = -1 - (totals > 0).sum(axis=0, keepdims=True) // SPIKE_EVERY_DAYS

@@ -11,7 +11,7 @@ import numpy as np
 from engine.arrays import Bools, Floats, Ints
 from engine.forecast import robust
 from engine.forecast.history import UNRECORDED
-from engine.forecast.table import Table
+from engine.forecast.history_table import HistoryTable
 
 # Old traffic is split as it was in the first days of today's layout.
 SPLIT_DAYS = 28
@@ -19,7 +19,7 @@ SPLIT_DAYS = 28
 FINER_LAYOUT_DAYS = 365
 
 
-def restate(table: Table) -> Table:
+def restate(table: HistoryTable) -> HistoryTable:
     """The same totals, with no page view left in a segment that has been replaced."""
     recorded = table.attributes != UNRECORDED
     if (recorded == recorded[0]).all():

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.allocation import Market
+from engine.allocation import AllocationProblem
 from engine.arrays import Bools, Floats
 
 STEP = 0.9
@@ -14,7 +14,9 @@ _FITTING_SWEEPS = 20
 _RIDGE = 1e-10
 
 
-def affine_steps(market: Market, values: Floats, earlier: Floats, steps: int = STEPS) -> Floats:
+def affine_steps(
+    market: AllocationProblem, values: Floats, earlier: Floats, steps: int = STEPS
+) -> Floats:
     """Display probabilities after `steps` steps from `earlier`; NaN for pairs that cannot show.
 
     The paper regains feasibility through a large penalty, which spends all ten steps when quotas
@@ -41,7 +43,7 @@ def affine_steps(market: Market, values: Floats, earlier: Floats, steps: int = S
     return np.where(live, shares, np.nan)
 
 
-def _start(market: Market, live: Bools, even: Floats, earlier: Floats) -> Floats:
+def _start(market: AllocationProblem, live: Bools, even: Floats, earlier: Floats) -> Floats:
     """An interior point near `earlier`, rescaled to today's quotas. New pairs start even."""
     shares: Floats = np.maximum(np.where(np.isnan(earlier), even, earlier), _MARGIN * even) * live
     for _ in range(_FITTING_SWEEPS):

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from engine.allocation import Allocation, Market, allocate
+from engine.allocation import Allocation, AllocationProblem, allocate
 from engine.arrays import Floats, Ints
 from engine.learning.estimators import ESTIMATORS
 from engine.learning.evidence import Evidence
@@ -31,7 +31,7 @@ class Decision:
 
 
 def decide(
-    market: Market,
+    market: AllocationProblem,
     evidence: Evidence,
     *,
     estimator: str,
@@ -82,7 +82,7 @@ def decide(
     )
 
 
-def _floors(market: Market, evidence: Evidence, asked: Floats | None) -> Floats:
+def _floors(market: AllocationProblem, evidence: Evidence, asked: Floats | None) -> Floats:
     """A contract that was never shown starts everywhere it may, whatever its rivals earn there."""
     known = evidence.impressions.any(axis=0)
     floors = np.zeros(market.eligible.shape) if asked is None else asked * (market.eligible & known)

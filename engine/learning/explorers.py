@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.allocation import Market
+from engine.allocation import AllocationProblem
 from engine.arrays import Floats
 from engine.learning.affine import affine_steps
 from engine.learning.evidence import Estimate
@@ -25,7 +25,7 @@ _ROOM_POWER, _ROOM_LIMITS = 0.22, (0.1, 4)
 class Situation:
     """What an explorer may look at."""
 
-    market: Market
+    market: AllocationProblem
     estimate: Estimate
     remaining: Floats  #: [m] the share of each contract's goal that is still to deliver
     earlier: Floats  #: [n, m] the `Steering.point` of the last run; NaN for a pair that had none
@@ -90,7 +90,7 @@ def optimism(situation: Situation) -> Steering:
     return Steering(values, market.even_shares / (1 + clicks))
 
 
-def _room(market: Market) -> Floats:
+def _room(market: AllocationProblem) -> Floats:
     """How much of a contract each segment could take, relative to its average segment."""
     room = np.minimum(market.supply[:, None] * market.ceilings, market.quotas)
     total = room.sum(axis=0)

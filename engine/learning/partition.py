@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from engine.allocation import Market
+from engine.allocation import AllocationProblem
 from engine.allocation.alike import alike
 from engine.arrays import Ints
 from engine.learning.clustering import cluster_plus
@@ -16,7 +16,7 @@ MAX_CLUSTERED = 1024
 Penalty = Callable[[Evidence], float]
 
 
-def find_clusters(market: Market, evidence: Evidence, penalty: Penalty) -> Ints:
+def find_clusters(market: AllocationProblem, evidence: Evidence, penalty: Penalty) -> Ints:
     """Label the segments. Those whose eligible contracts or caps differ are never merged."""
     groups, _ = alike(market.eligible, market.caps)
     pools = _pool_rare(groups, evidence)
@@ -30,7 +30,7 @@ def find_clusters(market: Market, evidence: Evidence, penalty: Penalty) -> Ints:
     return alike(clusters)[0]
 
 
-def keep_clusters(market: Market, earlier: Ints) -> Ints:
+def keep_clusters(market: AllocationProblem, earlier: Ints) -> Ints:
     """Split earlier labels where targeting now divides them. New segments, −1, go together."""
     return alike(alike(market.eligible, market.caps)[0], earlier)[0]
 

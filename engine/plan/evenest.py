@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.arrays import Ints
-from engine.filling import sum_by
+from engine.claim_flow import sum_by
 from engine.flow import SOURCE, MinCostGraph
 from engine.plan.legs import Legs
 

@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
-from engine.filling import sum_by
+from engine.claim_flow import sum_by
 from engine.network import DatedNetwork, Indices
 
 

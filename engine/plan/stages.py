@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Ints
-from engine.filling import sum_by
+from engine.claim_flow import sum_by
 from engine.flow import SINK, SOURCE, MaxFlowGraph
 from engine.plan.legs import Legs
 

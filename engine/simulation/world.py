@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.allocation import Market, allocate
+from engine.allocation import AllocationProblem, allocate
 from engine.arrays import Floats
 from engine.caps import cap_for
 
@@ -42,9 +42,9 @@ class World:
         return float(np.mean(halves))
 
 
-def open_market(supply: Floats, quotas: Floats, slots: int = 1) -> Market:
+def open_market(supply: Floats, quotas: Floats, slots: int = 1) -> AllocationProblem:
     """A market with no targeting, in which all ads matter equally."""
-    return Market(
+    return AllocationProblem(
         supply=supply,
         caps=np.full(len(supply), cap_for(slots)),
         eligible=np.ones((len(supply), len(quotas)), dtype=bool),

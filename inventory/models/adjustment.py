@@ -10,7 +10,7 @@ from campaigns.numbers import MAX_COUNT
 
 
 class Adjustment(models.Model):
-    """What staff know and the history does not. Write it through `inventory.changes`."""
+    """What staff know and the history does not. Write it through `inventory.booking.changes`."""
 
     start = models.DateField("first day", validators=[validate_year])
     end = models.DateField("last day", validators=[validate_year])

@@ -4,7 +4,7 @@ from campaigns.models import Placement
 
 
 class Fill(models.Model):
-    """What became of one day's requests for a placement. Write it through `inventory.fill`."""
+    """What became of one day's requests for a placement. See `inventory.traffic.fill`."""
 
     placement = models.ForeignKey(Placement, models.CASCADE, related_name="fills", db_index=False)
     date = models.DateField(db_index=True)

@@ -3,7 +3,7 @@ from datetime import timedelta
 from django.db import models
 
 from campaigns import clock
-from scheduling.table import Table
+from scheduling.probability_table import ProbabilityTable
 
 #: Schedules are published every few minutes, so one as old as this means that something is wrong.
 STALE_AFTER = timedelta(minutes=30)
@@ -21,8 +21,8 @@ class ScheduleDay(models.Model):
     def __str__(self) -> str:
         return self.date.isoformat()
 
-    def table(self) -> Table:
-        return Table.from_bytes(bytes(self.data))
+    def table(self) -> ProbabilityTable:
+        return ProbabilityTable.from_bytes(bytes(self.data))
 
 
 class Schedule(models.Model):

@@ -11,11 +11,11 @@ import numpy as np
 from campaigns import clock
 from campaigns.models import Preferences
 from campaigns.names import DAYPART, PLACEMENT
-from engine.allocation import Market
+from engine.allocation import AllocationProblem
 from engine.arrays import Floats, Ints
 from engine.caps import cap_for
 from engine.learning import Evidence, decide
-from inventory.stock import Stock
+from inventory.availability.stock import ImpressionStock
 from scheduling.replay.deals import Deals
 from scheduling.replay.steps import Step
 from scheduling.replay.world import SEGMENTS, SLOTS, World
@@ -25,7 +25,9 @@ _CAPS = np.array([cap_for(slots) for slots in _SLOTS])
 
 
 class _Baseline(ABC):
-    def __init__(self, world: World, deals: Deals, stock: Stock, rng: np.random.Generator) -> None:
+    def __init__(
+        self, world: World, deals: Deals, stock: ImpressionStock, rng: np.random.Generator
+    ) -> None:
         self.deals, self.stock, self.rng = deals, stock, rng
         self.confirmed = 1 - world.scenario.beacon_loss
         self.shown = np.zeros(deals.eligible.shape, dtype=np.int64)
@@ -86,7 +88,7 @@ class RemainingByDays(_Baseline):
 
     def probabilities(self, step: Step) -> Floats:
         dayparts, count = len(self.shown), len(self.deals.goals)
-        market = Market(
+        market = AllocationProblem(
             supply=self.supply_left(step).ravel(),
             caps=np.tile(_CAPS, dayparts),
             eligible=self.deals.eligible.reshape(-1, count),

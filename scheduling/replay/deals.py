@@ -11,10 +11,10 @@ from campaigns.models import Advertiser, Contract, Creative, Preferences
 from campaigns.names import DAYPART
 from campaigns.targeting import Clause, Targeting
 from engine.arrays import Bools, Floats, Ints
+from inventory.availability.enquiry import Enquiry
+from inventory.availability.quotes import quote
+from inventory.availability.stock import take_stock
 from inventory.booking import book
-from inventory.enquiry import Enquiry
-from inventory.quotes import quote
-from inventory.stock import take_stock
 from scheduling.replay.world import SEGMENTS, SHARES, World
 
 #: Nobody sells less than this share of a day's page views.

@@ -9,7 +9,7 @@ import numpy as np
 from campaigns import clock
 from campaigns.models import Preferences
 from engine.forecast import History
-from inventory.stock import take_stock
+from inventory.availability.stock import take_stock
 from scheduling.planning import plan_days
 from scheduling.replay.baselines import Lottery, RemainingByDays
 from scheduling.replay.deals import Deals, sell

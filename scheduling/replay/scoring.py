@@ -68,4 +68,4 @@ def best_possible(world: World, deals: Deals, dayparts: Dayparts) -> float:
     impressions = views * slots * (1 - world.scenario.beacon_loss)
     supply = Supply.of(impressions, np.array([cap_for(k) for k in slots]))
     claims = Claims(deals.goals, deals.eligible.reshape(len(slots), -1).T, deals.days)
-    return float(Book(supply, claims).filling.total / supply.scale / deals.goals.sum())
+    return float(Book(supply, claims).flow.total / supply.scale / deals.goals.sum())

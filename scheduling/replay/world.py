@@ -17,9 +17,9 @@ from campaigns.vocabulary import adopt
 from campaigns.wording import long_date
 from engine.arrays import Floats, Ints
 from engine.forecast import History
-from inventory.fill import add_fill
 from inventory.models import Fill, Traffic
 from inventory.traffic import HOURLY_DAYS, Views, replace_traffic
+from inventory.traffic.fill import add_fill
 
 #: Each attribute's values, with their shares of the page views.
 SHARES = {

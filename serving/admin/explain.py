@@ -5,10 +5,10 @@ from django.http import HttpRequest
 
 from campaigns import clock
 from campaigns.names import DAYPART, OTHER, PLACEMENT
-from serving.admin.pages import Page, admin_page
-from serving.explaining import explain
-from serving.slots import Moment, read_slot
-from serving.snapshot import Snapshot
+from serving.admin.pages import AdminPage, admin_page
+from serving.decision.explaining import explain
+from serving.decision.slots import Moment, read_slot
+from serving.decision.snapshot import Snapshot
 
 # No attribute's name starts with an underscore.
 _DAY = "_day"
@@ -43,7 +43,7 @@ class RequestForm(forms.Form):
 
 
 @admin_page("campaigns.view_contract")
-def explain_page(request: HttpRequest) -> Page:
+def explain_page(request: HttpRequest) -> AdminPage:
     snapshot, context = Snapshot.load(), dict[str, object]()
     if snapshot.placements:
         form = context["form"] = RequestForm(snapshot, {k: str(v) for k, v in request.GET.items()})
@@ -56,4 +56,4 @@ def explain_page(request: HttpRequest) -> Page:
                 "placement": slot.placement,
                 "house_ads": len(snapshot.house_ads.get(slot.placement.name, ())),
             }
-    return Page("explain.html", "Explain a decision", context)
+    return AdminPage("explain.html", "Explain a decision", context)

@@ -4,7 +4,7 @@ from django.db.models import Sum
 from django.http import HttpRequest
 
 from campaigns import clock
-from serving.admin.pages import Page, admin_page
+from serving.admin.pages import AdminPage, admin_page
 from serving.models import Event, Ignored, Kind, Reason
 
 #: By the number of days, today among them.
@@ -25,7 +25,7 @@ _MEANINGS = {
 
 
 @admin_page("serving.view_ignored")
-def ignored_page(request: HttpRequest) -> Page:
+def ignored_page(request: HttpRequest) -> AdminPage:
     days = asked if (asked := request.GET.get("days", "")) in _SPANS else "7"
     recent = Ignored.objects.filter(date__gt=clock.today() - timedelta(days=int(days)))
     sums = recent.values_list("reason", "kind").annotate(Sum("count"))
@@ -40,4 +40,4 @@ def ignored_page(request: HttpRequest) -> Page:
         "totals": [sum(n for (_, of), n in counts.items() if of == kind) for kind in Kind],
         "waiting": Event.objects.filter(rolled_up=False, kind=Kind.CLICK).count(),
     }
-    return Page("ignored.html", "Ignored events", context)
+    return AdminPage("ignored.html", "Ignored events", context)

@@ -10,20 +10,22 @@ from django.http import HttpRequest, HttpResponse
 from django.template.response import TemplateResponse
 
 
-class Page(NamedTuple):
+class AdminPage(NamedTuple):
     template: str
     title: str
     context: dict[str, Any]
 
 
-def admin_page(permission: str) -> Callable[[Callable[[HttpRequest], Page | HttpResponse]], Any]:
-    """For staff with `permission`. A `Page` is drawn with the admin's menu around it."""
+def admin_page(
+    permission: str,
+) -> Callable[[Callable[[HttpRequest], AdminPage | HttpResponse]], Any]:
+    """For staff with `permission`. A `AdminPage` is drawn with the admin's menu around it."""
 
-    def decorate(view: Callable[[HttpRequest], Page | HttpResponse]) -> Any:
+    def decorate(view: Callable[[HttpRequest], AdminPage | HttpResponse]) -> Any:
         @wraps(view)
         def draw(request: HttpRequest) -> HttpResponse:
             page = view(request)
-            if not isinstance(page, Page):
+            if not isinstance(page, AdminPage):
                 return page
             request.current_app = admin.site.name
             context = admin.site.each_context(request) | {"title": page.title} | page.context

@@ -7,13 +7,13 @@ from campaigns import clock
 from campaigns.models import Placement
 from campaigns.vocabulary import Vocabulary
 from inventory.models import Fill
-from serving.admin.pages import Page, admin_page
-from serving.incoming import origin
-from serving.snippets import example_attributes, script_snippet, slot_snippet
+from serving.admin.markup import example_attributes, script_snippet, slot_snippet
+from serving.admin.pages import AdminPage, admin_page
+from serving.http.incoming import origin
 
 
 @admin_page("campaigns.view_placement")
-def snippet_page(request: HttpRequest) -> Page:
+def snippet_page(request: HttpRequest) -> AdminPage:
     placements = {placement.name: placement for placement in Placement.objects.all()}
     context: dict[str, object] = {"placements": placements}
     if placements:
@@ -29,4 +29,4 @@ def snippet_page(request: HttpRequest) -> Page:
             "has_public_url": bool(settings.ADLOT_PUBLIC_URL),
             "fill": Fill.objects.filter(placement=chosen, date=clock.today()).first(),
         }
-    return Page("snippet.html", "Page tag", context)
+    return AdminPage("snippet.html", "Page tag", context)

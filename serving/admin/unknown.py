@@ -7,15 +7,15 @@ from django.shortcuts import redirect
 from campaigns.errors import Refusal
 from campaigns.models import Attribute
 from campaigns.wording import listed
-from serving.admin.pages import Page, admin_page
+from serving.admin.pages import AdminPage, admin_page
+from serving.events.unknown import COUNTRY, DEVICE, adopt_detected, adopt_unknown, still_unknown
 from serving.models import UnknownValue
-from serving.unknown import COUNTRY, DEVICE, adopt_detected, adopt_unknown, still_unknown
 
 _MAY_ADOPT = ("campaigns.add_attribute", "campaigns.add_attributevalue")
 
 
 @admin_page("serving.view_unknownvalue")
-def unknown_page(request: HttpRequest) -> Page | HttpResponse:
+def unknown_page(request: HttpRequest) -> AdminPage | HttpResponse:
     may_adopt = request.user.has_perms(_MAY_ADOPT)
     if request.method == "POST":
         if not may_adopt:
@@ -33,7 +33,7 @@ def unknown_page(request: HttpRequest) -> Page | HttpResponse:
         "offer_device": DEVICE not in known,
         "offer_country": COUNTRY not in known and settings.ADLOT_COUNTRY_HEADER,
     }
-    return Page("unknown.html", "Unknown values", context)
+    return AdminPage("unknown.html", "Unknown values", context)
 
 
 def _act(request: HttpRequest) -> str:

@@ -2,7 +2,7 @@ from django.db import models
 
 
 class Lease(models.Model):
-    """One web process's part of what the contracts still need. See `serving.leases`."""
+    """One web process's part of what the contracts still need. See `serving.decision.leases`."""
 
     holder = models.CharField(max_length=32, primary_key=True)
     renewed = models.DateTimeField(help_text="It had stored all events received before this.")

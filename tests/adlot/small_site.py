@@ -11,7 +11,7 @@ from PIL import Image
 from campaigns import clock
 from campaigns.models import Constraint, Creative, HouseAd, Preferences
 from desk.roles import create_roles
-from inventory.changes import save_checked
+from inventory.booking.changes import save_checked
 from inventory.models import Adjustment
 from scheduling.runs import publish
 from tests import factories as make

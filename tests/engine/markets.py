@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.allocation import Market
+from engine.allocation import AllocationProblem
 from engine.simulation import World
 
 TABLE_1_VIEWS = [10_000, 10_000, 5_000, 5_000]
@@ -13,7 +13,7 @@ TWO_AD_RATES = np.array([[4, 2.5], [2, 1]]) / 100
 
 def market(supply, quotas, *, caps=1.0, eligible=True, importance=1.0, priority=0):
     n, m = len(supply), len(quotas)
-    return Market(
+    return AllocationProblem(
         supply=np.array(supply, dtype=float),
         caps=np.full(n, caps, dtype=float),
         eligible=np.full((n, m), eligible, dtype=bool),

@@ -3,7 +3,7 @@ import pytest
 
 from benchmarks.books import small_book
 from engine import availability, network
-from engine.availability import Ask, Book
+from engine.availability import Book, EnquiryCells
 from engine.network import Claims, Supply, TooLarge, build_network
 from engine.problem_two import available_by_pulp
 
@@ -57,14 +57,14 @@ def everywhere(*demand):
 def test_the_largest_contenders_are_costed_first(monkeypatch):
     monkeypatch.setattr(availability, "COST_BUDGET", 4)
     book = Book(Supply.of(np.array([[100.0]]), np.ones(1)), everywhere(10, 30, 20))
-    ask = Ask(np.array([True]), np.array([True]))
+    ask = EnquiryCells(np.array([True]), np.array([True]))
     assert book.costs(ask, book.availability(ask)) == {1: 30}
 
 
 def test_thin_segments_add_up():
     supply = Supply.of(np.full((1, 3000), 1 / 3), np.ones(3000))
     nothing = Claims(np.zeros(0, dtype=int), np.zeros((0, 3000), bool), np.zeros((0, 1), bool))
-    ask = Ask(np.ones(3000, dtype=bool), np.array([True]))
+    ask = EnquiryCells(np.ones(3000, dtype=bool), np.array([True]))
     assert Book(supply, nothing).availability(ask).available == 1000
 
 

@@ -20,24 +20,24 @@ def meet(folder, name, count, patience):
 def main(folder, count, locking):
     os.environ["DJANGO_SETTINGS_MODULE"] = "adlot.settings"
     django.setup()
-    from inventory import booking
-    from inventory.errors import Oversold
+    from inventory.booking import writing
+    from inventory.booking.errors import Oversold
     from tests.factories import contract
 
-    write = booking._write
+    write = writing._write
 
-    def write_together(amendment):
+    def write_together(change):
         """Give every rival the chance to pass its check before anything is written."""
         meet(folder, "checked", count, patience=0.5 if locking else 60)
-        write(amendment)
+        write(change)
 
-    booking._write = write_together
+    writing._write = write_together
     if not locking:
-        booking.locked = lambda _name: nullcontext()
+        writing.locked = lambda _name: nullcontext()
     wanted = contract(4000, name=f"Seller {os.getpid()}")
     meet(folder, "ready", count, patience=60)
     with suppress(Oversold):
-        booking.book(wanted)
+        writing.book(wanted)
 
 
 if __name__ == "__main__":

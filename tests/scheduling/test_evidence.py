@@ -1,8 +1,8 @@
 import pytest
 
 from engine.learning import HALF_LIFE_DAYS
-from inventory.forecasting import load_outlook
-from inventory.stock import take_stock
+from inventory.availability.stock import take_stock
+from inventory.forecast.loading import load_outlook
 from scheduling.evidence import WINDOW_DAYS, creative_weights, load_evidence
 from scheduling.previews import usual_click_rate
 from tests.factories import booked, day, deliver, enquiry, text_ad, traffic

@@ -1,7 +1,7 @@
 import pytest
 
 from campaigns.models import Contract
-from inventory.lifecycle import change_status
+from inventory.booking.lifecycle import change_status
 from scheduling.projections import at_risk
 from scheduling.runs import publish
 from tests.factories import booked, day, deliver, traffic

@@ -2,7 +2,7 @@ import pytest
 
 from campaigns.models import Contract
 from engine.flow import SolverError
-from inventory.lifecycle import change_status
+from inventory.booking.lifecycle import change_status
 from scheduling import drafting, runs
 from scheduling.models import Run, Schedule, ScheduleDay
 from scheduling.runs import TakenOver, publish, publish_due, request_run

@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 import pytest
 
 from campaigns import clock
-from serving.spool import Spool
+from serving.events.spool import Spool
 from tests.serving.rig import Node, Time
 
 

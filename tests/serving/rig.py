@@ -14,10 +14,10 @@ from campaigns.models import Contract, HouseAd
 from inventory.models import Traffic
 from scheduling.allocating import Methods
 from scheduling.runs import publish
+from serving.decision.server import AdServer
+from serving.events.rollup import roll_up
+from serving.http.wsgi import with_ads
 from serving.models import Ignored
-from serving.rollup import roll_up
-from serving.server import AdServer
-from serving.wsgi import with_ads
 from tests.browser import USER_AGENT
 from tests.factories import booked, traffic
 

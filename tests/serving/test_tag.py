@@ -9,8 +9,8 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from PIL import Image
 
 from campaigns.models import Creative
+from serving.events.rollup import roll_up
 from serving.models import Event
-from serving.rollup import roll_up
 from tests.factories import booked, placement, text_ad, traffic
 from tests.serving.rig import everywhere, ignored, measured, schedule, totals
 from tests.sites import wait_for

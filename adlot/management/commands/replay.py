@@ -18,8 +18,8 @@ from desk.imports.importers import TRAFFIC
 from desk.imports.reader.files import read_file
 from desk.imports.reader.options import DATE_ORDERS, Options
 from engine.forecast import History
-from inventory.history import past_traffic
 from inventory.models import Traffic
+from inventory.traffic.history import past_traffic
 from scheduling.replay.loop import replay
 from scheduling.replay.scratch import scratch_database
 from scheduling.replay.world import Scenario

@@ -12,17 +12,17 @@ from campaigns.errors import Refusal
 from campaigns.models import Contract, Placement
 from desk.admin.booking import panel
 from desk.admin.booking.creatives import MAX_SHOWN, creative_rows
+from desk.admin.booking.enquiry_form import EnquiryForm, sizes_text
 from desk.admin.booking.form import ContractForm
-from desk.admin.booking.question import Question, sizes_text
 from desk.admin.holds import suggested_hold
 from desk.forms import add_refusal
 from desk.pages import parse_id, render_page
 from desk.selling.copies import copy_of, renewal_of
-from desk.selling.sales import sell
+from desk.selling.sales import sell_contract
 from desk.selling.steps import outcome
-from inventory.enquiry import sizes_of
-from inventory.errors import Stale
-from inventory.orders import Order
+from inventory.availability.enquiry import sizes_of
+from inventory.booking.errors import Stale
+from inventory.booking.requests import BookingRequest
 
 Status = Contract.Status
 
@@ -88,21 +88,21 @@ def _beginning(request: HttpRequest, contract: Contract) -> tuple[Contract | Non
 
 
 def _save(request: HttpRequest, form: ContractForm, rows: Any) -> HttpResponse:
-    order, seen = Order(form.instance), []
+    booking, seen = BookingRequest(form.instance), []
     if rows.is_bound:
-        order, seen = Order(form.instance, rows.written, rows.removed), rows.seen
-    actions = {"change" if creative.pk else "add" for creative in order.creatives}
-    for action in actions | ({"delete"} if order.removed else set()):
+        booking, seen = BookingRequest(form.instance, rows.written, rows.removed), rows.seen
+    actions = {"change" if creative.pk else "add" for creative in booking.creatives}
+    for action in actions | ({"delete"} if booking.removed else set()):
         if not request.user.has_perm(f"campaigns.{action}_creative"):
             raise Refusal(f"Your role cannot {action} creatives, so nothing was saved.")
     same_status = form.instance.pk and form.instance.status == form.initial["status"]
-    contract = sell(order, form.cleaned_data["new_advertiser"], seen)
+    contract = sell_contract(booking, form.cleaned_data["new_advertiser"], seen)
     messages.success(request, f"“{contract}” is saved." if same_status else outcome(contract))
     if contract.status == Status.BOOKED and not contract.creatives.filter(active=True).exists():
         messages.warning(request, "It has no creative yet, and shows nothing until it has one.")
     if "_continue" in request.POST:
         return redirect("admin:campaigns_contract_change", contract.pk)
-    return redirect("insight:contract", contract.pk)
+    return redirect("dashboards:contract", contract.pk)
 
 
 def _returning(
@@ -115,10 +115,10 @@ def _returning(
         for each in [form, *rows.forms]:
             each.errors.clear()
     asked = {**data.dict(), "contract": object_id, "sizes": sizes_text(sizes_of(rows.remaining))}
-    question = Question(asked)
-    context = panel.quote_context(question)
+    enquiry_form = EnquiryForm(asked)
+    context = panel.quote_context(enquiry_form)
     if "by" in data:
-        context |= panel.breakdown_context(question, str(data["by"]))
+        context |= panel.breakdown_context(enquiry_form, str(data["by"]))
     if quietly and (stored := _find(object_id)):
         context |= panel.importance_context(stored, data.get("importance"))
     faulty = form.errors or (rows.is_bound and not quietly and not rows.is_valid())

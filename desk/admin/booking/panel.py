@@ -9,20 +9,20 @@ from django.shortcuts import get_object_or_404, render
 from django.utils.http import urlencode
 from django.utils.text import capfirst
 
+from billing.currency import Currency
 from campaigns import clock
 from campaigns.errors import Refusal
 from campaigns.models import Contract
 from campaigns.vocabulary import Vocabulary
 from desk.admin import cells
-from desk.admin.booking.question import Question
-from desk.admin.booking.verdict import Verdict, bar_of, verdict_on
+from desk.admin.booking.enquiry_form import EnquiryForm
+from desk.admin.booking.quote_summary import QuoteSummary, bar_of, summary_of
 from desk.forms import AmountField
 from desk.pages import staff_page
-from desk.reports.currency import Currency
 from desk.reports.selection import ATTRIBUTE
-from desk.selling.proposals import propose
+from desk.selling.priced_quotes import priced_quote
 from engine.flow import SolverError
-from inventory.quotes import by_value, by_week
+from inventory.availability.quotes import by_value, by_week
 from scheduling.previews import importance_effect
 
 #: `by` is this, or `ATTRIBUTE` and a name.
@@ -34,12 +34,12 @@ _SHOWN_CHANGES = 6
 
 @staff_page("campaigns.view_contract")
 def quote(request: HttpRequest) -> HttpResponse:
-    return render(request, "desk/booking/quote.html", quote_context(Question(request.GET)))
+    return render(request, "desk/booking/quote.html", quote_context(EnquiryForm(request.GET)))
 
 
 @staff_page("campaigns.view_contract")
 def breakdown(request: HttpRequest) -> HttpResponse:
-    context = breakdown_context(Question(request.GET), request.GET.get("by", WEEK))
+    context = breakdown_context(EnquiryForm(request.GET), request.GET.get("by", WEEK))
     return render(request, "desk/booking/breakdown.html", context)
 
 
@@ -49,31 +49,31 @@ def importance(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "desk/booking/importance.html", context)
 
 
-def quote_context(question: Question) -> dict[str, Any]:
+def quote_context(question: EnquiryForm) -> dict[str, Any]:
     if not question.has_dates:
         return {}
     if question.fault:
-        return {"verdict": Verdict("warn", "Cannot be checked yet", question.fault)}
+        return {"verdict": QuoteSummary("warn", "Cannot be checked yet", question.fault)}
     stored, terms = question.stored, question.terms
     if stored and stored.end == terms.end < clock.today():
         sentence = "Choose a later last day to see what more it could have."
-        return {"verdict": Verdict("plain", "The flight is over", sentence)}
+        return {"verdict": QuoteSummary("plain", "The flight is over", sentence)}
     try:
-        proposal = propose(terms, question.enquiry, stored)
+        priced = priced_quote(terms, question.enquiry, stored)
     except Refusal as refusal:
-        return {"verdict": Verdict("warn", "Nothing to sell here", str(refusal))}
+        return {"verdict": QuoteSummary("warn", "Nothing to sell here", str(refusal))}
     except SolverError:
-        return {"verdict": Verdict("warn", "Not checked", _UNCHECKED)}
+        return {"verdict": QuoteSummary("warn", "Not checked", _UNCHECKED)}
     return {
-        "proposal": proposal,
-        "verdict": verdict_on(proposal),
-        "bar": bar_of(proposal),
-        "offers": [(remedy, urlencode(remedy.fields)) for remedy in proposal.remedies],
-        "value": None if proposal.value is None else Currency.load().format(proposal.value),
+        "priced": priced,
+        "verdict": summary_of(priced),
+        "bar": bar_of(priced),
+        "offers": [(remedy, urlencode(remedy.fields)) for remedy in priced.remedies],
+        "value": None if priced.value is None else Currency.load().format(priced.value),
     }
 
 
-def breakdown_context(question: Question, by: str) -> dict[str, Any]:
+def breakdown_context(question: EnquiryForm, by: str) -> dict[str, Any]:
     if question.fault:
         return {}
     attributes = {ATTRIBUTE + name: name for name in Vocabulary.load().values}

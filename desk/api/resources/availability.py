@@ -16,10 +16,10 @@ from desk.api.fields import Day, Reference, Strict, parameters
 from desk.api.resources.constraints import TARGETING_HELP
 from desk.api.views import Endpoint
 from desk.reports.selection import ATTRIBUTE
-from inventory.enquiry import Enquiry
-from inventory.offers import Change, offers
-from inventory.quotes import Part, by_value, by_week, quote, stock_for
-from inventory.stock import Stock
+from inventory.availability.enquiry import Enquiry
+from inventory.availability.offers import Change, offers
+from inventory.availability.quotes import QuotePart, by_value, by_week, quote, stock_for
+from inventory.availability.stock import ImpressionStock
 
 WEEK = "week"
 
@@ -135,7 +135,7 @@ def _enquiry(query: dict[str, Any]) -> Enquiry:
     )
 
 
-def _parts(enquiry: Enquiry, by: str, stock: Stock) -> list[Part]:
+def _parts(enquiry: Enquiry, by: str, stock: ImpressionStock) -> list[QuotePart]:
     names = Vocabulary.load().values
     known = [WEEK, *(name if name == PLACEMENT else ATTRIBUTE + name for name in names)]
     if by not in known:

@@ -25,8 +25,8 @@ from desk.api.resources.contract_json import (
 from desk.api.schema import error
 from desk.api.views import Resource
 from inventory import booking
-from inventory.errors import Stale
-from inventory.lifecycle import change_status, delete_contract
+from inventory.booking.errors import Stale
+from inventory.booking.lifecycle import change_status, delete_contract
 from scheduling.projections import at_risk
 
 Status = Contract.Status

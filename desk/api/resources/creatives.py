@@ -8,7 +8,7 @@ from desk.api.bodies import JsonParser
 from desk.api.fields import ModelJson
 from desk.api.filters import IdFilter, NameFilters, SwitchFilter
 from desk.api.views import Resource
-from inventory.lifecycle import remove_creative, save_creative
+from inventory.booking.lifecycle import remove_creative, save_creative
 
 AD_FIELDS = ["name", "kind", "text", "image_url", "html", "click_url", "width", "height", "active"]
 

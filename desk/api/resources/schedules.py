@@ -18,7 +18,7 @@ from desk.api.pagination import PageQuery
 from desk.api.views import Endpoint
 from engine.arrays import Bools
 from scheduling.models import Schedule, ScheduleDay
-from scheduling.table import Table
+from scheduling.probability_table import ProbabilityTable
 
 
 class ScheduleSerializer(ModelJson):
@@ -109,7 +109,7 @@ class ScheduleView(Endpoint, viewsets.ReadOnlyModelViewSet[Schedule]):
             ]
         )
 
-    def _day(self) -> tuple[Table, Bools]:
+    def _day(self) -> tuple[ProbabilityTable, Bools]:
         """The table that was asked for, and which of its contracts."""
         query = parameters(DayQuery, self.request)
         days = {day.date: day for day in self.get_object().days.all()}

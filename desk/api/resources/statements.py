@@ -4,14 +4,14 @@ from rest_framework import serializers, viewsets
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from billing.statements import statement
 from campaigns import clock
 from campaigns.models import Advertiser, Contract
+from campaigns.periods import Period
 from desk.api.fields import Reference, Strict, parameters
 from desk.api.resources.files import JSON, format_field, json_or_file, money
 from desk.api.views import Endpoint
-from desk.reports.billing import statement
 from desk.reports.exports import statement_file
-from desk.reports.periods import Period
 
 
 class StatementQuery(Strict):

@@ -19,8 +19,8 @@ from campaigns.vocabulary import MAX_VALUES
 from desk.imports.reader.cells import clean, is_word
 from desk.imports.reader.layout import Layout
 from desk.imports.reader.remarks import MAX_LISTED, BadFile, Remark, Remarks, row_list, shown
+from desk.imports.reader.sheet_tables import SheetTable, is_blank, is_comment
 from desk.imports.reader.sheets import Row
-from desk.imports.reader.tables import Table, is_blank, is_comment
 from engine.arrays import Bools, Ints
 
 T = TypeVar("T")
@@ -101,7 +101,7 @@ class Column:
 class Body:
     """The rows of a table, sorted into data and the rest."""
 
-    table: Table
+    table: SheetTable
     #: The columns that a row of data fills and a totals row does not.
     keys: Sequence[int]
     #: The columns that are read.

@@ -17,8 +17,8 @@ from desk.imports.reader.layout import Layout, lay_out
 from desk.imports.reader.numbers import decimal_mark, read_count
 from desk.imports.reader.options import Options
 from desk.imports.reader.remarks import BadFile, Remarks, row_list, shown
+from desk.imports.reader.sheet_tables import SheetTable, choose_table, find_tables
 from desk.imports.reader.sheets import Row
-from desk.imports.reader.tables import Table, choose_table, find_tables
 from engine.arrays import Bools, Ints
 
 
@@ -28,8 +28,8 @@ class Source:
 
     shape: Shape
     options: Options
-    tables: list[Table]
-    table: Table
+    tables: list[SheetTable]
+    table: SheetTable
     layout: Layout
     remarks: Remarks
 

@@ -11,7 +11,7 @@ from desk.imports.reader.cells import clean, is_figure, is_word
 from desk.imports.reader.headings import Shape, folded
 from desk.imports.reader.options import Options
 from desk.imports.reader.remarks import BadFile, Remark, quoted, shown
-from desk.imports.reader.tables import Table
+from desk.imports.reader.sheet_tables import SheetTable
 
 
 @dataclass
@@ -53,7 +53,9 @@ class Layout:
         return Remark(f"{message} Which column should be read as {role}?", f"--map {role}=COLUMN")
 
 
-def lay_out(table: Table, shape: Shape, options: Options, site: Collection[str] = ()) -> Layout:
+def lay_out(
+    table: SheetTable, shape: Shape, options: Options, site: Collection[str] = ()
+) -> Layout:
     """`site` names the attributes that exist already: such a column is one, even if numeric."""
     layout = Layout(table.headings, [_examples(table, c) for c in range(len(table.header))])
     _follow(layout, shape, options)
@@ -88,7 +90,7 @@ def _follow(layout: Layout, shape: Shape, options: Options) -> None:
             _choose_attribute(layout, shape, known.attribute_for(layout.headings[column]), column)
 
 
-def _examples(table: Table, column: int) -> list[str]:
+def _examples(table: SheetTable, column: int) -> list[str]:
     values = (clean(row[column]) for row in table.sample if column < len(row))
     return list(dict.fromkeys(filter(None, values)))
 

@@ -9,9 +9,9 @@ from campaigns.vocabulary import Vocabulary
 from campaigns.wording import suggestion
 from desk.command import AdlotCommand, Result, add_flight_arguments
 from engine.allocation import SOLVERS
-from inventory.enquiry import Enquiry
-from inventory.offers import offers
-from inventory.quotes import Part, available_as_printed, by_value, by_week, quote
+from inventory.availability.enquiry import Enquiry
+from inventory.availability.offers import offers
+from inventory.availability.quotes import QuotePart, available_as_printed, by_value, by_week, quote
 
 
 class Command(AdlotCommand):
@@ -69,7 +69,7 @@ class Command(AdlotCommand):
         return "\n".join([*lines, *result["cautions"]])
 
 
-def _parts(enquiry: Enquiry, by: str | None, vocabulary: Vocabulary) -> list[Part]:
+def _parts(enquiry: Enquiry, by: str | None, vocabulary: Vocabulary) -> list[QuotePart]:
     if not by:
         return []
     name, choices = attribute_name(by), ["week", *vocabulary.values]

@@ -7,7 +7,7 @@ from campaigns import clock
 from campaigns.errors import Refusal
 from campaigns.models import Preferences
 from desk.command import AdlotCommand, Result
-from inventory.history import backtest_site
+from inventory.traffic.history import backtest_site
 
 
 class Command(AdlotCommand):

@@ -4,7 +4,7 @@ from django.core.management.base import CommandParser
 
 from campaigns.vocabulary import Vocabulary
 from desk.command import AdlotCommand, Result, add_flight_arguments, iso_date
-from inventory.forecasting import forecast_views
+from inventory.forecast.loading import forecast_views
 
 
 class Command(AdlotCommand):

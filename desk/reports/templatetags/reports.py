@@ -4,8 +4,8 @@ from decimal import Decimal
 
 from django import template
 
+from billing.currency import Currency
 from desk.figures import MISSING
-from desk.reports.currency import Currency
 
 register = template.Library()
 

@@ -6,7 +6,7 @@ from time import thread_time
 
 import numpy as np
 
-from engine.allocation import Market, allocate
+from engine.allocation import AllocationProblem, allocate
 from engine.arrays import Floats
 from engine.flow import SolverError
 from engine.learning import Evidence
@@ -34,7 +34,7 @@ _MAX_ROUNDS = 1000
 _PATIENCE = 10
 
 
-def timing_problem(ads: int, seed: int) -> tuple[Market, Floats, Evidence]:
+def timing_problem(ads: int, seed: int) -> tuple[AllocationProblem, Floats, Evidence]:
     """The paper's model at this size: its market, its rates, and counts from random selection."""
     rng = np.random.default_rng(seed)
     world = paper_world(rng, ads)
@@ -77,7 +77,7 @@ def table_3(seed: int, runs: int, most_ads: int = 256) -> Iterator[Finding]:
                 yield Finding(f"{slow} ÷ {fast}", size, Interval.of(ratios), Interval(paper))
 
 
-def _converge(market: Market, rates: Floats, enough: float) -> None:
+def _converge(market: AllocationProblem, rates: Floats, enough: float) -> None:
     point = np.full(rates.shape, np.nan)
     for _ in range(_MAX_ROUNDS):
         point = affine_steps(market, rates, point, steps=20)
@@ -86,5 +86,5 @@ def _converge(market: Market, rates: Floats, enough: float) -> None:
     raise SolverError("Affine scaling did not come near the optimum.")
 
 
-def _earned(market: Market, rates: Floats, probabilities: Floats) -> float:
+def _earned(market: AllocationProblem, rates: Floats, probabilities: Floats) -> float:
     return float(market.supply @ (probabilities * rates).sum(axis=1))

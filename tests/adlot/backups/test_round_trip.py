@@ -15,7 +15,7 @@ from adlot.occupancy import shared
 from campaigns.errors import Refusal
 from campaigns.models import Advertiser, Creative
 from desk.command import require_current_database
-from serving.spool import Spool
+from serving.events.spool import Spool
 from tests.adlot import small_site
 
 

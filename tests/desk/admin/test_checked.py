@@ -3,7 +3,7 @@ from decimal import Decimal
 import pytest
 
 from campaigns.models import Constraint, Placement, Preferences
-from inventory.changes import save_checked
+from inventory.booking.changes import save_checked
 from inventory.models import Adjustment
 from tests.desk.admin.posts import errors, shown, url_of
 from tests.factories import available, booked, day, placement

@@ -4,7 +4,7 @@ from django.urls import reverse
 from campaigns import clock
 from campaigns.models import Contract
 from desk.selling.steps import next_steps
-from inventory.lifecycle import change_status
+from inventory.booking.lifecycle import change_status
 from tests.desk.admin.posts import errors
 from tests.factories import available, booked, contract, day
 

@@ -97,6 +97,6 @@ def test_a_failing_solver_or_database_is_503(api, order, monkeypatch):
         def fail(*_args, failure=failure, **_options):
             raise failure
 
-        monkeypatch.setattr("inventory.booking.take_stock", fail)
+        monkeypatch.setattr("inventory.booking.writing.take_stock", fail)
         assert outcome(api.post("contracts/", order)) == (503, "unavailable")
     assert not Contract.objects.exists()

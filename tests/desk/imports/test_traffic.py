@@ -5,9 +5,9 @@ import pytest
 from campaigns.errors import Refusal
 from campaigns.models import Attribute, Placement, Segment
 from campaigns.vocabulary import Vocabulary
-from inventory.errors import WouldBreak
-from inventory.history import past_traffic
+from inventory.booking.errors import WouldBreak
 from inventory.models import Traffic
+from inventory.traffic.history import past_traffic
 from tests import factories
 from tests.desk.imports.files import import_traffic, notes, refusal, stored_traffic
 from tests.factories import day

@@ -5,11 +5,11 @@ from fractions import Fraction
 
 import pytest
 
+from billing.statements import statement
 from campaigns.errors import Refusal
 from campaigns.models import Preferences
-from desk.reports.billing import statement
+from campaigns.periods import Period
 from desk.reports.delivery import delivery_report
-from desk.reports.periods import Period
 from desk.reports.selection import Selection
 from tests.factories import booked, day, deliver
 

@@ -4,8 +4,8 @@ import pytest
 
 from campaigns.errors import Refusal
 from campaigns.names import WEEKDAYS
+from campaigns.periods import Period
 from desk.reports.delivery import NOT_RECORDED, delivery_report
-from desk.reports.periods import Period
 from desk.reports.selection import select
 from tests.factories import booked, day, deliver
 

@@ -3,7 +3,7 @@ from django.contrib.auth.models import Permission
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from campaigns.models import Contract, Creative
-from inventory.lifecycle import remove_creative, save_creative
+from inventory.booking.lifecycle import remove_creative, save_creative
 from tests.desk.admin.posts import ADD, errors, new_creative, png, shown, terms, upload, url_of
 from tests.factories import booked, deliver, placement, text_ad
 

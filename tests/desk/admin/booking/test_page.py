@@ -7,7 +7,7 @@ from django.db import OperationalError
 from campaigns import clock
 from campaigns.models import Advertiser, Constraint, Contract
 from inventory.booking import book
-from inventory.changes import save_checked
+from inventory.booking.changes import save_checked
 from tests.desk.admin.posts import ADD, errors, shown, terms, url_of
 from tests.factories import available, booked, day, deliver
 

@@ -5,7 +5,7 @@ from django.urls import reverse
 
 from campaigns.models import Constraint
 from engine.flow import SolverError
-from inventory.changes import save_checked
+from inventory.booking.changes import save_checked
 from inventory.models import Adjustment
 from tests.desk.admin.posts import ADD, terms
 from tests.factories import booked, day, deliver, placement, traffic
@@ -25,7 +25,7 @@ def test_a_contender_that_shares_no_day_is_named_with_its_cost(ask):
     booked(9000, 1, 10, name="Early")
     booked(2000, 6, 12, name="Middle")
     context = ask(first=11, last=15, impressions="4500").context
-    rivals = {r.contract.name: (r.cost, r.indirect) for r in context["proposal"].rivals}
+    rivals = {r.contract.name: (r.cost, r.indirect) for r in context["priced"].rivals}
     assert rivals == {"Early": (1000, True), "Middle": (1000, False)}
     assert context["verdict"].sentence.startswith("Only 4,000 impressions are left")
     bar = {stretch.kind: stretch.impressions for stretch in context["bar"]}
@@ -44,7 +44,7 @@ def test_each_offer_can_be_booked(ask, admin_client, sections, position):
     saved = Constraint(name="Sport", targeting="section=sports")
     save_checked(saved)
     asked = {"impressions": "7k", "constraint": saved.pk}
-    remedy = ask(**asked).context["proposal"].remedies[position]
+    remedy = ask(**asked).context["priced"].remedies[position]
     assert admin_client.post(ADD, terms(**asked)).status_code == 200
     assert admin_client.post(ADD, terms(**asked | remedy.fields)).status_code == 302
 
@@ -52,18 +52,18 @@ def test_each_offer_can_be_booked(ask, admin_client, sections, position):
 def test_a_wider_offer_keeps_saved_targeting_that_is_not_in_the_way(ask, sections):
     saved = Constraint(name="Always", targeting="placement=default")
     save_checked(saved)
-    proposal = ask(impressions="7k", constraint=saved.pk, targeting="section=sports").context[
-        "proposal"
+    priced = ask(impressions="7k", constraint=saved.pk, targeting="section=sports").context[
+        "priced"
     ]
-    assert proposal.remedies[-1].fields.keys() == {"targeting"}
-    assert "placement" not in proposal.remedies[-1].fields["targeting"]
+    assert priced.remedies[-1].fields.keys() == {"targeting"}
+    assert "placement" not in priced.remedies[-1].fields["targeting"]
 
 
 def test_a_running_contract_is_offered_what_it_has_plus_what_is_left(ask, sections):
     contract = booked(5000)
     deliver(contract, 700, on=-1)
-    proposal = ask(impressions="20k", contract=contract.pk).context["proposal"]
-    assert (proposal.need, proposal.remedies[0].fields) == (19_300, {"impressions": "10,700"})
+    priced = ask(impressions="20k", contract=contract.pk).context["priced"]
+    assert (priced.need, priced.remedies[0].fields) == (19_300, {"impressions": "10,700"})
 
 
 def test_a_contract_that_traffic_has_left_short_may_keep_its_claim(ask, sections):
@@ -78,7 +78,7 @@ def test_clicks_and_value_follow_the_sites_click_rate(ask, sections):
     assert ask(impressions="5k", pricing="cpc", price="0.50").context["value"] is None
     deliver(booked(first=0), 1000, 20, on=-1, section="news")
     context = ask(impressions="5k", pricing="cpc", price="0.50").context
-    assert (context["proposal"].clicks, context["value"]) == (100, "$50.00")
+    assert (context["priced"].clicks, context["value"]) == (100, "$50.00")
     assert ask(impressions="5k", price="4").context["value"] == "$20.00"
 
 
@@ -86,7 +86,7 @@ def test_creative_sizes_limit_the_quote(ask):
     placement("top", width=728, height=90)
     placement("side", width=300, height=250)
     traffic({"placement=top": 100, "placement=side": 30})
-    assert ask(sizes="300x250").context["proposal"].quote.available == 300
+    assert ask(sizes="300x250").context["priced"].quote.available == 300
 
 
 @pytest.mark.parametrize(
@@ -113,7 +113,7 @@ def test_a_solver_failure_is_not_shown_as_availability(ask, sections, monkeypatc
     def fail(*_):
         raise SolverError("INFEASIBLE")
 
-    monkeypatch.setattr("desk.selling.proposals.quote", fail)
+    monkeypatch.setattr("desk.selling.priced_quotes.quote", fail)
     text = ask().text
     assert "could not be worked out" in text
     assert "INFEASIBLE" not in text

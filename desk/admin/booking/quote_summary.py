@@ -1,0 +1,58 @@
+"""A priced as one sentence and one bar."""
+
+from dataclasses import dataclass
+
+from desk.figures import counted
+from desk.selling.priced_quotes import PricedQuote
+
+
+@dataclass(frozen=True)
+class QuoteSummary:
+    tone: str
+    headline: str
+    sentence: str
+
+
+@dataclass(frozen=True)
+class BarPart:
+    """One coloured part of the bar."""
+
+    kind: str
+    label: str
+    impressions: int
+
+
+def summary_of(priced: PricedQuote) -> QuoteSummary:
+    available, need = priced.quote.available, priced.need
+    where = priced.quote.enquiry.describe()
+    left = {0: "No impressions are", 1: "1 impression is"}.get(
+        available, f"{available:,} impressions are"
+    )
+    if need is None:
+        tone, headline = ("info", "Available") if available else ("bad", "Sold out")
+        return QuoteSummary(tone, headline, f"{left} left {where}.")
+    if need == 0:
+        return QuoteSummary("good", "Delivered", "The contract has reached this quantity already.")
+    if not priced.missing:
+        spare = f"{available - need:,} to spare" if available > need else "none to spare"
+        wanted = counted(need, "more impression" if priced.delivered else "impression")
+        return QuoteSummary("good", "It fits", f"You can guarantee {wanted} {where}, with {spare}.")
+    short = f"{'Only ' if available else ''}{left} left {where}"
+    if priced.standing:
+        sentence = f"{short}; it keeps its claim to {need:,}, but may fall short."
+        return QuoteSummary("warn", "Booked, but at risk", sentence)
+    return QuoteSummary("bad", "It does not fit", f"{short}: {priced.missing:,} too few.")
+
+
+def bar_of(priced: PricedQuote) -> list[BarPart]:
+    """They add up to what matches, and then comes what is asked beyond it."""
+    quote = priced.quote
+    own = min(priced.need or 0, quote.available)
+    stretches = [
+        BarPart("taken", "Taken", quote.taken),
+        BarPart("own", "This contract", own),
+        BarPart("free", "Still free", quote.available - own),
+        BarPart("repeat", "Other slots of the same pages", quote.matched - quote.reachable),
+        BarPart("over", "Too many", priced.missing),
+    ]
+    return [stretch for stretch in stretches if stretch.impressions > 0]

@@ -1,0 +1,176 @@
+"""What needs somebody's attention: first about contracts, then about the site as a whole."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from django.utils.timesince import timesince, timeuntil
+
+from campaigns import clock
+from campaigns.errors import Refusal
+from campaigns.models import Contract
+from campaigns.wording import long_date
+from desk.dashboards.workers import counts_stalled_since, workers
+from inventory.forecast.outlook import TrafficOutlook
+from scheduling.models import Schedule
+from scheduling.pacing import Pacing
+
+HOLD_NOTICE = timedelta(days=3)
+CREATIVE_NOTICE = timedelta(days=14)
+
+
+@dataclass(frozen=True)
+class Flag:
+    contract: Contract
+    detail: str
+
+
+@dataclass(frozen=True)
+class Concern:
+    """Contracts that share a problem, the most pressing first."""
+
+    key: str
+    title: str
+    tone: str
+    advice: str
+    flags: list[Flag]
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A problem of the whole site."""
+
+    key: str
+    title: str
+    tone: str
+    detail: str
+
+
+def concerns(claiming: Sequence[Pacing]) -> list[Concern]:
+    """A contract that is at risk or has no creative is not also listed as behind."""
+    unfinished = [pacing for pacing in claiming if pacing.remaining]
+    found = [
+        Concern(
+            "at-risk",
+            "At risk",
+            "bad",
+            "The forecast no longer covers these. Add days, widen the targeting or lower a goal. "
+            "Less important contracts give way first.",
+            _at_risk(unfinished),
+        ),
+        Concern(
+            "no-creative",
+            "No creative",
+            "bad",
+            "Nothing can be shown until a creative is added or switched on.",
+            _without_creative(unfinished),
+        ),
+        Concern(
+            "behind",
+            "Behind",
+            "warn",
+            "The forecast has room for these to catch up. If one does not, check that its pages "
+            "carry the tag.",
+            _behind(unfinished),
+        ),
+        Concern(
+            "holds",
+            "Hold about to lapse",
+            "warn",
+            "Book these or extend the hold, or their impressions go back on sale.",
+            _lapsing(unfinished),
+        ),
+    ]
+    return [concern for concern in found if concern.flags]
+
+
+def schedule_notices(now: datetime) -> list[Notice]:
+    state, notices = workers(now), []
+    if state.stopped:
+        since = f"for {timesince(state.last_seen, now, depth=1)}" if state.last_seen else "yet"
+        detail = (
+            f"No schedule has been made {since}, so new bookings do not run. Ask whoever runs "
+            "Adlot to start its workers."
+        )
+        notices.append(Notice("workers", "Background work is not running", "bad", detail))
+    if since_counted := counts_stalled_since(now):
+        detail = (
+            f"Impressions and clicks were last added up {timesince(since_counted, now, depth=1)} "
+            "ago, so the figures here lag. They catch up when the workers run again."
+        )
+        notices.append(Notice("counts", "The counts are late", "warn", detail))
+    if state.failure:
+        title = "The last schedule run failed"
+        notices.append(Notice("failure", title, "bad", state.failure.error))
+    schedule = Schedule.objects.only("published").first()
+    if schedule and schedule.is_stale:
+        last_day = max(schedule.days.values_list("date", flat=True))
+        detail = (
+            f"It is {timesince(schedule.published, now, depth=1)} old, and its last day "
+            f"{'was' if last_day < clock.local(now).date() else 'is'} {long_date(last_day)}."
+        )
+        notices.append(Notice("stale", "The schedule is out of date", "warn", detail))
+    return notices
+
+
+def traffic_notices(outlook: TrafficOutlook) -> list[Notice]:
+    """A site with no traffic at all gets the first steps instead."""
+    if outlook.horizon is None:
+        return []
+    try:
+        outlook.require(outlook.first_day, outlook.first_day)
+    except Refusal as refusal:
+        return [Notice("traffic", "Nothing can be sold", "bad", str(refusal))]
+    title = "The forecast needs more traffic data"
+    return [Notice("traffic", title, "warn", " ".join(outlook.cautions))] * bool(outlook.cautions)
+
+
+def _at_risk(pacings: Sequence[Pacing]) -> list[Flag]:
+    return [
+        Flag(
+            p.contract,
+            f"May miss {p.shortfall:,} of {p.contract.impressions:,} impressions "
+            f"by {long_date(p.contract.end)}",
+        )
+        for p in sorted(pacings, key=lambda p: -p.shortfall)
+        if p.shortfall
+    ]
+
+
+def _without_creative(pacings: Sequence[Pacing]) -> list[Flag]:
+    return [
+        Flag(
+            p.contract,
+            f"{'Starts' if p.contract.start > p.today else 'Started'} on "
+            f"{long_date(p.contract.start)}",
+        )
+        for p in sorted(pacings, key=lambda p: p.contract.start)
+        if not p.has_creative
+        and p.contract.status == Contract.Status.BOOKED
+        and p.contract.start - p.today <= CREATIVE_NOTICE
+    ]
+
+
+def _behind(pacings: Sequence[Pacing]) -> list[Flag]:
+    return [
+        Flag(
+            p.contract,
+            f"{p.behind:,} impressions behind an even pace; ends on {long_date(p.contract.end)}",
+        )
+        for p in sorted(pacings, key=lambda p: p.contract.end)
+        if p.behind and p.has_creative and not p.shortfall
+    ]
+
+
+def _lapsing(pacings: Sequence[Pacing]) -> list[Flag]:
+    holds = [
+        (until, p)
+        for p in pacings
+        if p.contract.status == Contract.Status.HELD
+        and (until := p.contract.hold_until)
+        and until - p.now <= HOLD_NOTICE
+    ]
+    return [
+        Flag(p.contract, f"{p.remaining:,} impressions; lapses in {timeuntil(until, p.now)}")
+        for until, p in sorted(holds, key=lambda hold: hold[0])
+    ]

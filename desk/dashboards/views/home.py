@@ -1,0 +1,79 @@
+from datetime import datetime
+from typing import Any
+
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+
+from billing.currency import Currency
+from campaigns import clock
+from campaigns.models import Contract, Delivery, Preferences
+from campaigns.targeting import Targeting
+from desk.dashboards import headlines
+from desk.dashboards.attention import Notice, concerns, schedule_notices, traffic_notices
+from desk.dashboards.first_steps import first_steps
+from desk.dashboards.gain import gain
+from desk.dashboards.timeline import timeline
+from desk.pages import render_page, staff_page
+from inventory.availability.stock import take_stock
+from inventory.forecast.loading import load_outlook
+from scheduling.pacing import pacings
+
+RUNNING_SHOWN = 7
+FLAGS_SHOWN = 3
+FLAGS_A_PAGE = 50
+
+
+def dashboard(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
+    """Unfold calls this to fill the admin's index. It solves nothing."""
+    context["title"] = "Home"
+    if not request.user.has_perm("campaigns.view_contract"):
+        return context
+    now, today, preferences = clock.now(), clock.today(), Preferences.load()
+    stock, currency = take_stock(now), Currency(preferences.currency)
+    claiming = pacings(Contract.objects.claiming(now), now)
+    running = [pacing for pacing in claiming if pacing.running]
+    click_rate = headlines.click_rate(today)
+    recent = Delivery.objects.filter(date__range=headlines.period(today))
+    sees_traffic = request.user.has_perm("inventory.view_traffic") and len(stock.outlook.segments)
+    return context | {
+        "steps": first_steps(),
+        "has_contracts": Contract.objects.exists(),
+        "notices": _notices(request, now),
+        "concerns": concerns(claiming),
+        "flags_shown": FLAGS_SHOWN,
+        "days": headlines.DAYS,
+        "today": today,
+        "currency": currency,
+        "revenue": headlines.revenue(stock, currency, click_rate.recent.share or 0),
+        "sell_through": headlines.sell_through(stock),
+        "fill_rate": headlines.fill_rate(today),
+        "click_rate": click_rate,
+        "gain": gain(recent) if preferences.holdout else None,
+        "chart": timeline(stock, Targeting(), headlines.DAYS).chart() if sees_traffic else None,
+        "running": running[:RUNNING_SHOWN],
+        "running_count": len(running),
+    }
+
+
+@staff_page("campaigns.view_contract")
+def attention(request: HttpRequest) -> HttpResponse:
+    now = clock.now()
+    found = concerns(pacings(Contract.objects.claiming(now), now))
+    chosen = next((c for c in found if c.key == request.GET.get("show")), next(iter(found), None))
+    context = {
+        "notices": _notices(request, now),
+        "concerns": found,
+        "chosen": chosen,
+        "page": Paginator(chosen.flags if chosen else [], FLAGS_A_PAGE).get_page(
+            request.GET.get("page")
+        ),
+    }
+    return render_page(request, "dashboards/attention.html", "Needs attention", context)
+
+
+def _notices(request: HttpRequest, now: datetime) -> list[Notice]:
+    may = request.user.has_perm
+    return [
+        *(schedule_notices(now) if may("scheduling.view_schedule") else []),
+        *(traffic_notices(load_outlook()) if may("inventory.view_traffic") else []),
+    ]

@@ -1,0 +1,175 @@
+"""Turns a deal into a request for booking: a new contract, or the changes to one that exists."""
+
+from collections import defaultdict
+from decimal import Decimal
+from typing import Any, TypeVar
+
+from campaigns import clock
+from campaigns.errors import Refusal
+from campaigns.models import Advertiser, Constraint, Contract, Creative
+from campaigns.validation import validate
+from campaigns.wording import listed, suggestion
+from desk.imports.deal_cells import PRICES
+from desk.imports.deals import Deal, content
+from desk.imports.matching import name_key
+from desk.imports.reader.cells import clean
+from desk.imports.reader.frame import Frame
+from desk.imports.reader.remarks import Remark, quoted
+from inventory.booking.requests import BookingRequest
+
+Status = Contract.Status
+Named = TypeVar("Named", Advertiser, Constraint)
+
+#: The roles that are fields of a contract as they stand.
+_FIELDS = ("start", "end", "impressions", "importance", "status", "hold_until", "pace", "rotation")
+#: An empty cell clears these. It leaves any other field as it is.
+_CLEARED = ("targeting", "notes")
+_LAPSES: dict[str, str] = {
+    Status.DRAFT: "Held no longer, so kept as drafts",
+    Status.COMPLETED: "Over already, so kept as completed",
+}
+
+
+class RequestBuilder:
+    """Saves new advertisers and saved targeting as it goes, so it needs a transaction."""
+
+    def __init__(self, frame: Frame) -> None:
+        self.frame = frame
+        self.advertisers = {name_key(a.name): a for a in Advertiser.objects.all()}
+        self.constraints = {name_key(c.name): c for c in Constraint.objects.all()}
+        stored = Contract.objects.with_totals().select_related("advertiser", "constraint")
+        self.contracts = {name_key(c.name): c for c in stored.prefetch_related("creatives")}
+        #: Names, by what the summary will say of them.
+        self.noted: dict[str, list[str]] = defaultdict(list)
+
+    def request(self, deal: Deal) -> BookingRequest | None:
+        """`None` if there is nothing to change, or the deal has been given a problem."""
+        name = deal.terms["contract"]
+        stored = self.contracts.get(name_key(name))
+        try:
+            fields = self._fields(deal, stored)
+            if stored:
+                return self._edit(deal, stored, fields)
+        except Refusal as refusal:
+            self.frame.blame(deal.place, refusal.field or "contract", str(refusal))
+            return None
+        contract = Contract(name=name, **fields)
+        self._lapse(contract, deal)
+        if not deal.creatives and contract.status in Contract.CLAIMING:
+            self.noted["No ad yet, so booked but not shown"].append(name)
+        return BookingRequest(contract, deal.creatives)
+
+    def report(self) -> None:
+        for what, names in self.noted.items():
+            self.frame.remarks.note(f"{what}: {quoted(names)}.")
+
+    def _fields(self, deal: Deal, stored: Contract | None) -> dict[str, Any]:
+        terms, roles = deal.terms, self.frame.roles
+        fields = {role: terms[role] for role in _FIELDS if role in terms}
+        fields |= {role: terms.get(role, "") for role in _CLEARED if role in roles}
+        fields["advertiser"] = self._advertiser(terms["advertiser"])
+        if "saved_targeting" in roles:
+            fields["constraint"] = self._constraint(terms)
+        if prices := [role for role in PRICES if role in terms]:
+            role = max(prices, key=terms.__getitem__)
+            fields |= {"pricing": PRICES[role], "price": Decimal(terms[role])}
+        if "delivered" in terms:
+            fields["delivered_elsewhere"] = _elsewhere(terms["delivered"], stored)
+        return fields
+
+    def _advertiser(self, name: str) -> Advertiser:
+        if name_key(name) not in self.advertisers:
+            self.advertisers[name_key(name)] = _saved(Advertiser(name=name), "advertiser")
+            self.noted["New advertisers"].append(name)
+        return self.advertisers[name_key(name)]
+
+    def _constraint(self, terms: dict[str, Any]) -> Constraint | None:
+        name, rules = terms.get("saved_targeting"), terms.get("saved_rules")
+        if name is None:
+            if rules:
+                raise Refusal("Saved rules need a name, under saved_targeting.", "saved_rules")
+            return None
+        if name_key(name) not in self.constraints:
+            if not rules:
+                hint = suggestion(name[:100], (c.name for c in self.constraints.values()))
+                raise Refusal(f"There is no such saved targeting. {hint}", "saved_targeting")
+            new = _saved(Constraint(name=name, targeting=rules), "saved_targeting")
+            self.constraints[name_key(name)] = new
+            self.noted["New saved targeting"].append(name)
+        constraint = self.constraints[name_key(name)]
+        if rules and rules != constraint.targeting:
+            raise Refusal(f"On this site, “{name}” is {constraint.targeting}.", "saved_rules")
+        return constraint
+
+    def _lapse(self, contract: Contract, deal: Deal) -> None:
+        if (status := _status_today(deal)) != contract.status:
+            contract.status = status
+            self.noted[_LAPSES[status]].append(contract.name)
+
+    def _edit(self, deal: Deal, stored: Contract, fields: dict[str, Any]) -> BookingRequest | None:
+        changes = {f: value for f, value in fields.items() if not _same(getattr(stored, f), value)}
+        if _status_today(deal) == stored.status:
+            changes.pop("status", None)
+        if changes.get("status", stored.status) != Status.HELD:
+            changes.pop("hold_until", None)
+        creatives = _changed_creatives(deal, stored, switch="ad_active" in self.frame.roles)
+        if not (changes or creatives):
+            self.noted["Already here, and left as they are"].append(stored.name)
+            return None
+        what = listed([f.replace("_", " ") for f in changes] + (["ads"] if creatives else []))
+        if not self.frame.source.options.update:
+            self.frame.remarks.advice = Remark(
+                "Rename those rows, or have the existing contracts changed.", "--update"
+            )
+            raise Refusal(f"A contract of this name exists already, and differs in {what}.")
+        for field, value in changes.items():
+            setattr(stored, field, value)
+        self.noted[f"Changes in {what}"].append(stored.name)
+        return BookingRequest(stored, creatives)
+
+
+def _status_today(deal: Deal) -> str:
+    """A past flight with no status and no delivery is likelier a wrong year, and is refused."""
+    terms = deal.terms
+    status: str = terms.get("status", Status.BOOKED)
+    if status == Status.HELD and "hold_until" in terms and terms["hold_until"] <= clock.now():
+        return Status.DRAFT
+    ended = status in Contract.CLAIMING and terms["end"] < clock.today()
+    return Status.COMPLETED if ended and ("status" in terms or "delivered" in terms) else status
+
+
+def _saved(instance: Named, role: str) -> Named:
+    try:
+        validate(instance)
+    except Refusal as refusal:
+        raise Refusal(str(refusal), role) from refusal
+    instance.save()
+    return instance
+
+
+def _elsewhere(delivered: int, stored: Contract | None) -> int:
+    """An export's figure includes what Adlot had delivered by then, which must not count twice."""
+    if stored is None or delivered < stored.delivered_elsewhere:
+        return delivered
+    return stored.delivered_elsewhere + max(delivered - stored.delivered, 0)
+
+
+def _same(stored: object, given: object) -> bool:
+    if isinstance(stored, str):
+        return clean(stored).split() == clean(str(given)).split()
+    return stored == given
+
+
+def _changed_creatives(deal: Deal, stored: Contract, *, switch: bool) -> list[Creative]:
+    """Ads that the contract lacks and, with `switch`, those turned on or off. None is removed."""
+    kept, changed = list(stored.creatives.all()), []
+    for creative in deal.creatives:
+        twin = next((c for c in kept if content(c) == content(creative)), None)
+        if twin is None:
+            changed.append(creative)
+            continue
+        kept.remove(twin)
+        if switch and twin.active != creative.active:
+            twin.active = creative.active
+            changed.append(twin)
+    return changed

@@ -1,1 +1,0 @@
-"""Each view reads its query, calls plain functions of `desk.insight` and presents them."""

@@ -1,0 +1,100 @@
+"""What would fit, when what was asked for does not. Every offer has itself been checked."""
+
+from bisect import bisect_left
+from dataclasses import dataclass, replace
+from datetime import timedelta
+from enum import StrEnum
+
+from campaigns.targeting import Clause, Targeting
+from campaigns.wording import long_date
+from inventory.availability.enquiry import Enquiry
+from inventory.availability.quotes import Quote, busiest_values, stock_for
+from inventory.availability.stock import ImpressionStock
+
+#: At most this many wider targetings are tried.
+MAX_TRIES = 24
+
+
+class Change(StrEnum):
+    QUANTITY = "quantity"
+    END = "end"
+    TARGETING = "targeting"
+
+
+@dataclass(frozen=True)
+class Offer:
+    change: Change
+    #: In a seller's words.
+    text: str
+    #: Its targeting is the whole of it: it replaces any saved targeting as well.
+    enquiry: Enquiry
+    #: Still to deliver. A running contract's goal is this plus what it has delivered.
+    impressions: int
+
+
+def offers(quote: Quote, impressions: int, stock: ImpressionStock | None = None) -> list[Offer]:
+    """The largest quantity, the earliest end and the least widened targeting that fit."""
+    if impressions <= quote.available:
+        return []
+    enquiry = quote.enquiry
+    stock = stock or stock_for(enquiry)
+    found: list[Offer | None] = []
+    if quote.available:
+        text = f"Lower the quantity to {quote.available:,}"
+        found.append(Offer(Change.QUANTITY, text, enquiry, quote.available))
+    found += [_later_end(stock, enquiry, impressions), _wider(stock, enquiry, impressions)]
+    return [offer for offer in found if offer]
+
+
+def _fits(stock: ImpressionStock, enquiry: Enquiry, impressions: int) -> bool:
+    return stock.book.availability(stock.ask(enquiry)).available >= impressions
+
+
+def _later_end(stock: ImpressionStock, enquiry: Enquiry, impressions: int) -> Offer | None:
+    """More days never lower availability, so the earliest end is found by bisection."""
+
+    def extended(days: int) -> Enquiry:
+        return replace(enquiry, end=enquiry.end + timedelta(days=days))
+
+    def fits(days: int) -> bool:
+        return _fits(stock, extended(days), impressions)
+
+    most = ((stock.outlook.horizon or enquiry.end) - enquiry.end).days
+    # Doubling first keeps the asks short, and short asks are the quick ones.
+    low, high = 0, min(1, most)
+    while not fits(high):
+        if high == most:
+            return None
+        low, high = high, min(2 * high, most)
+    longer = extended(bisect_left(range(high), True, lo=low + 1, key=fits))
+    return Offer(Change.END, f"Run until {long_date(longer.end)}", longer, impressions)
+
+
+def _wider(stock: ImpressionStock, enquiry: Enquiry, impressions: int) -> Offer | None:
+    candidates = []
+    for text, targeting in _widenings(stock, enquiry):
+        wider = replace(enquiry, targeting=targeting)
+        ask = stock.ask(wider)
+        matched = (ask.days @ stock.supply.units) @ ask.segments / stock.supply.scale
+        if matched >= impressions:
+            candidates.append((matched, Offer(Change.TARGETING, text, wider, impressions)))
+    narrowest_first = [offer for _, offer in sorted(candidates, key=lambda pair: pair[0])]
+    # The widest are tried in any case: if anything fits, they do.
+    narrowest_first[MAX_TRIES // 2 : -MAX_TRIES // 2] = []
+    return next((o for o in narrowest_first if _fits(stock, o.enquiry, impressions)), None)
+
+
+def _widenings(stock: ImpressionStock, enquiry: Enquiry) -> list[tuple[str, Targeting]]:
+    """Each rule with one more value, each rule dropped, and no rules at all."""
+    targeting, found = enquiry.targeting, []
+    for clause in targeting.clauses:
+        rest = targeting.without(clause)
+        for value in busiest_values(stock, replace(enquiry, targeting=rest), clause.attribute):
+            values = clause.values ^ {value}
+            if values and not clause.allows(value):
+                looser = Targeting((Clause(clause.attribute, values, clause.excluded),))
+                found.append((f"Also run on {clause.label} {value}", rest & looser))
+        found.append((f"Run on any {clause.label}", rest))
+    if len(targeting.clauses) > 1:
+        found.append(("Run on the whole site", Targeting()))
+    return found

@@ -1,0 +1,141 @@
+"""Supply and claims at one moment. Selling and scheduling both start here, so they agree."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from functools import cached_property
+
+import numpy as np
+
+from campaigns import clock
+from campaigns.errors import Refusal
+from campaigns.models import Contract, Placement
+from campaigns.names import PLACEMENT
+from engine.arrays import Bools, Floats, Ints
+from engine.availability import Book, EnquiryCells
+from engine.caps import cap_for
+from engine.network import Claims, Supply
+from engine.shortfall import deliverable, shortfalls
+from inventory.availability.enquiry import Enquiry, Size
+from inventory.forecast.loading import load_outlook
+from inventory.forecast.outlook import TrafficOutlook
+from inventory.traffic.fill import measured_yields
+
+#: Today is sold from the next multiple of this. A quote then still holds when the form is saved,
+#: and the schedule has time to take the contract in.
+SELLING_STEP = timedelta(minutes=15)
+
+# Puts every held or paused contract below every booked one, whatever their importance.
+_STANDING_BY = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class ImpressionStock:
+    """The impressions that the site will have from `moment` on, and the contracts on them."""
+
+    moment: datetime
+    outlook: TrafficOutlook
+    #: The placements, and each segment's place among them.
+    placements: Sequence[Placement]
+    placement_of: Ints
+    #: [segments]; impressions for each page view: the slots times the measured yield.
+    per_view: Floats
+    #: In the order of `claims`, each with its `delivered` and its creatives.
+    contracts: Sequence[Contract]
+
+    @cached_property
+    def caps(self) -> Floats:
+        return np.array([cap_for(p.slots) for p in self.placements])[self.placement_of]
+
+    def impressions(self, position: int) -> Floats:
+        """[segments]; the supply on one day of the outlook."""
+        left = self.outlook.share_left(self.moment) if position == 0 else 1.0
+        impressions: Floats = self.outlook.sellable[position] * self.per_view * left
+        return impressions
+
+    @cached_property
+    def supply(self) -> Supply:
+        impressions = self.outlook.sellable * self.per_view
+        impressions[0] = self.impressions(0)
+        return Supply.of(impressions, self.caps)
+
+    @cached_property
+    def claims(self) -> Claims:
+        return self.claims_of(
+            [Enquiry.of(contract, contract.creatives.all()) for contract in self.contracts],
+            [contract.impressions - contract.delivered for contract in self.contracts],
+        )
+
+    @cached_property
+    def book(self) -> Book:
+        return Book(self.supply, self.claims)
+
+    @cached_property
+    def standing(self) -> Floats:
+        """[contracts]; the lower gives way first. What is not running yields to all that is."""
+        return np.array(
+            [
+                float(c.importance) * (1 if c.status == Contract.Status.BOOKED else _STANDING_BY)
+                for c in self.contracts
+            ]
+        )
+
+    def shortfalls(self) -> dict[Contract, int]:
+        """The contracts that the supply cannot carry in full, and what each would miss."""
+        missed = shortfalls(self.book, deliverable(self.book, self.standing)).tolist()
+        return {c: short for c, short in zip(self.contracts, missed, strict=True) if short}
+
+    def ask(self, enquiry: Enquiry) -> EnquiryCells:
+        days, segments = self.outlook.cells(enquiry.start, enquiry.end, enquiry.targeting)
+        return EnquiryCells(segments & self._fitting(enquiry.sizes), days)
+
+    def claims_of(self, enquiries: Sequence[Enquiry], needs: Sequence[int]) -> Claims:
+        asks = [self.ask(enquiry) for enquiry in enquiries]
+        day_count, segment_count = self.outlook.expected.shape
+        return Claims(
+            np.maximum(np.array(needs, dtype=np.int64), 0),
+            np.array([ask.segments for ask in asks], dtype=bool).reshape(len(asks), segment_count),
+            np.array([ask.days for ask in asks], dtype=bool).reshape(len(asks), day_count),
+        )
+
+    def require_traffic(self, enquiry: Enquiry) -> None:
+        """Refuse an enquiry that the forecast has nothing for, and say which part is at fault."""
+        segments = self.outlook.require_traffic(enquiry.start, enquiry.end, enquiry.targeting)
+        if not (segments & self._fitting(enquiry.sizes)).any():
+            sizes = ", ".join(f"{width} × {height}" for width, height in sorted(enquiry.sizes))
+            raise Refusal(
+                f"No placement {enquiry.describe()} takes a creative of {sizes}. "
+                "Add a creative of a size that fits, or widen the targeting."
+            )
+
+    def _fitting(self, sizes: Collection[Size]) -> Bools:
+        fits = [not sizes or p.size is None or p.size in sizes for p in self.placements]
+        return np.array(fits, dtype=bool)[self.placement_of]
+
+
+def take_stock(
+    now: datetime | None = None, *, selling: bool = False, without: Collection[int] = ()
+) -> ImpressionStock:
+    """Read the stock, leaving out the contracts with the ids `without`."""
+    now = now or clock.now()
+    today = clock.local(now).date()
+    outlook = load_outlook(today)
+    names, placement_of = outlook.segments.column(PLACEMENT)
+    by_name = {placement.name: placement for placement in Placement.objects.all()}
+    placements = [by_name[name] for name in names]
+    yields = measured_yields(today)
+    per_view = np.array([p.slots * yields.get(p.pk, 1.0) for p in placements])[placement_of]
+    contracts = (
+        Contract.objects.claiming(now)
+        .exclude(pk__in=without)
+        .with_totals()
+        .select_related("advertiser", "constraint")
+        .prefetch_related("creatives")
+        .order_by("pk")
+    )
+    moment = selling_moment(now) if selling else now
+    return ImpressionStock(moment, outlook, placements, placement_of, per_view, list(contracts))
+
+
+def selling_moment(now: datetime) -> datetime:
+    return now + (clock.start_of(clock.local(now).date()) - now) % SELLING_STEP

@@ -1,0 +1,75 @@
+"""The one way to write a contract: lock the inventory, check, write, in one transaction."""
+
+from collections.abc import Sequence
+
+from campaigns import clock
+from campaigns.errors import Refusal
+from campaigns.locks import INVENTORY, locked
+from campaigns.models import Contract, Creative
+from campaigns.vocabulary import Vocabulary
+from engine.flow import SolverError
+from inventory.availability.stock import take_stock
+from inventory.booking.errors import BookingsRefused
+from inventory.booking.requests import BookingRequest, ClaimChange, examine
+from inventory.booking.room import refusals_for_room
+
+
+def book(
+    contract: Contract, creatives: Sequence[Creative] = (), removed: Sequence[Creative] = ()
+) -> Contract:
+    """Save a new or edited contract, in any status, or raise a `Refusal` and write nothing."""
+    try:
+        book_together([BookingRequest(contract, creatives, removed)])
+    except BookingsRefused as refused:
+        raise refused.refusals[0] from None
+    return contract
+
+
+def book_together(requests: Sequence[BookingRequest]) -> None:
+    """Save all of `requests`, each checked with those before it in place, or none of them."""
+    with locked(INVENTORY):
+        changes = _checked(requests)
+        for change in changes:
+            _write(change)
+
+
+def _checked(requests: Sequence[BookingRequest]) -> list[ClaimChange]:
+    now, vocabulary = clock.now(), Vocabulary.load()
+    changes: dict[int, ClaimChange] = {}
+    refusals: dict[int, Refusal] = {}
+    names: set[str] = set()
+    for position, request in enumerate(requests):
+        try:
+            change = examine(request, vocabulary, now)
+            if request.contract.name.lower() in names:
+                raise Refusal(f"Two contracts are named “{request.contract.name}”.", "name")
+            changes[position] = change
+        except Refusal as refusal:
+            refusals[position] = refusal
+        names.add(request.contract.name.lower())
+
+    if any(a.new is not None and a.new != a.old for a in changes.values()):
+        edited = [a.stored.pk for a in changes.values() if a.stored]
+        try:
+            refusals |= refusals_for_room(take_stock(now, selling=True, without=edited), changes)
+        except SolverError as error:
+            raise Refusal(
+                f"Availability could not be checked, so nothing was saved. {error}"
+            ) from error
+    if refusals:
+        raise BookingsRefused(dict(sorted(refusals.items())))
+    return list(changes.values())
+
+
+def _write(change: ClaimChange) -> None:
+    request, stored = change.request, change.stored
+    contract = request.contract
+    fields = [field.attname for field in Contract._meta.fields]
+    if stored is None or any(getattr(stored, f) != getattr(contract, f) for f in fields):
+        contract.version += 1
+        contract.save()
+    for creative in request.removed:
+        creative.delete()
+    for creative in request.creatives:
+        creative.contract = contract
+        creative.save()

@@ -1,0 +1,1 @@
+"""The page views to come, by day and segment."""

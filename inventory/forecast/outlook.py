@@ -1,0 +1,105 @@
+"""The page views to come, by day and segment."""
+
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+
+import numpy as np
+
+from campaigns import clock
+from campaigns.dayparts import HOURS
+from campaigns.errors import Refusal
+from campaigns.names import BUILT_IN
+from campaigns.targeting import Targeting
+from campaigns.wording import date_span, long_date
+from engine.arrays import Bools, Floats, Ints
+from inventory.forecast.segments import Segments, matching_days
+from inventory.traffic.history import NO_TRAFFIC
+
+
+@dataclass(frozen=True)
+class TrafficOutlook:
+    """The forecast, the publisher's own figures and the adjustments, put together."""
+
+    first_day: date
+    #: The last day that anything is known about; before `first_day` if that is none to come.
+    horizon: date | None
+    segments: Segments
+    #: [segments]; identify a segment from one outlook to the next.
+    keys: Ints
+    #: [days, segments]
+    expected: Floats
+    #: [days, segments]; what arrives with the publisher's confidence.
+    sellable: Floats
+    #: [segments, 24]; how the page views of `first_day` spread over its hours.
+    hour_shares: Floats
+    #: What a seller should know about the grounds of these figures.
+    cautions: tuple[str, ...]
+    #: Whether any traffic came with its time of day. If not, all hours are taken as equal.
+    knows_hours: bool
+
+    @property
+    def days(self) -> Ints:
+        """[days], as ordinals."""
+        return self.first_day.toordinal() + np.arange(len(self.expected))
+
+    def day(self, position: int) -> date:
+        return self.first_day + timedelta(days=position)
+
+    def cells(self, start: date, end: date, targeting: Targeting) -> tuple[Bools, Bools]:
+        """The days and the segments that match."""
+        return matching_days(self.days, start, end, targeting), self.segments.matching(targeting)
+
+    def totals(self, start: date, end: date, targeting: Targeting) -> tuple[int, int]:
+        """The expected and the sellable page views."""
+        cells = np.ix_(*self.cells(start, end, targeting))
+        return round(self.expected[cells].sum()), round(self.sellable[cells].sum())
+
+    def share_left(self, moment: datetime) -> Floats:
+        """[segments]; how much of the first day's traffic is still to come at `moment`."""
+        if moment >= clock.end_of(self.first_day):
+            return np.zeros(len(self.segments))
+        time = clock.local(max(moment, clock.start_of(self.first_day)))
+        hour = time.hour + time.minute / 60 + time.second / 3600
+        gone = self.hour_shares @ np.clip(hour - np.arange(HOURS), 0, 1)
+        left: Floats = np.where(gone < 1 - 1e-9, 1 - gone, 0.0)
+        return left
+
+    def require_traffic(self, start: date, end: date, targeting: Targeting) -> Bools:
+        """The segments that match and have traffic on those days. Refuses if there is none."""
+        self.require(start, end)
+        days, segments = self.cells(start, end, targeting)
+        segments &= self.expected[days].any(axis=0)
+        if segments.any():
+            return segments
+        for attribute in sorted(targeting.attributes - {*BUILT_IN}):
+            if not self.segments.column(attribute)[0]:
+                raise Refusal(
+                    f"The traffic data does not record {attribute} yet, so this targeting "
+                    "matches nothing. Import traffic that does, or let the tag count for a day.",
+                    "targeting",
+                )
+        raise Refusal(
+            f"The forecast matches no traffic on {targeting.describe()} {date_span(start, end)}. "
+            "Widen the targeting or change the dates.",
+            "targeting",
+        )
+
+    def require(self, start: date, end: date) -> None:
+        """Refuse days that nothing can be said about."""
+        if end < start:
+            raise Refusal("The end is before the start. Choose a later last day.", "end")
+        if end < self.first_day:
+            raise Refusal(f"{long_date(end)} is past. Choose a later last day.", "end")
+        if self.horizon is None:
+            raise Refusal(NO_TRAFFIC)
+        if self.horizon < self.first_day:
+            raise Refusal(
+                f"The traffic data is too old: its forecast horizon was {long_date(self.horizon)}. "
+                "Import recent traffic."
+            )
+        if end > self.horizon:
+            raise Refusal(
+                f"The forecast horizon is {long_date(self.horizon)}. Choose an earlier last day, "
+                "or import your own forecast for the days after it.",
+                "end",
+            )

@@ -1,0 +1,119 @@
+"""One day of a schedule: the display probability of each contract in each segment."""
+
+import json
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from campaigns.names import DAYPART, PLACEMENT, WEEKDAY
+from engine.arrays import Floats, Ints
+from inventory.forecast.segments import Segments, Values
+from scheduling.arrays import pack, unpack
+
+_VECTORS = ("supply", "clusters", "contracts", "quotas", "shortfalls", "click_rates", "even_shares")
+_MATRICES = ("probabilities", "holdout")
+_MATRIX_PARTS = ("data", "indices", "indptr")
+
+
+@dataclass(frozen=True)
+class ProbabilityTable:
+    day: date
+    segments: Segments
+    #: [segments]; the impressions expected in what was left of the day.
+    supply: Floats
+    #: [segments]; segments with the same number pool their click rates.
+    clusters: Ints
+    #: [contracts]; their ids.
+    contracts: Ints
+    #: [contracts]; the impressions wanted in what was left of the day, and those that do not fit.
+    quotas: Floats
+    shortfalls: Floats
+    #: [contracts]; expected under these probabilities.
+    click_rates: Floats
+    #: [contracts]; the one probability that would deliver the quota, were it the same everywhere.
+    even_shares: Floats
+    #: [segments, contracts]; d_ij for each slot. What a row leaves of 1 goes to the filler.
+    probabilities: csr_array
+    #: The same quotas allocated without regard to clicks, for `holdout_share` of the requests.
+    holdout: csr_array
+    holdout_share: float
+
+    def shares(
+        self, request: Values, eligible: Collection[int], cap: float, *, holdout: bool = False
+    ) -> dict[int, float]:
+        """By contract id, the display probabilities for a request.
+
+        `eligible` are the contracts whose targeting and creatives suit it now. A segment that the
+        schedule has not seen takes after the ones it overlaps. Where those say nothing about a
+        contract, it gets its even share, as far as there is room.
+        """
+        rows, exact = self._rows(request)
+        scheduled = self._mean(exact or rows, self.holdout if holdout else self.probabilities)
+        columns = [self._columns[contract] for contract in eligible if contract in self._columns]
+        shares = np.minimum(scheduled[columns], cap)
+        if not exact:
+            unheard = np.where(shares > 0, 0, np.minimum(self.even_shares[columns], cap))
+            shares += unheard * min(1, max(0, 1 - shares.sum()) / (unheard.sum() or 1))
+        shares /= max(1, shares.sum())
+        pairs = zip(self.contracts[columns].tolist(), shares.tolist(), strict=True)
+        return {contract: share for contract, share in pairs if share > 0}
+
+    def knows(self, request: Values) -> bool:
+        """Whether the schedule has this very segment."""
+        return bool(self._rows(request)[1])
+
+    def label(self, row: int) -> str:
+        """A segment, written as targeting is."""
+        values = self.segments.values[row]
+        names = sorted(values, key=lambda name: (name != PLACEMENT, name == DAYPART, name))
+        return "; ".join(f"{name}={values[name]}" for name in names)
+
+    def to_bytes(self) -> bytes:
+        header = {
+            "day": self.day.isoformat(),
+            "segments": self.segments.values,
+            "holdout_share": self.holdout_share,
+        }
+        arrays: dict[str, Any] = {name: getattr(self, name) for name in _VECTORS}
+        for name in _MATRICES:
+            arrays |= {f"{name}_{p}": getattr(getattr(self, name), p) for p in _MATRIX_PARTS}
+        return pack({"header": np.frombuffer(json.dumps(header).encode(), np.uint8), **arrays})
+
+    @classmethod
+    def from_bytes(cls, data: bytes) -> Self:
+        arrays = unpack(data)
+        header = json.loads(arrays["header"].tobytes())
+        shape = len(header["segments"]), len(arrays["contracts"])
+        return cls(
+            day=date.fromisoformat(header["day"]),
+            segments=Segments(header["segments"]),
+            holdout_share=header["holdout_share"],
+            **{name: arrays[name] for name in _VECTORS},
+            **{
+                name: csr_array(tuple(arrays[f"{name}_{p}"] for p in _MATRIX_PARTS), shape=shape)
+                for name in _MATRICES
+            },
+        )
+
+    @cached_property
+    def _columns(self) -> dict[int, int]:
+        return {contract: column for column, contract in enumerate(self.contracts.tolist())}
+
+    def _rows(self, request: Values) -> tuple[list[int], list[int]]:
+        """Of the segments that expect traffic: those that overlap the request, and its own."""
+        values = {name: value for name, value in request.items() if name != WEEKDAY}
+        rows = [row for row in self.segments.overlapping(values) if self.supply[row] > 0]
+        return rows, [row for row in rows if self.segments.values[row] == values]
+
+    def _mean(self, rows: list[int], matrix: csr_array) -> Floats:
+        """The rows' probabilities, weighted by their traffic."""
+        mean, total = np.zeros(len(self.contracts)), self.supply[rows].sum()
+        for row in rows:
+            entries = slice(matrix.indptr[row], matrix.indptr[row + 1])
+            mean[matrix.indices[entries]] += matrix.data[entries] * (self.supply[row] / total)
+        return mean

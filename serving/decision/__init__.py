@@ -1,0 +1,1 @@
+"""Choosing a page's ads from the published schedule, with no query in the way."""

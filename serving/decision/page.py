@@ -1,0 +1,98 @@
+"""Chooses the ads of one page."""
+
+from dataclasses import dataclass, field
+from random import Random
+from typing import NamedTuple
+
+from engine.adselect import AdSelector
+from serving.decision.banners import Banner
+from serving.decision.leases import Allowance
+from serving.decision.slots import Moment, Slot
+from serving.decision.snapshot import Rotation, Snapshot
+from serving.events.tokens import HOUSE, Ticket
+
+
+class ShownAd(NamedTuple):
+    #: The contract's name; `None` for a house ad.
+    contract: str | None
+    banner: Banner
+    ticket: Ticket
+
+
+class Sources(NamedTuple):
+    """What all of a process's pages draw on."""
+
+    allowance: Allowance
+    rng: Random
+    #: Never seeded: two processes must not draw the same ones.
+    nonces: Random
+
+
+@dataclass(slots=True)
+class Page:
+    sources: Sources
+    snapshot: Snapshot
+    moment: Moment
+    second: int
+    holdout: bool
+    #: The reason why nothing about it is counted, or "".
+    ignored: str
+    #: The ids of the contracts that it shows.
+    contracts: set[int]
+    #: Draws that it lost to a full queue.
+    overflows: int = 0
+    _by_placement: dict[str, set[int]] = field(default_factory=dict)
+    _banners: set[tuple[int, int]] = field(default_factory=set)
+
+    def fill(self, slot: Slot, selector: AdSelector[int]) -> list[ShownAd]:
+        """What no contract takes goes to house ads, or else stays empty."""
+        ads = (self._booked(slot, pk) or self._house(slot) for pk in self._draw(slot, selector))
+        return [ad for ad in ads if ad]
+
+    def _draw(self, slot: Slot, selector: AdSelector[int]) -> list[int | None]:
+        """A contract that the page already shows waits in the queue for a later page.
+
+        Placements are sold independently, so one contract may be owed more than one impression a
+        page. Its queue then fills, and it repeats on another placement rather than fall short.
+        """
+        before = selector.overflows
+        drawn = selector.select(slot.count, self.contracts)
+        here = self._by_placement.setdefault(slot.placement.name, set())
+        if (lost := selector.overflows - before) and self.contracts != here:
+            for _ in range(lost):
+                drawn.remove(None)
+            before = selector.overflows
+            drawn += selector.select(lost, here.union(filter(None, drawn)))
+        self.overflows += selector.overflows - before
+        return drawn
+
+    def _booked(self, slot: Slot, pk: int | None) -> ShownAd | None:
+        allowance = self.sources.allowance
+        if not pk or not (allowance.has(pk) if self.ignored else allowance.spend(pk, self.second)):
+            return None
+        self.contracts.add(pk)
+        self._by_placement[slot.placement.name].add(pk)
+        runner = self.snapshot.runners[pk]
+        return self._show(slot, pk, runner.contract.name, runner.rotations[slot.placement.name])
+
+    def _house(self, slot: Slot) -> ShownAd | None:
+        rotation = self.snapshot.house_ads.get(slot.placement.name)
+        return self._show(slot, HOUSE, None, rotation) if rotation else None
+
+    def _show(self, slot: Slot, contract: int, name: str | None, rotation: Rotation) -> ShownAd:
+        """A banner repeats only when the page has shown all the others that could stand in."""
+        fresh = [pair for pair in rotation if (contract, pair[0].id) not in self._banners]
+        banner = _pick(fresh or rotation, self.sources.rng)
+        self._banners.add((contract, banner.id))
+        nonce, where = self.sources.nonces.getrandbits(63), (self.moment.daypart, slot.segment)
+        ticket = Ticket(self.second, nonce, contract, banner.id, self.holdout, *where, self.ignored)
+        return ShownAd(name, banner, ticket)
+
+
+def _pick(rotation: Rotation, rng: Random) -> Banner:
+    """By weight, as `rng.choices` does more slowly."""
+    mark = rng.random() * sum([weight for _, weight in rotation])
+    for banner, weight in rotation:
+        if (mark := mark - weight) < 0:
+            return banner
+    return rotation[-1][0]

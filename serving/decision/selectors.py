@@ -1,0 +1,50 @@
+"""A process's ADSelect queues, one for each segment that it has lately served."""
+
+from collections import OrderedDict
+from random import Random
+from typing import NamedTuple
+
+from engine.adselect import AdSelector
+from serving.decision.eligibility import probabilities
+from serving.decision.slots import Moment, Slot
+from serving.decision.snapshot import Snapshot
+
+MAX_SELECTORS = 20_000
+
+
+class _Entry(NamedTuple):
+    #: What its probabilities were worked out for.
+    validity: object
+    selector: AdSelector[int]
+
+
+class Selectors:
+    """Threads must take turns."""
+
+    def __init__(self, rng: Random, capacity: int = MAX_SELECTORS) -> None:
+        self._rng, self._capacity = rng, capacity
+        self._entries: OrderedDict[tuple[str, bool, bool], _Entry] = OrderedDict()
+        self._snapshot: Snapshot | None = None
+        self._generation = 0
+
+    def __len__(self) -> int:
+        return len(self._entries)
+
+    def get(
+        self, snapshot: Snapshot, slot: Slot, moment: Moment, *, holdout: bool, counted: bool
+    ) -> AdSelector[int]:
+        """Requests that are not counted have their own queues, so they take nobody's turn."""
+        if snapshot is not self._snapshot:
+            self._snapshot, self._generation = snapshot, self._generation + 1
+        key = slot.segment, holdout, counted
+        validity = self._generation, moment.day, moment.daypart
+        entry = self._entries.get(key)
+        if entry is None or entry.validity != validity:
+            shares = probabilities(snapshot, slot.request_at(moment), moment.day, holdout=holdout)
+            waiting = entry.selector.queue if entry else ()
+            selector = AdSelector(shares, shares.values(), self._rng, waiting=waiting)
+            entry = self._entries[key] = _Entry(validity, selector)
+            if len(self._entries) > self._capacity:
+                self._entries.popitem(last=False)
+        self._entries.move_to_end(key)
+        return entry.selector

@@ -1,0 +1,183 @@
+"""One process's ad server, with no HTTP and no threads of its own.
+
+`decide` and `count` never query the database. Whoever owns the server calls `refresh` and `sync`
+about once a second: `serving.decision.background` in a web process, a loop in a test or a replay.
+"""
+
+import logging
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from random import Random
+from threading import Lock
+from typing import NamedTuple
+from uuid import uuid4
+
+from campaigns import clock
+from serving.connections import freshen_connection
+from serving.decision.leases import Allowance
+from serving.decision.page import Page, ShownAd, Sources
+from serving.decision.selectors import Selectors
+from serving.decision.slots import Moment, Slot, read_slot
+from serving.decision.snapshot import Snapshot, fingerprint
+from serving.events.spool import TALLY, Record, Spool
+from serving.events.storing import store_batch, store_spool
+from serving.events.tally import Tally
+from serving.events.tokens import LIFETIMES, Ticket
+from serving.models import Kind, Reason
+
+logger = logging.getLogger(__name__)
+
+
+class NotReady(Exception):
+    """The process has not yet been able to read the database."""
+
+
+class _Present(NamedTuple):
+    snapshot: Snapshot
+    second: int
+    moment: Moment
+    holdout_share: float
+
+
+class AdServer:
+    def __init__(self, spool: Spool | None = None, rng: Random | None = None) -> None:
+        self.spool = spool or Spool()
+        self.allowance = Allowance()
+        self._rng = rng or Random()
+        self._sources = Sources(self.allowance, self._rng, nonces=Random())
+        self._last_present: _Present | None = None
+        self._selectors = Selectors(self._rng)
+        self._tally = Tally()
+        self._snapshot: Snapshot | None = None
+        self._fingerprint: object = None
+        self._deciding, self._syncing = Lock(), Lock()
+
+    @property
+    def snapshot(self) -> Snapshot:
+        if self._snapshot is None:
+            raise NotReady
+        return self._snapshot
+
+    def ads(self, parameters: Mapping[str, str]) -> list[ShownAd]:
+        """Decide a page that has one placement, given as in the endpoint's query."""
+        snapshot = self.snapshot
+        return self.decide(snapshot, [read_slot(snapshot, parameters)])[0]
+
+    def decide(
+        self,
+        snapshot: Snapshot,
+        slots: Sequence[Slot],
+        on_page: Collection[int] = (),
+        ignored: str = "",
+    ) -> list[list[ShownAd]]:
+        """The ads for each of a page's slots, which already shows the contracts `on_page`.
+
+        With a reason to be `ignored`, the page gets its ads and nothing about it is counted.
+        """
+        with self._deciding:
+            _, second, moment, holdout_share = self._present(snapshot)
+            holdout = self._rng.random() < holdout_share
+            page = Page(self._sources, snapshot, moment, second, holdout, ignored, set(on_page))
+            ads: list[list[ShownAd]] = [[]] * len(slots)
+            for position in self._turns(len(slots)):
+                ads[position] = self._fill(page, slots[position])
+            self._note(page, slots, ads)
+        return ads
+
+    def count(self, kind: str, ticket: Ticket, ignored: str = "") -> str:
+        """Record a beacon or a click. Returns the reason why it is ignored, or "".
+
+        A replay is found out later, by the insert that would store it.
+        """
+        late = clock.now().timestamp() - ticket.issued > LIFETIMES[kind]
+        if reason := ticket.ignored or ignored or (Reason.EXPIRED if late else ""):
+            self.ignore(kind, reason)
+        else:
+            self._keep((kind, ticket))
+        return reason
+
+    def ignore(self, kind: str, reason: str) -> None:
+        with self._deciding:
+            self._tally.ignore(clock.today(), kind, reason)
+
+    def refresh(self, *, force: bool = False) -> bool:
+        """Read the database again if it has changed, and say so. This never waits for a writer."""
+        current = fingerprint(clock.now())
+        if current == self._fingerprint and not force:
+            return False
+        self._snapshot, self._fingerprint = Snapshot.load(), current
+        return True
+
+    def flush(self) -> None:
+        """Move the request counts from memory to the spool."""
+        with self._deciding:
+            tally, self._tally = self._tally, Tally()
+        if tally:
+            self._keep((TALLY, tally.to_json()))
+
+    def sync(self, *, release: bool = False) -> None:
+        """Store what has been counted and renew the lease or, when stopping, `release` it."""
+        with self._syncing:
+            as_of = clock.now()
+            self.flush()
+            self.spool.seal()
+            store_spool(self.spool)
+            self.allowance.renew(as_of, release=release)
+
+    def _keep(self, record: Record) -> None:
+        try:
+            self.spool.append(record)
+        except OSError as error:
+            logger.warning("Cannot write to the spool, so storing directly: %s", error)
+            freshen_connection()
+            store_batch(uuid4().hex, [record])
+
+    def _present(self, snapshot: Snapshot) -> _Present:
+        """Worked out once a second."""
+        now, last = clock.now(), self._last_present
+        second = int(now.timestamp())
+        if last is None or last.second != second or last.snapshot is not snapshot:
+            moment = Moment.of(now, snapshot.dayparts)
+            table = snapshot.table_for(moment.day)
+            share = table.holdout_share if table else 0
+            last = self._last_present = _Present(snapshot, second, moment, share)
+        return last
+
+    def _turns(self, slots: int) -> Sequence[int]:
+        """At random, or the first slot would always win a contract that several of them draw."""
+        return self._rng.sample(range(slots), slots) if slots > 1 else range(slots)
+
+    def _fill(self, page: Page, slot: Slot) -> list[ShownAd]:
+        if not slot.placement.active:
+            return []
+        selector = self._selectors.get(
+            page.snapshot, slot, page.moment, holdout=page.holdout, counted=not page.ignored
+        )
+        return page.fill(slot, selector)
+
+    def _note(self, page: Page, slots: Sequence[Slot], ads: Sequence[list[ShownAd]]) -> None:
+        requests = _requests(slots, ads)
+        if page.ignored:
+            self._tally.ignore(page.moment.day, Kind.REQUEST, page.ignored, len(requests))
+            return
+        self._tally.overflows += page.overflows
+        for slot, shown in requests:
+            self._tally.add_request(slot, page.moment, len(shown), any(ad.contract for ad in shown))
+
+
+def _requests(
+    slots: Sequence[Slot], ads: Sequence[list[ShownAd]]
+) -> list[tuple[Slot, list[ShownAd]]]:
+    """Positions that share out a placement's slots are one request, as they are one page view."""
+    requests: list[tuple[Slot, list[ShownAd]]] = []
+    latest: dict[str, int] = {}
+    for slot, shown in zip(slots, ads, strict=True):
+        if (place := latest.get(slot.segment)) is not None:
+            first, earlier = requests[place]
+            if (count := first.count + slot.count) <= slot.placement.slots:
+                requests[place] = replace(first, count=count), earlier + shown
+                continue
+        if slot.placement.active:
+            latest[slot.segment] = len(requests)
+            requests.append((slot, shown))
+    return requests

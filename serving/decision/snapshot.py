@@ -1,0 +1,151 @@
+"""All that decisions need from the database, held in memory."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from functools import cached_property
+from typing import Self
+
+from django.db.models import Count, Max, QuerySet
+
+from campaigns import clock
+from campaigns.dayparts import Dayparts
+from campaigns.locks import INVENTORY, revision
+from campaigns.models import (
+    Attribute,
+    AttributeValue,
+    Contract,
+    Creative,
+    HouseAd,
+    Placement,
+    Preferences,
+)
+from campaigns.names import BUILT_IN
+from campaigns.targeting import Targeting
+from campaigns.vocabulary import Vocabulary
+from scheduling.models import Schedule
+from scheduling.probability_table import ProbabilityTable
+from serving.decision.banners import Banner
+
+#: Contracts are loaded this long before they start, and their destinations this long after they
+#: end, so that neither needs the database at that moment.
+MARGIN = timedelta(days=3)
+
+
+#: The ads that take turns in one placement, each with its weight.
+Rotation = Sequence[tuple[Banner, float]]
+
+
+@dataclass(frozen=True)
+class RunningContract:
+    """A contract as serving sees it."""
+
+    contract: Contract
+    targeting: Targeting
+    #: By placement name; a placement that no active creative fits is left out.
+    rotations: Mapping[str, Rotation]
+
+    @classmethod
+    def of(
+        cls, contract: Contract, placements: Iterable[Placement], weights: Mapping[str, float]
+    ) -> Self:
+        """A creative that is newer than the schedule's `weights` gets an even share."""
+        active = [ad for ad in contract.creatives.all() if ad.active]
+        weighted = [
+            (ad, (Banner.of(ad), weights.get(str(ad.pk), 1 / len(active)))) for ad in active
+        ]
+        rotations = {
+            placement.name: fitting
+            for placement in placements
+            if (fitting := [entry for ad, entry in weighted if ad.fits(placement)])
+        }
+        return cls(contract, contract.full_targeting, rotations)
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    placements: Mapping[str, Placement]
+    #: The values of the site's own attributes.
+    attributes: Mapping[str, frozenset[str]]
+    dayparts: Dayparts
+    #: By contract id.
+    runners: Mapping[int, RunningContract]
+    #: By placement name.
+    house_ads: Mapping[str, Rotation]
+    #: By whether it is a house ad, and its id.
+    destinations: Mapping[tuple[bool, int], str]
+    schedule: Schedule | None
+    #: In the order of their days.
+    tables: Sequence[ProbabilityTable]
+
+    @classmethod
+    def load(cls) -> Self:
+        today = clock.today()
+        placements = {placement.name: placement for placement in Placement.objects.all()}
+        schedule = Schedule.objects.defer("memory", "targets").prefetch_related("days").first()
+        booked = Contract.objects.filter(
+            status=Contract.Status.BOOKED, start__lte=today + MARGIN, end__gte=today
+        )
+        house_ads = list(HouseAd.objects.prefetch_related("placements"))
+        recent = Creative.objects.filter(contract__end__gte=today - MARGIN)
+        vocabulary = Vocabulary.load().values
+        return cls(
+            placements=placements,
+            attributes={n: frozenset(v) for n, v in vocabulary.items() if n not in BUILT_IN},
+            dayparts=Preferences.load().dayparts,
+            runners=load_running_contracts(booked, list(placements.values()), schedule),
+            house_ads=_by_placement(house_ads, list(placements.values())),
+            destinations={(False, pk): url for pk, url in recent.values_list("pk", "click_url")}
+            | {(True, ad.pk): ad.click_url for ad in house_ads},
+            schedule=schedule,
+            tables=[day.table() for day in schedule.days.all()] if schedule else [],
+        )
+
+    @cached_property
+    def ids(self) -> dict[str, int]:
+        """By contract name."""
+        return {runner.contract.name: pk for pk, runner in self.runners.items()}
+
+    def table_for(self, day: date) -> ProbabilityTable | None:
+        """Past the schedule's last day, that day's table goes on serving."""
+        if not self.tables:
+            return None
+        return next((table for table in self.tables if table.day >= day), self.tables[-1])
+
+
+def load_running_contracts(
+    contracts: QuerySet[Contract], placements: Sequence[Placement], schedule: Schedule | None
+) -> dict[int, RunningContract]:
+    weights = schedule.creative_weights if schedule else {}
+    return {
+        contract.pk: RunningContract.of(contract, placements, weights)
+        for contract in contracts.select_related("constraint").prefetch_related("creatives")
+    }
+
+
+def fingerprint(now: datetime) -> object:
+    """Cheap to read, and different whenever a snapshot would be.
+
+    It also changes every minute, which catches edits made behind Adlot's back and renews the
+    image addresses of a storage that signs them.
+    """
+    growing = (
+        Attribute.objects,
+        AttributeValue.objects,
+        HouseAd.history,
+        HouseAd.placements.through.objects,
+        Placement.objects,
+        Schedule.objects,
+    )
+    sizes = [rows.aggregate(Count("pk"), Max("pk")) for rows in growing]
+    return now.timestamp() // 60, revision(INVENTORY), sizes
+
+
+def _by_placement(ads: list[HouseAd], placements: list[Placement]) -> dict[str, Rotation]:
+    banners = defaultdict(list)
+    for ad in ads:
+        for placement in ad.placements.all() or placements:
+            if ad.active and ad.fits(placement):
+                banners[placement.name].append((Banner.of(ad), 1.0))
+    return dict(banners)

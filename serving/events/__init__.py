@@ -1,0 +1,1 @@
+"""What happened to the ads, on its way from a beacon to the stored counts."""

@@ -1,0 +1,36 @@
+"""Deletes raw events once they are counted and their tokens can no longer be replayed."""
+
+from datetime import timedelta
+from typing import Any
+
+from django.db.models import QuerySet
+
+from campaigns import clock
+from campaigns.locks import locked
+from serving.events.storing import EVENTS
+from serving.events.tokens import LIFETIMES
+from serving.events.unknown import forget_unknown
+from serving.models import Backlog, Batch, Event
+
+#: A day longer than any token counts, for a replay that is held up in a spool.
+KEPT = timedelta(days=1, seconds=max(LIFETIMES.values()))
+
+_ROWS_AT_ONCE = 10_000
+
+
+def prune() -> None:
+    cutoff = clock.now() - KEPT
+    old = Event.objects.filter(issued__lt=cutoff.timestamp())
+    # A click that is still waiting needs its impression.
+    if not old.filter(rolled_up=False).exists():
+        _delete(old.filter(rolled_up=True))
+    _delete(Batch.objects.filter(stored__lt=cutoff, tally__isnull=True))
+    with locked(EVENTS):
+        Backlog.objects.filter(impressions=0).delete()
+    forget_unknown()
+
+
+def _delete(rows: QuerySet[Any]) -> None:
+    """In short transactions, so that other writers get their turn."""
+    while rows.model.objects.filter(pk__in=rows.values("pk")[:_ROWS_AT_ONCE]).delete()[0]:
+        pass

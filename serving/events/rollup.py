@@ -1,0 +1,187 @@
+"""Turns stored events and tallies into delivery, traffic and fill counts, exactly once.
+
+A round adds the counts and marks their sources in one transaction under `COUNTS`, so it does not
+matter how many workers run it, or where one is killed.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from datetime import date, timedelta
+from typing import NamedTuple
+
+from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet
+
+from campaigns import clock
+from campaigns.counters import accumulate
+from campaigns.delivery import add_delivery
+from campaigns.locks import COUNTS, locked
+from campaigns.models import Contract, Creative, Delivery, Placement
+from campaigns.names import PLACEMENT
+from campaigns.segments import segment_ids, segment_key
+from inventory.models import Fill
+from inventory.traffic import Views, add_measured
+from inventory.traffic.fill import add_fill
+from serving.events.spool import Spool
+from serving.events.storing import EVENTS, add_to_backlog, store_spool
+from serving.events.tally import Tally
+from serving.events.tokens import HOUSE
+from serving.events.unknown import note_unknown
+from serving.models import Batch, Event, Ignored, Kind, Progress, Reason
+
+#: A click can overtake its beacon, so it waits this long before it is ignored for having none.
+CLICK_WAITS = timedelta(minutes=2)
+
+#: What one transaction takes on. On SQLite, every other writer waits for it.
+EVENTS_A_ROUND = 20_000
+BATCHES_A_ROUND = 200
+CLICKS_A_ROUND = 900
+
+
+class _Group(NamedTuple):
+    """Events that are counted alike."""
+
+    kind: str
+    contract_id: int
+    ad_id: int
+    date: date
+    daypart: str
+    segment: str
+    holdout: bool
+    events: int
+
+
+def roll_up(spool: Spool | None = None) -> None:
+    """Count all that is waiting, with whatever a dead process left in this machine's spool."""
+    store_spool(spool or Spool())
+    more = _waiting_batches().exists() or Event.objects.filter(rolled_up=False).exists()
+    while more:
+        with locked(COUNTS):
+            more = _round()
+    Progress.objects.update_or_create(defaults={"caught_up": clock.now()})
+
+
+def _round() -> bool:
+    """Returns whether more may be waiting."""
+    batches = dict(_waiting_batches().values_list("pk", "tally")[:BATCHES_A_ROUND])
+    tally = Tally.sum_of(filter(None, batches.values()))
+    # Events are inserted under one lock, so none can still appear below an id that is visible.
+    waiting = Event.objects.filter(rolled_up=False, kind=Kind.IMPRESSION)
+    ids = list(waiting.order_by("pk").values_list("pk", flat=True)[:EVENTS_A_ROUND])
+    impressions = waiting.filter(pk__lte=ids[-1] if ids else 0)
+    seen, unseen = _due_clicks(ids[-1] if ids else 0)
+    tally.ignore(clock.today(), Kind.CLICK, Reason.NO_BEACON, len(unseen))
+    groups = _grouped(impressions) + _grouped(Event.objects.filter(pk__in=seen))
+    _add_counts(groups, tally)
+
+    counted: Counter[int] = Counter()
+    for group in groups:
+        counted[group.contract_id] -= group.events if group.kind == Kind.IMPRESSION else 0
+    with locked(EVENTS):
+        add_to_backlog(counted)
+        impressions.update(rolled_up=True)
+        Event.objects.filter(pk__in=seen + unseen).update(rolled_up=True)
+        Batch.objects.filter(pk__in=batches).update(tally=None)
+    return (
+        len(ids) == EVENTS_A_ROUND
+        or len(batches) == BATCHES_A_ROUND
+        or len(seen + unseen) == CLICKS_A_ROUND
+    )
+
+
+def _waiting_batches() -> QuerySet[Batch]:
+    return Batch.objects.filter(tally__isnull=False).order_by("pk")
+
+
+def _due_clicks(last_impression: int) -> tuple[list[int], list[int]]:
+    """The ids of clicks whose impression is counted by now, and of those that have none."""
+    beacon = Event.objects.filter(
+        issued=OuterRef("issued"), nonce=OuterRef("nonce"), kind=Kind.IMPRESSION
+    )
+    counted = Exists(beacon.filter(Q(rolled_up=True) | Q(pk__lte=last_impression)))
+    overdue = Q(stored__lte=(clock.now() - CLICK_WAITS).timestamp()) & ~Exists(beacon)
+    clicks = Event.objects.filter(rolled_up=False, kind=Kind.CLICK).annotate(seen=counted)
+    due = list(clicks.filter(Q(seen=True) | overdue).values_list("pk", "seen")[:CLICKS_A_ROUND])
+    return [pk for pk, seen in due if seen], [pk for pk, seen in due if not seen]
+
+
+def _grouped(events: QuerySet[Event]) -> list[_Group]:
+    return [_Group(*row) for row in events.values_list(*_Group._fields[:-1]).annotate(Count("pk"))]
+
+
+def _add_counts(groups: list[_Group], tally: Tally) -> None:
+    """Events first: what they confirm or leave out is added to `tally`."""
+    placements = dict(Placement.objects.values_list("name", "pk"))
+    texts = {group.segment for group in groups} | {segment for *_, segment in tally.views}
+    values = {text: dict(pair.split("=") for pair in text.split("; ")) for text in texts}
+    keys = {text: segment_key(v) for text, v in values.items() if v[PLACEMENT] in placements}
+    stored = segment_ids(keys.values(), pool=True)
+    segments = {text: stored[key] for text, key in keys.items()}
+
+    for group in groups:
+        if group.kind == Kind.IMPRESSION:
+            placement = values[group.segment][PLACEMENT]
+            tally.fill[group.date.toordinal(), placement, "confirmed"] += group.events
+    _add_deliveries([group for group in groups if group.contract_id != HOUSE], segments, tally)
+    _add_views(tally, segments)
+    _add_fill(tally, placements)
+    _add_ignored(tally)
+    note_unknown(tally.unknown)
+    if tally.overflows:
+        Progress.objects.get_or_create()
+        Progress.objects.update(overflows=F("overflows") + tally.overflows)
+
+
+def _add_deliveries(groups: list[_Group], segments: dict[str, int], tally: Tally) -> None:
+    """The events of a deleted creative still count toward their contract."""
+    contracts = _existing(Contract, (group.contract_id for group in groups))
+    creatives = _existing(Creative, (group.ad_id for group in groups))
+    rows = []
+    for group in groups:
+        if group.contract_id not in contracts or group.segment not in segments:
+            tally.ignore(group.date, group.kind, Reason.DELETED, group.events)
+            continue
+        rows.append(
+            Delivery(
+                contract_id=group.contract_id,
+                creative_id=group.ad_id if group.ad_id in creatives else None,
+                date=group.date,
+                daypart=group.daypart,
+                segment_id=segments[group.segment],
+                holdout=group.holdout,
+                impressions=group.events if group.kind == Kind.IMPRESSION else 0,
+                clicks=group.events if group.kind == Kind.CLICK else 0,
+            )
+        )
+    if rows:
+        add_delivery(rows)
+
+
+def _existing(model: type[Contract | Creative], ids: Iterable[int]) -> set[int]:
+    return set(model.objects.filter(pk__in=set(ids)).values_list("pk", flat=True))
+
+
+def _add_views(tally: Tally, segments: dict[str, int]) -> None:
+    rows = []
+    for (day, hour, segment), count in tally.views.items():
+        if segment in segments:
+            rows.append(Views(date.fromordinal(day), hour, 1, segments[segment], count))
+        else:
+            tally.ignore(date.fromordinal(day), Kind.REQUEST, Reason.DELETED, count)
+    add_measured(rows)
+
+
+def _add_fill(tally: Tally, placements: dict[str, int]) -> None:
+    counts: dict[tuple[int, int], dict[str, int]] = defaultdict(dict)
+    for (day, name, field), count in tally.fill.items():
+        if name in placements:
+            counts[day, placements[name]][field] = count
+    add_fill([Fill(date=date.fromordinal(d), placement_id=p, **n) for (d, p), n in counts.items()])
+
+
+def _add_ignored(tally: Tally) -> None:
+    rows = [
+        Ignored(date=date.fromordinal(day), kind=kind, reason=reason, count=count)
+        for (day, kind, reason), count in tally.ignored.items()
+    ]
+    stored = Ignored.objects.filter(date__in={row.date for row in rows})
+    accumulate(stored, rows, ("date", "kind", "reason"), ["count"])

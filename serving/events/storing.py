@@ -1,0 +1,88 @@
+"""Moves spooled events into the database, each exactly once."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import UTC, datetime
+from functools import lru_cache
+
+from django.db import connection
+
+from campaigns import clock
+from campaigns.counters import VALUES_AT_ONCE, accumulate
+from campaigns.locks import locked
+from serving.events.spool import TALLY, Record, Spool, read_records
+from serving.events.tally import Tally
+from serving.events.tokens import HOUSE, Ticket
+from serving.models import Backlog, Batch, Event, Kind, Reason
+
+#: The lock on events, backlogs and leases. It is taken after any of `campaigns.locks`.
+EVENTS = "events"
+
+_COLUMNS = ("kind", "stored", "date", *Ticket._fields[:-1])
+_ROWS_AT_ONCE = VALUES_AT_ONCE // len(_COLUMNS)
+
+
+def store_spool(spool: Spool) -> None:
+    """Store every finished file. One that outlives its commit is recognised by its name."""
+    for path in spool.finished():
+        try:
+            records = read_records(path)
+        except FileNotFoundError:
+            continue  # Another process has just stored it.
+        store_batch(path.stem, records)
+        path.unlink(missing_ok=True)
+
+
+def store_batch(name: str, records: Sequence[Record]) -> None:
+    tally = Tally.sum_of(content for kind, content in records if kind == TALLY)
+    groups: dict[tuple[str, int], list[Ticket]] = defaultdict(list)
+    for kind, content in records:
+        if kind != TALLY:
+            ticket = Ticket(*content)
+            groups[kind, ticket.contract_id].append(ticket)
+    with locked(EVENTS):
+        if Batch.objects.filter(name=name).exists():
+            return
+        now, today = clock.now(), clock.today()
+        impressions: Counter[int] = Counter()
+        for (kind, contract), tickets in groups.items():
+            new = _insert(kind, tickets, int(now.timestamp()))
+            tally.ignore(today, kind, Reason.REPLAY, len(tickets) - new)
+            if kind == Kind.IMPRESSION:
+                impressions[contract] = new
+        add_to_backlog(impressions)
+        Batch.objects.create(name=name, stored=now, tally=tally.to_json() if tally else None)
+
+
+def add_to_backlog(impressions: Mapping[int, int]) -> None:
+    """The caller holds `EVENTS`."""
+    rows = [Backlog(contract_id=c, impressions=n) for c, n in impressions.items() if c != HOUSE]
+    if rows:
+        accumulate(Backlog.objects.all(), rows, ["contract_id"], ["impressions"])
+
+
+def _insert(kind: str, tickets: Sequence[Ticket], stored: int) -> int:
+    """One insert both stores events and rejects their replays. Returns how many were new.
+
+    Plain SQL, because `bulk_create` cannot tell how many rows it left out.
+    """
+    head = f"INSERT INTO {Event._meta.db_table} ({', '.join(_COLUMNS)}) VALUES "
+    row = f"({', '.join(['%s'] * len(_COLUMNS))})"
+    day_of = lru_cache(_day_of)
+    new = 0
+    with connection.cursor() as cursor:
+        for part in _parts(tickets):
+            cursor.execute(
+                f"{head}{', '.join([row] * len(part))} ON CONFLICT DO NOTHING",
+                [v for t in part for v in (str(kind), stored, day_of(t.issued), *t[:-1])],
+            )
+            new += cursor.rowcount
+    return new
+
+
+def _day_of(issued: int) -> str:
+    return clock.local(datetime.fromtimestamp(issued, UTC)).date().isoformat()
+
+
+def _parts(tickets: Sequence[Ticket]) -> Iterable[Sequence[Ticket]]:
+    return (tickets[n : n + _ROWS_AT_ONCE] for n in range(0, len(tickets), _ROWS_AT_ONCE))

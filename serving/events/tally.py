@@ -1,0 +1,68 @@
+"""Counts that a process gathers in memory and passes on every second."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any, Self
+
+from serving.decision.slots import Moment, Slot
+
+#: Visitors can send any values they like, so only this many different ones are noted at a time.
+MAX_UNKNOWN = 500
+
+_COUNTERS = ("views", "fill", "ignored", "unknown")
+# A page may pass anything, but IP and e-mail addresses are never written down.
+_PERSONAL = re.compile(r"\d\.\d{1,3}\.\d{1,3}\.\d|:[\da-f]{0,4}:|\S@\S")
+
+
+@dataclass
+class Tally:
+    """Days are ordinals, so that keys are plain JSON."""
+
+    #: By day, hour and segment.
+    views: Counter[tuple[int, int, str]] = field(default_factory=Counter)
+    #: By day, placement name and field of `inventory.models.Fill`.
+    fill: Counter[tuple[int, str, str]] = field(default_factory=Counter)
+    #: By day, kind and reason.
+    ignored: Counter[tuple[int, str, str]] = field(default_factory=Counter)
+    #: By attribute and value.
+    unknown: Counter[tuple[str, str]] = field(default_factory=Counter)
+    overflows: int = 0
+
+    def __bool__(self) -> bool:
+        return any(getattr(self, name) for name in _COUNTERS)
+
+    def add_request(self, slot: Slot, moment: Moment, served: int, filled: bool) -> None:
+        day, name, fill = moment.day.toordinal(), slot.placement.name, self.fill
+        self.views[day, moment.hour, slot.segment] += 1
+        fill[day, name, "filled" if filled else "unfilled"] += 1
+        fill[day, name, "slots"] += slot.placement.slots
+        fill[day, name, "asked"] += slot.count
+        fill[day, name, "served"] += served
+        for pair in slot.unknown:
+            if pair in self.unknown or (
+                len(self.unknown) < MAX_UNKNOWN and not _PERSONAL.search(pair[1])
+            ):
+                self.unknown[pair] += 1
+
+    def ignore(self, day: date, kind: str, reason: str, count: int = 1) -> None:
+        if count:
+            self.ignored[day.toordinal(), kind, reason] += count
+
+    def to_json(self) -> dict[str, Any]:
+        rows = {name: [[*k, n] for k, n in getattr(self, name).items()] for name in _COUNTERS}
+        return {**rows, "overflows": self.overflows}
+
+    @classmethod
+    def sum_of(cls, tallies: Iterable[dict[str, Any]]) -> Self:
+        """Add up what `to_json` wrote."""
+        total = cls()
+        for tally in tallies:
+            total.overflows += tally["overflows"]
+            for name in _COUNTERS:
+                counter = getattr(total, name)
+                for *key, count in tally[name]:
+                    counter[tuple(key)] += count
+        return total

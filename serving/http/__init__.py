@@ -1,0 +1,1 @@
+"""The routes that pages and monitors call: reading their requests and answering them."""

@@ -1,0 +1,105 @@
+"""Decision requests, parsed and checked once however often pages send the same one."""
+
+import json
+from typing import NamedTuple
+from urllib.parse import parse_qsl
+
+from campaigns.errors import Refusal
+from serving.decision.slots import Slot, read_slot
+from serving.decision.snapshot import Snapshot
+from serving.http.incoming import BadRequest, Detected
+
+MAX_PARAMETERS = 40
+MAX_PLACEMENTS = 30
+MAX_EXCLUDED = 100
+
+_MOST_REMEMBERED = 5000
+_LONGEST_REMEMBERED = 600
+_EXAMPLE = '{"placements": [{"placement": "sidebar", "section": "sports"}]}'
+
+
+class DecisionRequest(NamedTuple):
+    #: The slots that can be filled, and by position the faults of the others.
+    slots: list[Slot]
+    faults: dict[int, str]
+    #: The ids of contracts that the page already shows.
+    on_page: list[int]
+    preview: bool
+
+
+class RequestReader:
+    """Reads requests against one snapshot."""
+
+    def __init__(self, snapshot: Snapshot) -> None:
+        self.snapshot = snapshot
+        self._remembered: dict[tuple[str | bytes, Detected], DecisionRequest] = {}
+
+    def read(self, sent: str | bytes, detected: Detected) -> DecisionRequest:
+        """`sent` is a query string, or the bytes of a JSON body."""
+        request = self._remembered.get((sent, detected))
+        if request is None:
+            parsed = _parse_query(sent) if isinstance(sent, str) else _parse_body(sent)
+            request = self._check(parsed, detected)
+            if len(self._remembered) >= _MOST_REMEMBERED:
+                self._remembered = {}
+            if len(sent) <= _LONGEST_REMEMBERED:
+                self._remembered[sent, detected] = request
+        return request
+
+    def _check(self, parsed: "_Parsed", detected: Detected) -> DecisionRequest:
+        """One mistyped slot must not empty a page, so only a request with none good fails."""
+        slots, faults, ids = [], {}, self.snapshot.ids
+        for position, parameters in enumerate(parsed.placements):
+            try:
+                slots.append(read_slot(self.snapshot, parameters, detected._asdict()))
+            except Refusal as refusal:
+                faults[position] = str(refusal)
+        if not slots:
+            raise BadRequest(faults[0])
+        return DecisionRequest(
+            slots, faults, [ids[n] for n in parsed.exclude if n in ids], parsed.preview
+        )
+
+
+class _Parsed(NamedTuple):
+    placements: list[dict[str, str]]
+    exclude: list[str]
+    preview: bool
+
+
+def _parse_query(query: str) -> _Parsed:
+    try:
+        parameters = dict(parse_qsl(query, max_num_fields=MAX_PARAMETERS))
+    except ValueError:
+        raise BadRequest(f"The query can have at most {MAX_PARAMETERS} parameters.") from None
+    return _Parsed([parameters], [], parameters.get("_preview", "0") not in ("0", "false"))
+
+
+def _parse_body(content: bytes) -> _Parsed:
+    """The content type is not looked at: a browser sends text/plain without a preflight."""
+    try:
+        body = json.loads(content)
+    except (ValueError, RecursionError):
+        raise BadRequest(f"The body is not JSON. Send an object like {_EXAMPLE}.") from None
+    placements = body.get("placements") if isinstance(body, dict) else None
+    if not isinstance(placements, list) or not placements:
+        raise BadRequest(f"List at least one placement, like {_EXAMPLE}.")
+    if len(placements) > MAX_PLACEMENTS:
+        raise BadRequest(f"One request can have at most {MAX_PLACEMENTS} placements.")
+    exclude = body.get("exclude", [])
+    if not isinstance(exclude, list) or not all(isinstance(name, str) for name in exclude):
+        raise BadRequest("“exclude” must be a list of contract names.")
+    if len(exclude) > MAX_EXCLUDED:
+        raise BadRequest(f"“exclude” can name at most {MAX_EXCLUDED} contracts.")
+    return _Parsed([_parameters(entry) for entry in placements], exclude, bool(body.get("preview")))
+
+
+def _parameters(entry: object) -> dict[str, str]:
+    if not isinstance(entry, dict):
+        raise BadRequest(f"Each placement must be an object, like {_EXAMPLE}.")
+    if len(entry) > MAX_PARAMETERS:
+        raise BadRequest(f"A placement can have at most {MAX_PARAMETERS} parameters.")
+    for name, value in entry.items():
+        if isinstance(value, list | dict):
+            raise BadRequest(f"“{name[:60]}” must be text or a number, like {_EXAMPLE}.")
+    return {name: str(value) for name, value in entry.items() if value is not None}
