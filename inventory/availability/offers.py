@@ -47,7 +47,7 @@ def offers(quote: Quote, impressions: int, stock: ImpressionStock | None = None)
 
 
 def _fits(stock: ImpressionStock, enquiry: Enquiry, impressions: int) -> bool:
-    return stock.book.availability(stock.ask(enquiry)).available >= impressions
+    return stock.availability(stock.ask(enquiry)).available >= impressions
 
 
 def _later_end(stock: ImpressionStock, enquiry: Enquiry, impressions: int) -> Offer | None:

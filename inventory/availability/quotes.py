@@ -63,8 +63,11 @@ def quote(enquiry: Enquiry, stock: ImpressionStock | None = None) -> Quote:
     stock = stock or stock_for(enquiry)
     stock.require_traffic(enquiry)
     ask = stock.ask(enquiry)
-    answer = stock.book.availability(ask)
-    costs = stock.book.costs(ask, answer) if len(answer.contenders) else {}
+    found = stock.selling_book.availability(ask)
+    freed = stock.selling_book.costs(ask, found) if len(found.contenders) else {}
+    answer = stock.offered(ask, found)
+    without = stock.for_sale(ask, *(found.available + more for more in freed.values()))
+    costs = {c: available - answer.available for c, available in zip(freed, without, strict=True)}
     contenders = [Contender(stock.contracts[c], costs.get(c)) for c in answer.contenders.tolist()]
     contenders.sort(key=lambda contender: -(contender.cost or 0))
     cautions = list(stock.outlook.cautions)
@@ -76,7 +79,8 @@ def quote(enquiry: Enquiry, stock: ImpressionStock | None = None) -> Quote:
 def available_as_printed(enquiry: Enquiry) -> int:
     """The same number as a quote's, from the paper's linear program in PuLP."""
     stock = stock_for(enquiry)
-    return available_by_pulp(stock.supply, stock.claims, stock.ask(enquiry))
+    ask = stock.ask(enquiry)
+    return stock.for_sale(ask, available_by_pulp(stock.supply, stock.selling_book.claims, ask))[0]
 
 
 def stock_for(enquiry: Enquiry) -> ImpressionStock:
@@ -103,7 +107,7 @@ def stock_for(enquiry: Enquiry) -> ImpressionStock:
 
 
 def part(stock: ImpressionStock, label: str, enquiry: Enquiry) -> QuotePart:
-    answer = stock.book.availability(stock.ask(enquiry))
+    answer = stock.availability(stock.ask(enquiry))
     return QuotePart(label, enquiry, answer.matched, answer.reachable, answer.available)
 
 

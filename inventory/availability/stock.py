@@ -1,7 +1,7 @@
 """Supply and claims at one moment. Selling and scheduling both start here, so they agree."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from functools import cached_property
 
@@ -12,13 +12,14 @@ from campaigns.errors import Refusal
 from campaigns.models import Contract, Placement
 from campaigns.names import PLACEMENT
 from engine.arrays import Bools, Floats, Ints
-from engine.availability import Book, EnquiryCells
+from engine.availability import Availability, Book, EnquiryCells
 from engine.caps import cap_for
 from engine.network import Claims, Supply
 from engine.shortfall import deliverable, shortfalls
 from inventory.availability.enquiry import Enquiry, Size
 from inventory.forecast.loading import load_outlook
 from inventory.forecast.outlook import TrafficOutlook
+from inventory.forecast.reserve import Reserves
 from inventory.traffic.fill import measured_yields
 
 #: Today is sold from the next multiple of this. A quote then still holds when the form is saved,
@@ -68,7 +69,34 @@ class ImpressionStock:
 
     @cached_property
     def book(self) -> Book:
+        """The claims at their true size, which the schedule aims at."""
         return Book(self.supply, self.claims)
+
+    @cached_property
+    def selling_book(self) -> Book:
+        """The claims with their reserves, which a new sale must leave whole."""
+        return Book(self.supply, self.reserved(self.claims))
+
+    def reserved(self, claims: Claims) -> Claims:
+        """`claims`, each enlarged by the reserve of what is left of its flight."""
+        reserves = Reserves.of(self.outlook, claims.days, claims.segments)
+        return replace(claims, demand=reserves.held(claims.demand))
+
+    def for_sale(self, ask: EnquiryCells, *amounts: int) -> list[int]:
+        """Amounts of supply in `ask`, as the impressions that a seller may promise from them."""
+        reserve = Reserves.of(self.outlook, ask.days[None], ask.segments[None])
+        return [reserve.sold(amount) for amount in amounts]
+
+    def offered(self, ask: EnquiryCells, found: Availability) -> Availability:
+        """The answer of a book of `reserved` claims, in a seller's impressions."""
+        matched, reachable, available = self.for_sale(
+            ask, found.matched, found.reachable, found.available
+        )
+        return replace(found, matched=matched, reachable=reachable, available=available)
+
+    def availability(self, ask: EnquiryCells) -> Availability:
+        """What a seller may promise on `ask`: Problem 2, with every reserve left whole."""
+        return self.offered(ask, self.selling_book.availability(ask))
 
     @cached_property
     def standing(self) -> Floats:

@@ -24,7 +24,7 @@ def refusals_for_room(
     `stock` holds none of their contracts.
     """
     lowered = _lowered(stock, changes)
-    claims = stock.claims + _as_claims(stock, *lowered.values())
+    claims = stock.selling_book.claims + _as_claims(stock, *lowered.values())
     names = [c.name for c in (*stock.contracts, *(changes[p].request.contract for p in lowered))]
     refusals: dict[int, Refusal] = {}
     pending: list[tuple[int, str, Claim]] = []
@@ -49,7 +49,8 @@ def refusals_for_room(
         claims += wanted[:fitting]
         names += [name for _, name, _ in pending[:fitting]]
         position, name, new = pending[fitting]
-        answer = Book(stock.supply, claims).availability(stock.ask(new.enquiry))
+        ask = stock.ask(new.enquiry)
+        answer = stock.offered(ask, Book(stock.supply, claims).availability(ask))
         if new.need > answer.available:
             rivals = [names[contender] for contender in answer.contenders]
             refusals[position] = Oversold(name, new.enquiry, new.need, answer.available, rivals)
@@ -95,7 +96,7 @@ def _lowered(stock: ImpressionStock, changes: Mapping[int, ClaimChange]) -> dict
         old, new = narrowed.pop(position)
         rest = *lowered.values(), *(unjudged for unjudged, _ in narrowed.values())
         was, would_be = (
-            Book(stock.supply, stock.claims + _as_claims(stock, *rest, claim)).deficit
+            Book(stock.supply, stock.selling_book.claims + _as_claims(stock, *rest, claim)).deficit
             for claim in (old, new)
         )
         if would_be <= was:
@@ -108,4 +109,5 @@ def _covers(wide: Claims, narrow: Claims) -> bool:
 
 
 def _as_claims(stock: ImpressionStock, *claims: Claim) -> Claims:
-    return stock.claims_of([claim.enquiry for claim in claims], [claim.need for claim in claims])
+    enquiries, needs = [claim.enquiry for claim in claims], [claim.need for claim in claims]
+    return stock.reserved(stock.claims_of(enquiries, needs))
