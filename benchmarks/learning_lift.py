@@ -8,11 +8,14 @@ Random selection is 0 and the oracle 100%. The default was tuned on seeds 1000 t
 from argparse import ArgumentParser
 
 from benchmarks.learning_worlds import WORLDS
-from engine.simulation import Interval, Setup, simulate
+from engine.simulation import CampaignSetup, Interval, simulate
 
 
 def compare(name: str, seed: int, runs: int, interval: int) -> None:
-    setups = Setup(interval=interval), Setup("lp", "raw", "lower-bound", interval=interval)
+    setups = (
+        CampaignSetup(interval=interval),
+        CampaignSetup("lp", "raw", "lower-bound", interval=interval),
+    )
     ours, theirs = (simulate(setup, seed, runs, WORLDS[name]) for setup in setups)
     print(
         f"{name}: default {Interval.of(ours.lift_shares).percent(1)}, "
@@ -29,7 +32,7 @@ if __name__ == "__main__":
     parser.add_argument("worlds", nargs="*", metavar="WORLD", help=", ".join(WORLDS))
     parser.add_argument("--runs", type=int, default=20)
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--interval", type=int, default=Setup.interval)
+    parser.add_argument("--interval", type=int, default=CampaignSetup.interval)
     options = parser.parse_args()
     if unknown := set(options.worlds) - set(WORLDS):
         parser.error(f"There is no world {unknown.pop()}. Choose from: {', '.join(WORLDS)}.")

@@ -18,7 +18,7 @@ _PLAIN_DECIMAL = re.compile(r"-?(\d+\.?\d*|\.\d+|\d+,\d{1,2}|0,\d+)")
 _GROUPED_DECIMAL = re.compile(r"(\d{1,3}([,.'’ ])\d{3}(?:\2\d{3})*)(?!\2)[.,](\d+)")
 
 
-class Styled(forms.BaseForm):
+class StyledFormMixin(forms.BaseForm):
     """Mix in to give a form the inputs of desk.css; templates/desk/field.html draws one."""
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:

@@ -17,7 +17,7 @@ from engine.learning import (
     DEFAULT_EXPLORER,
     ESTIMATORS,
     EXPLORERS,
-    Decision,
+    LearnedAllocation,
     Memory,
     decide,
 )
@@ -54,7 +54,7 @@ class SolvedDay:
     table: ProbabilityTable
     #: Problem 1 as it was posed, and the beliefs that it was solved with.
     market: AllocationProblem
-    decision: Decision
+    decision: LearnedAllocation
 
     @property
     def expected_click_rate(self) -> float:

@@ -18,7 +18,7 @@ DAILY_VIEWS = 140_000
 
 
 @dataclass(frozen=True)
-class Spot:
+class DemoPlacement:
     width: int
     height: int
     slots: int
@@ -27,10 +27,10 @@ class Spot:
 
 
 SPOTS = {
-    "leaderboard": Spot(728, 90, 1, 1.0),
-    "sidebar": Spot(300, 250, 1, 0.8),
-    "article": Spot(600, 150, 1, 0.6),
-    "tiles": Spot(220, 140, 3, 0.45),
+    "leaderboard": DemoPlacement(728, 90, 1, 1.0),
+    "sidebar": DemoPlacement(300, 250, 1, 0.8),
+    "article": DemoPlacement(600, 150, 1, 0.6),
+    "tiles": DemoPlacement(220, 140, 3, 0.45),
 }
 #: Each section's share of a weekday, and how a weekend day compares with that.
 SECTIONS = {
@@ -118,7 +118,7 @@ def _with_news(usual: Floats, random: np.random.Generator) -> Ints:
     return views
 
 
-def _fill(placement_id: int, spot: Spot, day: date, requests: int) -> Fill:
+def _fill(placement_id: int, spot: DemoPlacement, day: date, requests: int) -> Fill:
     slots, filled = requests * spot.slots, round(0.62 * requests)
     return Fill(
         placement_id=placement_id,

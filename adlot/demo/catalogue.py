@@ -25,7 +25,7 @@ class Brand:
 
 
 @dataclass(frozen=True)
-class Deal:
+class DemoContract:
     brand: Brand
     name: str
     #: The first and the last day, counted from the day the demo is made.
@@ -57,10 +57,10 @@ class Deal:
 
 
 @cache
-def deals() -> dict[str, Deal]:
+def deals() -> dict[str, DemoContract]:
     """By title, which is the name of the contract."""
     found = []
     for entry in tomllib.loads(Path(__file__).with_suffix(".toml").read_text())["brand"]:
         own = entry.pop("deals")
-        found += [Deal(Brand(**entry), **fields) for fields in own]
+        found += [DemoContract(Brand(**entry), **fields) for fields in own]
     return {deal.title: deal for deal in found}

@@ -26,24 +26,24 @@ SHELF_LIFE = timedelta(days=7)
 
 
 @dataclass
-class State:
+class DemoState:
     password: str
     made: datetime
     #: Traffic and results have been made up as far as this.
     reached: datetime
 
 
-def prepare(fresh: bool) -> State:
+def prepare(fresh: bool) -> DemoState:
     home: Path = settings.ADLOT_HOME
     _claim(home)
     with alone(home):
         return _bring_up_to_date(home, fresh)
 
 
-def _bring_up_to_date(home: Path, fresh: bool) -> State:
+def _bring_up_to_date(home: Path, fresh: bool) -> DemoState:
     state, now = _load(home), clock.now()
     if fresh or state is None or not timedelta(0) <= now - state.made < SHELF_LIFE:
-        state = State(state.password if state else secrets.token_hex(6), now, now)
+        state = DemoState(state.password if state else secrets.token_hex(6), now, now)
         _empty(home)
         install()
         publisher.create(_login(state.password))
@@ -69,12 +69,12 @@ def _claim(home: Path) -> None:
         raise Refusal(f"ADLOT_HOME: cannot write to {home} ({error.strerror}).") from error
 
 
-def _load(home: Path) -> State | None:
+def _load(home: Path) -> DemoState | None:
     """Nothing, if the demo is new or its making was interrupted."""
     try:
         stored = json.loads((home / MARKER).read_text())
         made, reached = (datetime.fromisoformat(stored[key]) for key in ("made", "reached"))
-        return State(stored["password"], made, reached)
+        return DemoState(stored["password"], made, reached)
     except (ValueError, KeyError, TypeError):
         return None
 

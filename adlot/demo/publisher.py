@@ -9,7 +9,7 @@ from django.utils.text import slugify
 
 from adlot.demo.audience import DEVICES, SECTIONS, SPOTS, days_from, record_traffic
 from adlot.demo.banners import banner
-from adlot.demo.catalogue import SAVED_TARGETING, Brand, Deal, deals
+from adlot.demo.catalogue import SAVED_TARGETING, Brand, DemoContract, deals
 from adlot.demo.results import Flight, record_results
 from campaigns import clock
 from campaigns.ads import prepare_ad
@@ -102,7 +102,7 @@ def _artwork(
     }
 
 
-def _draft(deal: Deal, seller: User | None) -> BookingRequest:
+def _draft(deal: DemoContract, seller: User | None) -> BookingRequest:
     brand, (first, last) = deal.brand, deal.days
     details = {"email": f"ads@{slugify(brand.name)}.example", "notes": "Made up for the demo."}
     contract = Contract(
@@ -132,7 +132,7 @@ def _draft(deal: Deal, seller: User | None) -> BookingRequest:
     return BookingRequest(contract, creatives)
 
 
-def _settle(contract: Contract, deal: Deal, seller: User | None) -> None:
+def _settle(contract: Contract, deal: DemoContract, seller: User | None) -> None:
     """Give a draft the status that its deal has reached, dated when that happened."""
     contract.status = deal.status
     if deal.status == Status.HELD:
@@ -141,7 +141,7 @@ def _settle(contract: Contract, deal: Deal, seller: User | None) -> None:
     _sign(contract, seller, _stop(deal) or ended or contract.created + timedelta(days=2))
 
 
-def _stop(deal: Deal) -> datetime | None:
+def _stop(deal: DemoContract) -> datetime | None:
     return None if deal.stops is None else clock.now() + timedelta(days=deal.stops)
 
 

@@ -6,7 +6,7 @@ from typing import Any
 from django.core.management.base import CommandError, OutputWrapper
 
 from adlot.processes import node
-from adlot.processes.roles import Web
+from adlot.processes.roles import WebServerOptions
 from campaigns.errors import Refusal
 from desk.command import AdlotCommand
 
@@ -14,7 +14,7 @@ from desk.command import AdlotCommand
 class LastingCommand(AdlotCommand):
     """`run` chooses what to start. Its result is printed only once the site answers."""
 
-    web: Web | None = None
+    web: WebServerOptions | None = None
     with_workers = False
 
     def handle(self, *args: Any, **options: Any) -> None:

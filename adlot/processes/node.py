@@ -15,7 +15,9 @@ from adlot.processes import roles
 from adlot.processes.supervisor import Child, supervise
 
 
-def run(web: roles.Web | None, with_workers: bool, announce: Callable[[], None]) -> None:
+def run(
+    web: roles.WebServerOptions | None, with_workers: bool, announce: Callable[[], None]
+) -> None:
     """Run until told to stop. `announce` is called once, as soon as the web server answers."""
     prepare_home()
     children = [Child("web server", partial(roles.web_server, web))] if web else []

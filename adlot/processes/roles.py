@@ -17,13 +17,13 @@ from adlot.processes.supervisor import GRACE_SECONDS
 
 
 @dataclass(frozen=True)
-class Web:
+class WebServerOptions:
     listener: Listener
     workers: int = 2
     threads: int = 8
 
 
-def web_server(web: Web) -> None:
+def web_server(web: WebServerOptions) -> None:
     # Granian's workers inherit the settings where it forks, and read them anew where it spawns.
     settings.ALLOWED_HOSTS = [*settings.ALLOWED_HOSTS, web.listener.host]
     os.environ["ADLOT_ALLOWED_HOSTS"] = ",".join(settings.ALLOWED_HOSTS)

@@ -8,7 +8,7 @@ from django.core.exceptions import ValidationError
 from campaigns.models import Ad, Creative
 from campaigns.models.creative import CLICK_MACRO
 from desk.editing import kept_images
-from desk.forms import Styled
+from desk.forms import StyledFormMixin
 
 AD_FIELDS = [
     *("kind", "image", "image_url", "text", "html"),
@@ -33,7 +33,7 @@ def stored_preview(ad: Ad) -> dict[str, Any]:
     )
 
 
-class AdForm(Styled, forms.ModelForm):  # type: ignore[type-arg]
+class AdForm(StyledFormMixin, forms.ModelForm):  # type: ignore[type-arg]
     kind = forms.ChoiceField(
         choices=Ad.Kind, initial=Ad.Kind.IMAGE, required=False, widget=forms.RadioSelect
     )

@@ -10,7 +10,7 @@ REST_FRAMEWORK = {
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_CONTENT_NEGOTIATION_CLASS": "desk.api.bodies.AlwaysJson",
     "DEFAULT_FILTER_BACKENDS": ["desk.api.filters.ListFilters"],
-    "DEFAULT_PAGINATION_CLASS": "desk.api.pagination.Pages",
+    "DEFAULT_PAGINATION_CLASS": "desk.api.pagination.Pagination",
     "DEFAULT_SCHEMA_CLASS": "desk.api.schema.Schema",
     "DEFAULT_METADATA_CLASS": None,
     "EXCEPTION_HANDLER": "desk.api.errors.respond",

@@ -17,7 +17,7 @@ from campaigns.wording import suggestion
 MAX_ID = 2**53 - 1  # The largest that every JSON reader keeps exact.
 
 
-class Day(serializers.DateField):
+class DayField(serializers.DateField):
     def to_internal_value(self, value: date | str) -> date:
         day = super().to_internal_value(value)
         if not FIRST_DAY <= day <= LAST_DAY:
@@ -25,7 +25,7 @@ class Day(serializers.DateField):
         return day
 
 
-class Moment(serializers.DateTimeField):
+class MomentField(serializers.DateTimeField):
     def to_internal_value(self, value: datetime | str) -> datetime:
         try:
             moment = super().to_internal_value(value)
@@ -36,13 +36,13 @@ class Moment(serializers.DateTimeField):
         return moment
 
 
-class Switch(serializers.BooleanField):
+class SwitchField(serializers.BooleanField):
     """Left out of a multipart body, it is not given; in a browser's form it would be off."""
 
     default_empty_html = empty
 
 
-class Reference(serializers.PrimaryKeyRelatedField[Any]):
+class IdField(serializers.PrimaryKeyRelatedField[Any]):
     default_error_messages = {"does_not_exist": "There is none with the id {pk_value}."}
 
     def __init__(self, **options: Any) -> None:
@@ -54,7 +54,7 @@ _JSON_TYPES = [
     (serializers.BooleanField, (bool,), "true or false"),
     (serializers.CharField, (str,), "text, in quotes"),
     (serializers.IntegerField, (int, float), "a whole number, without quotes"),
-    (Reference, (int, float), "an id, without quotes"),
+    (IdField, (int, float), "an id, without quotes"),
 ]
 
 
@@ -87,12 +87,12 @@ def _misfit(field: serializers.Field[Any, Any, Any, Any], value: Any, typed: boo
 
 
 class ModelJson(Strict, serializers.ModelSerializer[Any]):
-    serializer_related_field = Reference
+    serializer_related_field = IdField
     serializer_field_mapping = {
         **serializers.ModelSerializer.serializer_field_mapping,
-        models.BooleanField: Switch,
-        models.DateField: Day,
-        models.DateTimeField: Moment,
+        models.BooleanField: SwitchField,
+        models.DateField: DayField,
+        models.DateTimeField: MomentField,
     }
 
 

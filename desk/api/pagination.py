@@ -16,7 +16,7 @@ class PageQuery(Strict):
     )
 
 
-class Pages(PageNumberPagination):
+class Pagination(PageNumberPagination):
     page_size = 100
     page_size_query_param = "page_size"
     invalid_page_message = "There is no page {page_number}."

@@ -28,22 +28,22 @@ Names = dict[str, dict[int, str]]
 
 
 @dataclass(frozen=True)
-class Edit:
+class FieldEdit:
     field: str
     before: str
     after: str
 
 
 @dataclass(frozen=True)
-class Change:
+class HistoryEntry:
     when: datetime
     #: Empty for commands and background work.
     who: str
     what: str
-    edits: list[Edit]
+    edits: list[FieldEdit]
 
 
-def changes(contract: Contract) -> list[Change]:
+def changes(contract: Contract) -> list[HistoryEntry]:
     """The newest first. Saves that changed nothing are left out."""
     own = _newest(Contract.history.filter(id=contract.pk))
     creatives = _newest(Creative.history.filter(contract_id=contract.pk))
@@ -70,7 +70,7 @@ def _newest(records: Any) -> list[Record]:
     return list(records.select_related("history_user").order_by("-history_id")[:MAX_RECORDS])[::-1]
 
 
-def _told(records: list[Record], subject: str, names: Names) -> Iterator[Change]:
+def _told(records: list[Record], subject: str, names: Names) -> Iterator[HistoryEntry]:
     previous: dict[int, Record] = defaultdict(lambda: None)
     for record in records:
         before, previous[record.id] = previous[record.id], record
@@ -79,7 +79,7 @@ def _told(records: list[Record], subject: str, names: Names) -> Iterator[Change]
         if edits or verb != "Changed":
             who = record.history_user.get_username() if record.history_user else ""
             what = f"{verb} {subject.format(record.instance_type(**_label_fields(record)))}"
-            yield Change(record.history_date, who, what, edits)
+            yield HistoryEntry(record.history_date, who, what, edits)
 
 
 def _label_fields(record: Record) -> dict[str, Any]:
@@ -88,9 +88,9 @@ def _label_fields(record: Record) -> dict[str, Any]:
     }
 
 
-def _edits(before: Record, after: Record, names: Names) -> list[Edit]:
+def _edits(before: Record, after: Record, names: Names) -> list[FieldEdit]:
     return [
-        Edit(
+        FieldEdit(
             str(capfirst(field.verbose_name)), _shown(field, old, names), _shown(field, new, names)
         )
         for field in after.tracked_fields

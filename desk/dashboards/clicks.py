@@ -18,7 +18,7 @@ MAX_LINES = 12
 
 
 @dataclass(frozen=True)
-class Line:
+class BreakdownLine:
     label: str
     impressions: int
     clicks: int
@@ -32,7 +32,7 @@ class Line:
 @dataclass(frozen=True)
 class Breakdown:
     title: str
-    lines: list[Line]
+    lines: list[BreakdownLine]
 
     @property
     def best_rate(self) -> float:
@@ -62,11 +62,13 @@ def by_creative(contract: Contract) -> Breakdown:
     sums = _dated(contract).values_list("creative_id").annotate(Sum("impressions"), Sum("clicks"))
     counts = {creative: (shown, clicked) for creative, shown, clicked in sums}
     lines = [
-        Line(f"{ad}{'' if ad.active else ' (off)'}", *counts.get(ad.pk, (0, 0)), creative_id=ad.pk)
+        BreakdownLine(
+            f"{ad}{'' if ad.active else ' (off)'}", *counts.get(ad.pk, (0, 0)), creative_id=ad.pk
+        )
         for ad in contract.creatives.all()
     ]
     if None in counts:
-        lines.append(Line(NOT_RECORDED, *counts[None]))
+        lines.append(BreakdownLine(NOT_RECORDED, *counts[None]))
     return Breakdown("Creative", sorted(lines, key=lambda line: -line.impressions))
 
 
@@ -81,9 +83,9 @@ def _added_up(title: str, rows: Iterable[tuple[str, tuple[int, int]]]) -> Breakd
     for label, (impressions, clicks) in rows:
         shown[label] += impressions
         clicked[label] += clicks
-    lines = [Line(label, count, clicked[label]) for label, count in shown.most_common()]
+    lines = [BreakdownLine(label, count, clicked[label]) for label, count in shown.most_common()]
     if len(lines) > MAX_LINES:
         rest = lines[MAX_LINES - 1 :]
         totals = sum(line.impressions for line in rest), sum(line.clicks for line in rest)
-        lines[MAX_LINES - 1 :] = [Line(f"{len(rest):,} more", *totals)]
+        lines[MAX_LINES - 1 :] = [BreakdownLine(f"{len(rest):,} more", *totals)]
     return Breakdown(title, lines)

@@ -7,7 +7,7 @@ from inventory.models import Fill, Traffic
 
 
 @dataclass(frozen=True)
-class Step:
+class FirstStep:
     title: str
     detail: str
     done: bool
@@ -16,10 +16,10 @@ class Step:
     permission: str
 
 
-def first_steps() -> list[Step]:
+def first_steps() -> list[FirstStep]:
     """All four steps, or none once there is nothing left to guide."""
     steps = [
-        Step(
+        FirstStep(
             "Add a placement",
             "Name a spot on your pages where ads go, and give its size.",
             Placement.objects.exists(),
@@ -27,7 +27,7 @@ def first_steps() -> list[Step]:
             "admin:campaigns_placement_add",
             "campaigns.add_placement",
         ),
-        Step(
+        FirstStep(
             "Bring in traffic",
             "Import an analytics export or your own forecast, so Adlot knows what you can sell.",
             Traffic.objects.exists(),
@@ -35,7 +35,7 @@ def first_steps() -> list[Step]:
             "admin:imports_upload_add",
             "inventory.add_traffic",
         ),
-        Step(
+        FirstStep(
             "Paste the tag",
             "Copy a placement's tag into your pages. This is ticked when the first request comes.",
             Fill.objects.exists(),
@@ -43,7 +43,7 @@ def first_steps() -> list[Step]:
             "admin:serving_snippet",
             "campaigns.view_placement",
         ),
-        Step(
+        FirstStep(
             "Book a contract",
             "Choose dates and a quantity. Adlot tells you at once whether it can deliver them.",
             Contract.objects.exclude(status=Contract.Status.DRAFT).exists(),

@@ -15,13 +15,13 @@ SPANS = {30: "30 days", 90: "90 days", 182: "6 months", 365: "12 months"}
 CONFIDENCES = (50, 80, 90, 95, 99)
 
 
-class TargetingField(forms.CharField):
+class ParsedTargetingField(forms.CharField):
     def clean(self, value: Any) -> Targeting:
         with refusal_as_error():
             return Vocabulary.load().parse(super().clean(value))
 
 
-class Query(forms.Form):
+class QueryForm(forms.Form):
     """Every field is optional. `choices` gives those that depend on the site."""
 
     def __init__(self, data: QueryDict, **choices: Iterable[object]) -> None:
@@ -36,21 +36,21 @@ class Query(forms.Form):
         return self.cleaned_data.get(name) or default
 
 
-class CalendarQuery(Query):
+class CalendarQuery(QueryForm):
     start = forms.DateField()
-    targeting = TargetingField()
+    targeting = ParsedTargetingField()
 
 
-class ForecastQuery(Query):
+class ForecastQuery(QueryForm):
     days = forms.TypedChoiceField(choices=SPANS, coerce=int)
-    targeting = TargetingField()
+    targeting = ParsedTargetingField()
 
 
-class BacktestQuery(Query):
+class BacktestQuery(QueryForm):
     confidence = forms.IntegerField(min_value=CONFIDENCES[0], max_value=CONFIDENCES[-1])
 
 
-class ScheduleQuery(Query):
+class ScheduleQuery(QueryForm):
     day = forms.DateField()
     group = forms.IntegerField(min_value=1, max_value=2**31)
     contract = forms.IntegerField(min_value=1, max_value=2**63 - 1)

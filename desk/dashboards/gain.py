@@ -10,7 +10,7 @@ from engine.learning import Lift, lift
 
 
 @dataclass(frozen=True)
-class Gain:
+class MeasuredLift:
     #: `None` until both kinds of traffic have enough clicks.
     lift: Lift | None
     comparison_impressions: int
@@ -22,7 +22,7 @@ class Gain:
         return self.lift is not None and (self.lift.low > 0 or self.lift.high < 0)
 
 
-def gain(rows: QuerySet[Delivery]) -> Gain:
+def gain(rows: QuerySet[Delivery]) -> MeasuredLift:
     """Compare like with like: each contract with itself, on the same day.
 
     Days on which there was no comparison traffic then drop out, as imported counts do.
@@ -34,4 +34,4 @@ def gain(rows: QuerySet[Delivery]) -> Gain:
     }
     strata = rows.filter(source=Delivery.Source.MEASURED).values("contract", "date")
     counts = np.array(strata.annotate(**sums).values_list(*sums), dtype=np.int64).reshape(-1, 4).T
-    return Gain(lift(*counts), int(counts[2].sum()), int(counts[3].sum()))
+    return MeasuredLift(lift(*counts), int(counts[2].sum()), int(counts[3].sum()))

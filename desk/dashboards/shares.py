@@ -19,7 +19,7 @@ _LEADERS = 3
 
 
 @dataclass(frozen=True)
-class Row:
+class ShareRow:
     label: str
     segments: int
     impressions: float
@@ -37,7 +37,7 @@ class Row:
         return list(self.shares.items())[:_LEADERS]
 
 
-class Shares(Sequence[Row]):
+class Shares(Sequence[ShareRow]):
     """The table's segments added up into rows, the busiest first. A row is worded when it is read.
 
     Segments with no traffic left in the day are left out. With `group`, so are all that lie outside
@@ -69,12 +69,12 @@ class Shares(Sequence[Row]):
         return len(self._order)
 
     @overload
-    def __getitem__(self, position: int) -> Row: ...
+    def __getitem__(self, position: int) -> ShareRow: ...
 
     @overload
-    def __getitem__(self, position: slice) -> list[Row]: ...
+    def __getitem__(self, position: slice) -> list[ShareRow]: ...
 
-    def __getitem__(self, position: int | slice) -> Row | list[Row]:
+    def __getitem__(self, position: int | slice) -> ShareRow | list[ShareRow]:
         keys = self._order[position]
         return list(map(self._row, keys)) if isinstance(keys, list) else self._row(keys)
 
@@ -97,10 +97,10 @@ class Shares(Sequence[Row]):
         names, codes = segments.column(self._by)
         return codes + 1, [NOT_RECORDED, *names].__getitem__
 
-    def _row(self, key: int) -> Row:
+    def _row(self, key: int) -> ShareRow:
         shares: Floats = self._shown[[key]].toarray()[0] / self._totals[key]
         columns = np.argsort(-shares, kind="stable")[: np.count_nonzero(shares > 1e-9)]
-        return Row(
+        return ShareRow(
             self._label(key),
             int(np.count_nonzero(self._traffic[self._keys == key])),
             float(self._totals[key]),
@@ -115,7 +115,7 @@ def row_choices(table: ProbabilityTable) -> list[str]:
     return [GROUPS, SEGMENTS, *attributes_of(table.segments)]
 
 
-def contracts_in(rows: Sequence[Row], first: int | None = None) -> list[int]:
+def contracts_in(rows: Sequence[ShareRow], first: int | None = None) -> list[int]:
     """The ids of the contracts that run in these rows, by their impressions there."""
     impressions: dict[int, float] = {}
     for row in rows:

@@ -15,7 +15,7 @@ WEEKS = 12
 
 
 @dataclass(frozen=True)
-class Cell:
+class CalendarCell:
     """In impressions."""
 
     enquiry: Enquiry
@@ -41,9 +41,9 @@ class Cell:
 
 
 @dataclass(frozen=True)
-class Row:
+class CalendarRow:
     targeting: Targeting
-    cells: list[Cell]
+    cells: list[CalendarCell]
 
 
 class Calendar:
@@ -83,7 +83,7 @@ class Calendar:
         traffic = self._supply.sum(axis=0) * segments.matching(within)
         return segments.busiest_first(traffic, attribute)
 
-    def row(self, targeting: Targeting) -> Row:
+    def row(self, targeting: Targeting) -> CalendarRow:
         """Quick at any size, because it leaves `available` open."""
         days, segments = self._stock.outlook.cells(self.first, self.last, targeting)
         starts = [(first - self.first).days for first, _ in self.weeks]
@@ -92,16 +92,16 @@ class Calendar:
             for amounts in (self._supply, self._sold)
         )
         cells = [
-            Cell(Enquiry(first, last, targeting), int(whole), int(min(taken, whole)))
+            CalendarCell(Enquiry(first, last, targeting), int(whole), int(min(taken, whole)))
             for (first, last), whole, taken in zip(self.weeks, sellable, sold, strict=True)
         ]
-        return Row(targeting, cells)
+        return CalendarRow(targeting, cells)
 
-    def quoted(self, targeting: Targeting) -> Row:
+    def quoted(self, targeting: Targeting) -> CalendarRow:
         """The row with an exact availability check for each of its cells."""
-        return Row(targeting, [self._quoted(cell) for cell in self.row(targeting).cells])
+        return CalendarRow(targeting, [self._quoted(cell) for cell in self.row(targeting).cells])
 
-    def _quoted(self, cell: Cell) -> Cell:
+    def _quoted(self, cell: CalendarCell) -> CalendarCell:
         if not cell.sellable:
             return replace(cell, available=0)
         found = part(self._stock, "", cell.enquiry)

@@ -17,7 +17,7 @@ COUNTS_LATE_AFTER = timedelta(minutes=5)
 
 
 @dataclass(frozen=True)
-class Workers:
+class WorkerStatus:
     #: When a run last made progress or ended.
     last_seen: datetime | None
     stopped: bool
@@ -27,7 +27,7 @@ class Workers:
     failure: Run | None
 
 
-def workers(now: datetime) -> Workers:
+def workers(now: datetime) -> WorkerStatus:
     status = Run.Status
     waiting = Run.objects.filter(status=status.WAITING).first()
     recent = list(Run.objects.exclude(status__in=[status.WAITING, status.ABANDONED])[:5])
@@ -36,7 +36,7 @@ def workers(now: datetime) -> Workers:
     ended = next((run for run in recent if run.status != status.RUNNING), None)
     silence = now - last_seen if last_seen else timedelta.max
     unanswered = waiting and not running and min(silence, now - waiting.started) > UNANSWERED_AFTER
-    return Workers(
+    return WorkerStatus(
         last_seen,
         stopped=silence > SILENT_AFTER or bool(unanswered),
         active=running or waiting,

@@ -10,7 +10,7 @@ from campaigns.models import Attribute
 from campaigns.names import OTHER, PLACEMENT
 from campaigns.segments import segment_ids, segment_key
 from campaigns.vocabulary import Vocabulary, adopt
-from desk.imports.reader.audience import Audience
+from desk.imports.reader.audience import RowSegments
 from desk.imports.reader.remarks import BadFile, Remarks, counted, quoted
 from engine.arrays import Ints
 
@@ -50,7 +50,7 @@ def _note_look_alikes(
         remarks.note(f"In {name}, {quoted(alike[0])} look alike, but are sold as different values.")
 
 
-def stored_segments(audience: Audience) -> Ints:
+def stored_segments(audience: RowSegments) -> Ints:
     """The id of each row's segment."""
     keys = [segment_key(segment) for segment in audience.segments]
     ids = segment_ids(keys)

@@ -8,9 +8,9 @@ from campaigns.wording import date_span
 from desk.imports.booking_requests import RequestBuilder
 from desk.imports.deals import read_deals
 from desk.imports.reader.columns import Progress
-from desk.imports.reader.frame import Frame, Source
+from desk.imports.reader.frame import Frame, SourceFile
 from desk.imports.reader.remarks import MAX_LISTED, counted
-from desk.imports.summary import PREVIEW_ROWS, Summary, all_or_nothing
+from desk.imports.summary import PREVIEW_ROWS, ImportSummary, all_or_nothing
 from inventory.booking import book_together
 from inventory.booking.errors import BookingsRefused
 from inventory.booking.requests import BookingRequest
@@ -19,7 +19,7 @@ from inventory.booking.requests import BookingRequest
 _ROLES = {"name": "contract", "delivered_elsewhere": "delivered", "price": "cpm"}
 
 
-def import_contracts(source: Source, dry_run: bool, progress: Progress) -> Summary:
+def import_contracts(source: SourceFile, dry_run: bool, progress: Progress) -> ImportSummary:
     source.require(*source.shape.required)
     frame = Frame.load(source, progress)
     deals = read_deals(frame)
@@ -48,7 +48,7 @@ def import_contracts(source: Source, dry_run: bool, progress: Progress) -> Summa
     subject = counted(len(new), "new contract")
     subject += f" for {counted(impressions, 'impression')}" if new else ""
     subject += f", and changes to {counted(updated, 'contract')}" if updated else ""
-    return Summary(
+    return ImportSummary(
         source,
         subject,
         {

@@ -11,20 +11,20 @@ from campaigns.models import Contract, Delivery, Preferences
 from campaigns.names import PLACEMENT
 from campaigns.wording import date_span
 from desk.imports.adoption import adopt_values, stored_segments
-from desk.imports.impressions import Impressions, read_impressions
+from desk.imports.impressions import DeliveryRows, read_impressions
 from desk.imports.matching import save_drafts
 from desk.imports.reader.columns import Progress
-from desk.imports.reader.frame import Frame, Source
+from desk.imports.reader.frame import Frame, SourceFile
 from desk.imports.reader.grouping import groups, summed_rows
 from desk.imports.reader.remarks import counted, quoted
 from desk.imports.reader.times import UNKNOWN
-from desk.imports.summary import PREVIEW_ROWS, Summary, all_or_nothing
+from desk.imports.summary import PREVIEW_ROWS, ImportSummary, all_or_nothing
 from engine.arrays import Ints
 
 _BATCH = 20_000
 
 
-def import_delivery(source: Source, dry_run: bool, progress: Progress) -> Summary:
+def import_delivery(source: SourceFile, dry_run: bool, progress: Progress) -> ImportSummary:
     source.require("contract", "clicks")
     frame = Frame.load(source, progress)
     rows = read_impressions(frame)
@@ -44,7 +44,7 @@ def import_delivery(source: Source, dry_run: bool, progress: Progress) -> Summar
                 remove_delivery(Delivery.objects.filter(pk__in=replaced[start : start + _BATCH]))
             _store(rows, contracts, segments)
     days = rows.when.days
-    return Summary(
+    return ImportSummary(
         source,
         f"{counted(shown, 'impression')} and {counted(clicked, 'click')} of "
         f"{counted(len(contracts), 'contract')}"
@@ -62,7 +62,7 @@ def import_delivery(source: Source, dry_run: bool, progress: Progress) -> Summar
     )
 
 
-def _note_goals(frame: Frame, rows: Impressions, contracts: list[Contract]) -> None:
+def _note_goals(frame: Frame, rows: DeliveryRows, contracts: list[Contract]) -> None:
     day, codes = rows.when.day, rows.contracts.codes
     dated = day != UNKNOWN
     if undated := int((~dated).sum()):
@@ -82,7 +82,7 @@ def _note_goals(frame: Frame, rows: Impressions, contracts: list[Contract]) -> N
         )
 
 
-def _replaced(rows: Impressions, contracts: list[Contract]) -> list[int]:
+def _replaced(rows: DeliveryRows, contracts: list[Contract]) -> list[int]:
     """Earlier imports of the same contract and day, unless both name different placements."""
     places: dict[tuple[int, int], set[str | None]] = {}
     keys = [rows.contracts.codes, rows.when.day, rows.audience.codes]
@@ -104,7 +104,7 @@ def _replaced(rows: Impressions, contracts: list[Contract]) -> list[int]:
     ]
 
 
-def _store(rows: Impressions, contracts: list[Contract], segments: Ints) -> None:
+def _store(rows: DeliveryRows, contracts: list[Contract], segments: Ints) -> None:
     when, dayparts = rows.when, Preferences.load().dayparts
     # Hours that lie in more than one daypart belong to none, which is number 0.
     first, last = np.searchsorted(dayparts.starts, [when.start, when.stop - 1], "right")
@@ -117,7 +117,7 @@ def _store(rows: Impressions, contracts: list[Contract], segments: Ints) -> None
     )
 
 
-def _preview(rows: Impressions) -> list[list[str]]:
+def _preview(rows: DeliveryRows) -> list[list[str]]:
     return [
         ["When", "Contract", "Segment", "Impressions", "Clicks"],
         *(

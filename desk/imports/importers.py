@@ -8,23 +8,23 @@ from desk.imports.contracts import import_contracts
 from desk.imports.delivery import import_delivery
 from desk.imports.reader import headings
 from desk.imports.reader.columns import Progress
-from desk.imports.reader.frame import Source
+from desk.imports.reader.frame import SourceFile
 from desk.imports.reader.options import Options
-from desk.imports.summary import Summary
+from desk.imports.summary import ImportSummary
 from desk.imports.traffic import import_traffic
 
 
 @dataclass(frozen=True)
 class Importer:
-    shape: headings.Shape
+    shape: headings.FileKind
     #: What a user must be allowed, besides uploading.
     permission: str
-    write: Callable[[Source, bool, Progress], Summary]
+    write: Callable[[SourceFile, bool, Progress], ImportSummary]
 
-    def open(self, data: bytes, options: Options) -> Source:
-        return Source.open(data, self.shape, options, attribute_names())
+    def open(self, data: bytes, options: Options) -> SourceFile:
+        return SourceFile.open(data, self.shape, options, attribute_names())
 
-    def run(self, data: bytes, options: Options, dry_run: bool = False) -> Summary:
+    def run(self, data: bytes, options: Options, dry_run: bool = False) -> ImportSummary:
         return self.write(self.open(data, options), dry_run, lambda share: None)
 
 

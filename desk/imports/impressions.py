@@ -11,28 +11,28 @@ from campaigns.errors import Refusal
 from campaigns.models import Placement, Preferences
 from campaigns.names import PLACEMENT
 from campaigns.wording import suggestion
-from desk.imports.matching import Matches, match_contracts
-from desk.imports.reader.audience import Audience, read_audience, read_name
+from desk.imports.matching import ContractMatches, match_contracts
+from desk.imports.reader.audience import RowSegments, read_audience, read_name
 from desk.imports.reader.cells import narrow
 from desk.imports.reader.frame import Frame
 from desk.imports.reader.headings import CLICK_FLAGS, folded
 from desk.imports.reader.numbers import decimal_mark, read_count
-from desk.imports.reader.when import When, read_when
+from desk.imports.reader.when import RowPeriods, read_when
 from engine.arrays import Ints
 
 _FLAGS = {"": 0, "false": 0, "no": 0, "true": 1, "yes": 1}
 
 
 @dataclass(frozen=True)
-class Impressions:
-    when: When
-    audience: Audience
-    contracts: Matches
+class DeliveryRows:
+    when: RowPeriods
+    audience: RowSegments
+    contracts: ContractMatches
     impressions: Ints
     clicks: Ints
 
 
-def read_impressions(frame: Frame) -> Impressions:
+def read_impressions(frame: Frame) -> DeliveryRows:
     remarks, dayparts = frame.remarks, Preferences.load().dayparts
     when = read_when(frame, timezone.get_default_timezone(), dayparts, optional=True)
     if dates := frame.roles.get("date"):
@@ -61,7 +61,7 @@ def read_impressions(frame: Frame) -> Impressions:
         frame.roles["contract"], frame.source.options.create_contracts, remarks
     )
     remarks.refuse_problems()
-    return Impressions(when, audience, contracts, impressions, clicks)
+    return DeliveryRows(when, audience, contracts, impressions, clicks)
 
 
 def _clicks(value: str, mark: str) -> int:

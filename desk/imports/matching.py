@@ -28,14 +28,14 @@ def name_key(name: str) -> str:
 
 
 @dataclass(frozen=True)
-class Matches:
+class ContractMatches:
     #: Those that are new are not saved yet.
     contracts: list[Contract]
     #: Each row's place in `contracts`.
     codes: Ints
 
 
-def match_contracts(column: Column, create: bool, remarks: Remarks) -> Matches:
+def match_contracts(column: Column, create: bool, remarks: Remarks) -> ContractMatches:
     """A misspelt name must not become a contract. A column of ids has no spelling to get wrong."""
     if words(column.heading).endswith("_id"):
         create = True
@@ -62,7 +62,9 @@ def match_contracts(column: Column, create: bool, remarks: Remarks) -> Matches:
         remarks.advice = Remark(
             "Import the contracts first, or have a draft made for each.", "--create-contracts"
         )
-    return Matches([stored.get(key) or Contract(name=spelling[key]) for key in places], codes)
+    return ContractMatches(
+        [stored.get(key) or Contract(name=spelling[key]) for key in places], codes
+    )
 
 
 def _name(text: str) -> str:
@@ -71,7 +73,7 @@ def _name(text: str) -> str:
     return name_key(text)
 
 
-def save_drafts(matches: Matches, day: Ints, impressions: Ints, remarks: Remarks) -> None:
+def save_drafts(matches: ContractMatches, day: Ints, impressions: Ints, remarks: Remarks) -> None:
     """Save the new contracts, each with the dates and the total of its rows."""
     new = {code: c for code, c in enumerate(matches.contracts) if c.pk is None}
     if not new:

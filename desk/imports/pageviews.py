@@ -12,14 +12,14 @@ from campaigns.dayparts import HOURS
 from campaigns.errors import Refusal
 from campaigns.models import Preferences
 from campaigns.names import DEFAULT_PLACEMENT, PLACEMENT
-from desk.imports.reader.audience import Audience, read_audience, read_name
+from desk.imports.reader.audience import RowSegments, read_audience, read_name
 from desk.imports.reader.columns import Progress
-from desk.imports.reader.frame import Frame, Source
+from desk.imports.reader.frame import Frame, SourceFile
 from desk.imports.reader.grouping import groups, sums
 from desk.imports.reader.headings import folded
 from desk.imports.reader.numbers import read_count
 from desk.imports.reader.remarks import BadFile, counted, shown
-from desk.imports.reader.when import When, read_when
+from desk.imports.reader.when import RowPeriods, read_when
 from engine.arrays import Ints
 from engine.caps import MAX_SLOTS
 
@@ -27,15 +27,15 @@ _NO_FIGURE = frozenset({"", "n/a", "nan", "null"})
 
 
 @dataclass(frozen=True)
-class Pageviews:
-    when: When
-    audience: Audience
+class TrafficRows:
+    when: RowPeriods
+    audience: RowSegments
     views: Ints
     #: Every placement in the file, with its slots if they are given.
     slots: dict[str, int | None]
 
 
-def read_pageviews(source: Source, progress: Progress) -> Pageviews:
+def read_pageviews(source: SourceFile, progress: Progress) -> TrafficRows:
     options, remarks = source.options, source.remarks
     if options.slots is not None:
         _slots(str(options.slots))
@@ -60,10 +60,10 @@ def read_pageviews(source: Source, progress: Progress) -> Pageviews:
     frame.check_total(int(views.sum()))
     if options.placement and placement not in slots:
         remarks.note(f"The file names its own placements, so “{placement}” was not used.")
-    return Pageviews(when, audience, views, slots)
+    return TrafficRows(when, audience, views, slots)
 
 
-def _views(frame: Frame, when: When) -> Ints:
+def _views(frame: Frame, when: RowPeriods) -> Ints:
     source = frame.source
     if column := frame.roles.get("pageviews"):
         if "impr" in folded(column.heading) and "page" not in folded(column.heading):
@@ -85,7 +85,7 @@ def _slots(text: str) -> int:
     return slots
 
 
-def _slots_by_placement(frame: Frame, audience: Audience) -> dict[str, int | None]:
+def _slots_by_placement(frame: Frame, audience: RowSegments) -> dict[str, int | None]:
     given, column = frame.source.options.slots, frame.roles.get("slots")
     names = [segment[PLACEMENT] for segment in audience.segments]
     slots: dict[str, int | None] = dict.fromkeys(names, given)
@@ -99,7 +99,7 @@ def _slots_by_placement(frame: Frame, audience: Audience) -> dict[str, int | Non
     return slots
 
 
-def _check_overlap(frame: Frame, when: When, audience: Audience) -> None:
+def _check_overlap(frame: Frame, when: RowPeriods, audience: RowSegments) -> None:
     """A row for a whole day, beside rows for its hours, would count the day twice."""
     whole = when.stop - when.start == HOURS
     if whole.any() and not whole.all():
@@ -123,7 +123,7 @@ def _check_spacing(frame: Frame, days: list[date]) -> None:
             frame.remarks.note(f"The dates are a {period} apart. Each row stands for one day only.")
 
 
-def _note_gaps(frame: Frame, when: When) -> None:
+def _note_gaps(frame: Frame, when: RowPeriods) -> None:
     hourly = (when.stop - when.start == 1).all()
     moments = np.unique(when.day * HOURS + when.start if hourly else when.day)
     missing = int(moments[-1] - moments[0]) + 1 - len(moments)

@@ -4,10 +4,10 @@ from dataclasses import asdict
 from typing import Any
 
 from campaigns.errors import Refusal
-from desk.imports.reader.frame import Source
+from desk.imports.reader.frame import SourceFile
 from desk.imports.reader.headings import attribute_for
 from desk.imports.reader.remarks import BadFile, Remark, shown
-from desk.imports.summary import Summary
+from desk.imports.summary import ImportSummary
 
 Report = dict[str, Any]
 
@@ -17,7 +17,7 @@ ATTRIBUTE = "attribute"
 _EXAMPLES = 3
 
 
-def of_source(source: Source) -> Report:
+def of_source(source: SourceFile) -> Report:
     layout = source.layout
     roles = {column: role for role, column in layout.roles.items()}
     attributes = {column: name for name, column in layout.attributes.items()}
@@ -36,7 +36,7 @@ def of_source(source: Source) -> Report:
     }
 
 
-def of_summary(summary: Summary) -> Report:
+def of_summary(summary: ImportSummary) -> Report:
     return {
         "headline": summary.headline,
         "preview": [[shown(cell) for cell in row] for row in summary.preview],

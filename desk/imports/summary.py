@@ -8,14 +8,14 @@ from typing import Any
 
 from django.db import transaction
 
-from desk.imports.reader.frame import Source
+from desk.imports.reader.frame import SourceFile
 
 PREVIEW_ROWS = 8
 
 
 @dataclass(frozen=True)
-class Summary:
-    source: Source
+class ImportSummary:
+    source: SourceFile
     #: Such as `17,811 page views from 1 to 31 January 2019`.
     subject: str
     #: The totals, under their JSON keys.

@@ -11,19 +11,19 @@ from campaigns.names import PLACEMENT
 from campaigns.validation import validate
 from campaigns.wording import date_span
 from desk.imports.adoption import adopt_values, stored_segments
-from desk.imports.pageviews import Pageviews, read_pageviews
+from desk.imports.pageviews import TrafficRows, read_pageviews
 from desk.imports.reader.columns import Progress
-from desk.imports.reader.frame import Source
+from desk.imports.reader.frame import SourceFile
 from desk.imports.reader.grouping import groups, summed_rows
 from desk.imports.reader.remarks import Remarks, counted, quoted
-from desk.imports.summary import PREVIEW_ROWS, Summary, all_or_nothing
+from desk.imports.summary import PREVIEW_ROWS, ImportSummary, all_or_nothing
 from engine.arrays import Ints
 from inventory.booking.changes import save_checked
 from inventory.models import Traffic
 from inventory.traffic import Views, replace_traffic
 
 
-def import_traffic(source: Source, dry_run: bool, progress: Progress) -> Summary:
+def import_traffic(source: SourceFile, dry_run: bool, progress: Progress) -> ImportSummary:
     rows, remarks = read_pageviews(source, progress), source.remarks
     forecast = source.options.as_forecast
     with all_or_nothing(dry_run), locked(INVENTORY):
@@ -38,7 +38,7 @@ def import_traffic(source: Source, dry_run: bool, progress: Progress) -> Summary
     if replaced:
         remarks.note(f"This replaces {counted(replaced, 'page view')} imported for the same days.")
     days, total = rows.when.days, int(rows.views.sum())
-    return Summary(
+    return ImportSummary(
         source,
         f"{'a forecast of ' if forecast else ''}{counted(total, 'page view')} "
         f"{date_span(days[0], days[-1])} "
@@ -81,7 +81,7 @@ def _placements(slots: Mapping[str, int | None], remarks: Remarks) -> dict[str, 
     return {name: placements[name].pk for name in slots}
 
 
-def _days_by_placement(rows: Pageviews, placements: Mapping[str, int]) -> dict[int, list[date]]:
+def _days_by_placement(rows: TrafficRows, placements: Mapping[str, int]) -> dict[int, list[date]]:
     ids = np.array([placements[s[PLACEMENT]] for s in rows.audience.segments])[rows.audience.codes]
     first, _ = groups([ids, rows.when.day])
     days: dict[int, list[date]] = {}
@@ -90,7 +90,7 @@ def _days_by_placement(rows: Pageviews, placements: Mapping[str, int]) -> dict[i
     return days
 
 
-def _views(rows: Pageviews, segments: Ints) -> Iterator[Views]:
+def _views(rows: TrafficRows, segments: Ints) -> Iterator[Views]:
     when = rows.when
     keys = [when.day, when.start, when.stop - when.start, segments]
     return (Views(date.fromordinal(day), *rest) for day, *rest in summed_rows(keys, [rows.views]))

@@ -10,7 +10,7 @@ from django.db.models.functions import NullIf
 
 from campaigns.models import Contract, Delivery
 from campaigns.names import DAYPART, PLACEMENT, WEEKDAY, WEEKDAYS
-from desk.reports.selection import CREATIVE, Selection
+from desk.reports.selection import CREATIVE, ReportSelection
 
 #: A contract's id, a day, the value or creative id if any, impressions and clicks.
 Count = tuple[int, date, str | int | None, int, int]
@@ -34,7 +34,7 @@ class SegmentValue(Func):
         return f"({column} ->> %s::text)", (*params, self.attribute)
 
 
-def delivering(selection: Selection) -> list[Contract]:
+def delivering(selection: ReportSelection) -> list[Contract]:
     """The selected contracts that have counts in the period."""
     contracts = Contract.objects.delivering(selection.period.start, selection.period.end)
     if selection.advertiser:
@@ -44,12 +44,12 @@ def delivering(selection: Selection) -> list[Contract]:
     return list(contracts.select_related("advertiser"))
 
 
-def needs_detail(selection: Selection) -> bool:
+def needs_detail(selection: ReportSelection) -> bool:
     """Whether the daily totals of contracts are too coarse for it."""
     return bool(selection.attribute or selection.by == CREATIVE or selection.targeting.clauses)
 
 
-def detailed_counts(selection: Selection) -> Iterator[Count]:
+def detailed_counts(selection: ReportSelection) -> Iterator[Count]:
     period, attribute = selection.period, selection.attribute
     group: F | Expression = Value(None, TextField())
     if attribute or selection.by == CREATIVE:
@@ -63,13 +63,13 @@ def detailed_counts(selection: Selection) -> Iterator[Count]:
             yield contract, day, key, impressions, clicks
 
 
-def undated_impressions(selection: Selection) -> int:
+def undated_impressions(selection: ReportSelection) -> int:
     """Imported with no date, and so in no period."""
     total = _matching(selection).filter(date=None).aggregate(total=Sum("impressions"))["total"]
     return int(total or 0)
 
 
-def _matching(selection: Selection) -> QuerySet[Delivery]:
+def _matching(selection: ReportSelection) -> QuerySet[Delivery]:
     """As in targeting, a count whose attribute was not recorded matches no rule on it."""
     rows = Delivery.objects.filter(_owned(selection)).order_by()
     for number, clause in enumerate(selection.targeting.clauses):
@@ -81,7 +81,7 @@ def _matching(selection: Selection) -> QuerySet[Delivery]:
     return rows
 
 
-def _owned(selection: Selection) -> Q:
+def _owned(selection: ReportSelection) -> Q:
     owned = Q(contract__advertiser=selection.advertiser) if selection.advertiser else Q()
     return owned & Q(contract=selection.contract) if selection.contract else owned
 

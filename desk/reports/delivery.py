@@ -12,7 +12,7 @@ from billing.earnings import Accrual, accruals
 from campaigns.models import Contract, Creative
 from campaigns.names import WEEKDAY, WEEKDAYS
 from desk.reports.counts import Count, delivering, detailed_counts, needs_detail
-from desk.reports.selection import ADVERTISER, CONTRACT, CREATIVE, DAY, Selection
+from desk.reports.selection import ADVERTISER, CONTRACT, CREATIVE, DAY, ReportSelection
 
 NOT_RECORDED = "(not recorded)"
 
@@ -21,7 +21,7 @@ Group = tuple[date | str | int | None, int | None]
 
 
 @dataclass
-class Row:
+class ReportRow:
     #: The day, the attribute's value or the id. `None` for counts that did not record it.
     key: date | str | int | None = None
     name: date | str = ""
@@ -40,15 +40,15 @@ class Row:
 
 @dataclass(frozen=True)
 class DeliveryReport:
-    selection: Selection
+    selection: ReportSelection
     currency: Currency
-    rows: list[Row]
-    total: Row
+    rows: list[ReportRow]
+    total: ReportRow
     #: Impressions on each day of the period.
     daily: dict[date, int]
 
 
-def delivery_report(selection: Selection) -> DeliveryReport:
+def delivery_report(selection: ReportSelection) -> DeliveryReport:
     """It takes the same few queries for any number of contracts."""
     currency, days = Currency.load(), selection.period.days()
     contracts = {contract.pk: contract for contract in delivering(selection)}
@@ -58,13 +58,15 @@ def delivery_report(selection: Selection) -> DeliveryReport:
         for day in history
         if day.date >= selection.period.start
     }
-    groups: dict[Group, Row] = {(day, None): Row(day) for day in days if selection.by == DAY}
+    groups: dict[Group, ReportRow] = {
+        (day, None): ReportRow(day) for day in days if selection.by == DAY
+    }
     daily: Counter[date] = Counter()
     for pk, day, key, impressions, clicks in _counts(selection, accrued):
         # A day that first got counts between the two queries waits for the next report.
         if (impressions or clicks) and (accrual := accrued.get((pk, day))):
             group = _group(selection, contracts[pk], day, key)
-            row = groups.get(group) or groups.setdefault(group, Row(group[0]))
+            row = groups.get(group) or groups.setdefault(group, ReportRow(group[0]))
             row.contract = contracts[pk] if selection.by in (CONTRACT, CREATIVE) else None
             row.impressions += impressions
             row.clicks += clicks
@@ -79,13 +81,17 @@ def delivery_report(selection: Selection) -> DeliveryReport:
     return DeliveryReport(selection, currency, _sorted(rows, selection), total, by_day)
 
 
-def _counts(selection: Selection, accrued: Mapping[tuple[int, date], Accrual]) -> Iterable[Count]:
+def _counts(
+    selection: ReportSelection, accrued: Mapping[tuple[int, date], Accrual]
+) -> Iterable[Count]:
     if needs_detail(selection):
         return detailed_counts(selection)
     return ((pk, day, None, a.impressions, a.clicks) for (pk, day), a in accrued.items())
 
 
-def _group(selection: Selection, contract: Contract, day: date, key: str | int | None) -> Group:
+def _group(
+    selection: ReportSelection, contract: Contract, day: date, key: str | int | None
+) -> Group:
     if selection.by == DAY:
         return day, None
     if selection.by == ADVERTISER:
@@ -102,7 +108,9 @@ def _share(contract: Contract, day: Accrual, impressions: int, clicks: int) -> D
     return day.amount if part == whole else day.amount * part / max(whole, part)
 
 
-def _name(rows: Sequence[Row], selection: Selection, contracts: Mapping[int, Contract]) -> None:
+def _name(
+    rows: Sequence[ReportRow], selection: ReportSelection, contracts: Mapping[int, Contract]
+) -> None:
     names: Mapping[Any, object] = {}
     if selection.by == ADVERTISER:
         names = {contract.advertiser_id: contract.advertiser for contract in contracts.values()}
@@ -118,9 +126,9 @@ def _name(rows: Sequence[Row], selection: Selection, contracts: Mapping[int, Con
             row.name = NOT_RECORDED if row.key is None else str(names.get(row.key, row.key))
 
 
-def _settle(rows: Sequence[Row], currency: Currency) -> Row:
+def _settle(rows: Sequence[ReportRow], currency: Currency) -> ReportRow:
     """Round the rows so that they add up to their total: spare cents go to the largest rests."""
-    total = Row(
+    total = ReportRow(
         name="Total",
         impressions=sum(row.impressions for row in rows),
         clicks=sum(row.clicks for row in rows),
@@ -139,13 +147,13 @@ def _settle(rows: Sequence[Row], currency: Currency) -> Row:
     return total
 
 
-def _by_name(row: Row, selection: Selection) -> tuple[bool, str]:
+def _by_name(row: ReportRow, selection: ReportSelection) -> tuple[bool, str]:
     if selection.attribute == WEEKDAY:
         return False, str(WEEKDAYS.index(str(row.key)))
     return row.key is None, str(row.name).casefold()
 
 
-def _sorted(by_name: list[Row], selection: Selection) -> list[Row]:
+def _sorted(by_name: list[ReportRow], selection: ReportSelection) -> list[ReportRow]:
     column, descending = selection.order.lstrip("-"), selection.order.startswith("-")
     if column == "name":
         return by_name[::-1] if descending else by_name

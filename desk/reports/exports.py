@@ -5,7 +5,7 @@ from decimal import Decimal
 from django.http import HttpResponse
 
 from billing.statements import MonthlyStatement
-from desk.reports.delivery import DeliveryReport, Row
+from desk.reports.delivery import DeliveryReport, ReportRow
 from desk.reports.selection import CONTRACT, CREATIVE, heading
 from desk.spreadsheets import Cell, download
 
@@ -24,7 +24,7 @@ def report_file(
     return download([headings, *rows], name, file_format)
 
 
-def _cells(row: Row, owners: int) -> list[Cell]:
+def _cells(row: ReportRow, owners: int) -> list[Cell]:
     names = [row.contract.advertiser.name, row.contract.name] if row.contract else []
     rate = None if row.click_rate is None else Decimal(f"{row.click_rate:.2%}".rstrip("%"))
     return [row.name, *names[:owners], row.impressions, row.clicks, rate, row.revenue, row.ecpm]

@@ -11,9 +11,9 @@ from campaigns.errors import Refusal
 from campaigns.models import Advertiser, Contract, DailyTotal, Placement
 from campaigns.names import PLACEMENT
 from campaigns.periods import FIRST_DAY, Period
-from desk.forms import DateInput, Styled, add_refusal, refusal_as_error
+from desk.forms import DateInput, StyledFormMixin, add_refusal, refusal_as_error
 from desk.reports.links import agreed
-from desk.reports.selection import CONTRACT, CREATIVE, DAY, MONEY, SORTS, Selection, select
+from desk.reports.selection import CONTRACT, CREATIVE, DAY, MONEY, SORTS, ReportSelection, select
 from desk.spreadsheets import WRITERS
 
 _GONE = {"invalid_choice": "That one does not exist. Choose from the list."}
@@ -24,10 +24,10 @@ def _one_of(*values: str) -> forms.ChoiceField:
     return forms.ChoiceField(choices=choices, required=False, widget=forms.HiddenInput)
 
 
-class ReportForm(Styled, forms.Form):
+class ReportForm(StyledFormMixin, forms.Form):
     """Once it is valid, `selection` is what to report."""
 
-    selection: Selection
+    selection: ReportSelection
 
     by: forms.Field = forms.CharField(required=False, max_length=100, widget=forms.HiddenInput)
     start = forms.DateField(label="From", required=False, widget=DateInput)
@@ -92,7 +92,7 @@ class AdvertiserReportForm(ReportForm):
         return super().wishes() | {"advertiser": self.owner}
 
 
-class StatementForm(Styled, forms.Form):
+class StatementForm(StyledFormMixin, forms.Form):
     month = forms.CharField(required=False, widget=forms.Select)
     advertiser = forms.ModelChoiceField(
         Advertiser.objects.all(), required=False, empty_label="All", error_messages=_GONE

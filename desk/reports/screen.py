@@ -13,7 +13,7 @@ from campaigns import clock
 from campaigns.names import PLACEMENT
 from campaigns.periods import Period
 from campaigns.targeting import Targeting
-from desk.reports.delivery import DeliveryReport, Row
+from desk.reports.delivery import DeliveryReport, ReportRow
 from desk.reports.forms import ReportForm
 from desk.reports.selection import ADVERTISER, CONTRACT, DAY, heading
 
@@ -29,7 +29,7 @@ class Link:
 
 
 @dataclass(frozen=True)
-class Column:
+class ColumnHeading:
     text: str
     href: str
     #: As `aria-sort` has it; empty unless the rows are sorted by this column.
@@ -91,7 +91,9 @@ def _presets() -> dict[str, Period]:
     }
 
 
-def _columns(query: Mapping[str, str], report: DeliveryReport, money: str | None) -> list[Column]:
+def _columns(
+    query: Mapping[str, str], report: DeliveryReport, money: str | None
+) -> list[ColumnHeading]:
     names = {"name": heading(report.selection.by), "impressions": "Impressions", "clicks": "Clicks"}
     names |= {"click_rate": "Click rate"} | ({"revenue": money, "ecpm": "eCPM"} if money else {})
     order, columns = report.selection.order, []
@@ -99,12 +101,12 @@ def _columns(query: Mapping[str, str], report: DeliveryReport, money: str | None
         first, second = (name, f"-{name}") if name == "name" else (f"-{name}", name)
         direction = {name: "ascending", f"-{name}": "descending"}.get(order, "")
         columns.append(
-            Column(text, _href(query, sort=second if order == first else first), direction)
+            ColumnHeading(text, _href(query, sort=second if order == first else first), direction)
         )
     return columns
 
 
-def _narrowed(query: Mapping[str, str], report: DeliveryReport, row: Row) -> str:
+def _narrowed(query: Mapping[str, str], report: DeliveryReport, row: ReportRow) -> str:
     """The address of a report on this row alone, where there is one."""
     by, attribute = report.selection.by, report.selection.attribute
     if row.key is None or not row.impressions:

@@ -26,7 +26,7 @@ MAX_RULES = 30
 
 
 @dataclass(frozen=True)
-class Selection:
+class ReportSelection:
     period: Period
     by: str = DAY
     advertiser: Advertiser | None = None
@@ -59,7 +59,7 @@ def select(
     placement: str = "",
     targeting: str = "",
     sort: str = "",
-) -> Selection:
+) -> ReportSelection:
     """Check what was asked for, and fill in what was left out."""
     vocabulary = Vocabulary.load()
     known = groupings(vocabulary)
@@ -73,7 +73,9 @@ def select(
             hint = suggestion(name, vocabulary.values[PLACEMENT])
             raise Refusal(f"There is no placement “{name[:80]}”. {hint}", PLACEMENT)
         rules &= Targeting.only(PLACEMENT, name)
-    return Selection(_period(start, end, contract), by or DAY, advertiser, contract, rules, sort)
+    return ReportSelection(
+        _period(start, end, contract), by or DAY, advertiser, contract, rules, sort
+    )
 
 
 def groupings(vocabulary: Vocabulary) -> list[str]:

@@ -14,7 +14,7 @@ Status = Contract.Status
 
 
 @dataclass(frozen=True)
-class Step:
+class StatusStep:
     status: Status
     label: str
     #: What it does, said before it is taken.
@@ -23,29 +23,35 @@ class Step:
     asks_first: bool = True
 
 
-_BOOK = Step(Status.BOOKED, "Book", "It is checked against what is left, and then runs.", False)
+_BOOK = StatusStep(
+    Status.BOOKED, "Book", "It is checked against what is left, and then runs.", False
+)
 _USUAL = (
     _BOOK,
-    Step(Status.PAUSED, "Pause", "Its ads stop showing, and it keeps its inventory.", False),
-    Step(Status.HELD, "Hold", "Nobody else can book its inventory until the hold lapses."),
-    Step(Status.DRAFT, "Back to draft", "It keeps its terms, and claims no inventory."),
-    Step(Status.COMPLETED, "End now", "Its ads stop, and what it has not used goes on sale."),
-    Step(Status.CANCELLED, "Cancel", "It will not run, and what it has not used goes on sale."),
+    StatusStep(Status.PAUSED, "Pause", "Its ads stop showing, and it keeps its inventory.", False),
+    StatusStep(Status.HELD, "Hold", "Nobody else can book its inventory until the hold lapses."),
+    StatusStep(Status.DRAFT, "Back to draft", "It keeps its terms, and claims no inventory."),
+    StatusStep(Status.COMPLETED, "End now", "Its ads stop, and what it has not used goes on sale."),
+    StatusStep(
+        Status.CANCELLED, "Cancel", "It will not run, and what it has not used goes on sale."
+    ),
 )
 _STEPS = {step.status: step for step in _USUAL}
-_SPECIAL: dict[tuple[str, Status], Step] = {
-    (Status.PAUSED, Status.BOOKED): Step(Status.BOOKED, "Resume", "Its ads show again.", False),
-    (Status.COMPLETED, Status.BOOKED): Step(Status.BOOKED, "Book again", _BOOK.effect),
-    (Status.CANCELLED, Status.BOOKED): Step(Status.BOOKED, "Book again", _BOOK.effect),
-    (Status.HELD, Status.HELD): Step(Status.HELD, "Extend hold", _STEPS[Status.HELD].effect),
+_SPECIAL: dict[tuple[str, Status], StatusStep] = {
+    (Status.PAUSED, Status.BOOKED): StatusStep(
+        Status.BOOKED, "Resume", "Its ads show again.", False
+    ),
+    (Status.COMPLETED, Status.BOOKED): StatusStep(Status.BOOKED, "Book again", _BOOK.effect),
+    (Status.CANCELLED, Status.BOOKED): StatusStep(Status.BOOKED, "Book again", _BOOK.effect),
+    (Status.HELD, Status.HELD): StatusStep(Status.HELD, "Extend hold", _STEPS[Status.HELD].effect),
 }
 
 
-def step_to(contract: Contract, status: Status) -> Step:
+def step_to(contract: Contract, status: Status) -> StatusStep:
     return _SPECIAL.get((contract.status, status), _STEPS[status])
 
 
-def next_steps(contract: Contract) -> list[Step]:
+def next_steps(contract: Contract) -> list[StatusStep]:
     """The steps worth offering. None that would claim inventory, once the flight is over."""
     over = contract.end < clock.today()
     statuses = NEXT_STATUSES[contract.status]

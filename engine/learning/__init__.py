@@ -1,6 +1,6 @@
 """From counts of impressions and clicks to a schedule that earns clicks and keeps learning."""
 
-from engine.learning.decision import Decision, decide
+from engine.learning.decision import LearnedAllocation, decide
 from engine.learning.estimators import DEFAULT_ESTIMATOR, ESTIMATORS
 from engine.learning.evidence import HALF_LIFE_DAYS, Evidence, fade
 from engine.learning.explorers import DEFAULT_EXPLORER, EXPLORERS
@@ -14,8 +14,8 @@ __all__ = [
     "ESTIMATORS",
     "EXPLORERS",
     "HALF_LIFE_DAYS",
-    "Decision",
     "Evidence",
+    "LearnedAllocation",
     "Lift",
     "Memory",
     "decide",

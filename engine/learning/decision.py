@@ -10,7 +10,7 @@ from engine.allocation import Allocation, AllocationProblem, allocate
 from engine.arrays import Floats, Ints
 from engine.learning.estimators import ESTIMATORS
 from engine.learning.evidence import Evidence
-from engine.learning.explorers import EXPLORERS, Situation
+from engine.learning.explorers import EXPLORERS, ExplorerInput
 from engine.learning.memory import Memory, recall_labels, recall_table
 from engine.learning.partition import find_clusters, keep_clusters
 
@@ -18,7 +18,7 @@ _Method = TypeVar("_Method")
 
 
 @dataclass(frozen=True)
-class Decision:
+class LearnedAllocation:
     """A schedule and the beliefs behind it."""
 
     allocation: Allocation
@@ -42,7 +42,7 @@ def decide(
     memory: Memory | None = None,
     recluster: bool = True,
     solver: str = "ortools",
-) -> Decision:
+) -> LearnedAllocation:
     """Schedule `market` from `evidence`. Quotas and caps hold whichever methods are named.
 
     `remaining` is the share of each contract's goal still to deliver. The keys identify segments
@@ -62,11 +62,11 @@ def decide(
 
     estimate = method.estimate(evidence, clusters)
     point = recall_table(memory, "point", segment_keys, contract_keys)
-    steering = explore(Situation(market, estimate, remaining, point))
+    steering = explore(ExplorerInput(market, estimate, remaining, point))
     floors = _floors(market, evidence, steering.floors)
     allocation = allocate(market, steering.values, floors, solver)
     clicks = market.supply @ (allocation.probabilities * estimate.rates).sum(axis=1)
-    return Decision(
+    return LearnedAllocation(
         allocation=allocation,
         rates=estimate.rates,
         clusters=clusters,

@@ -22,7 +22,7 @@ _ROOM_POWER, _ROOM_LIMITS = 0.22, (0.1, 4)
 
 
 @dataclass(frozen=True)
-class Situation:
+class ExplorerInput:
     """What an explorer may look at."""
 
     market: AllocationProblem
@@ -40,12 +40,12 @@ class Steering:
     point: Floats | None = None  #: [n, m] to be remembered for the next run
 
 
-def none(situation: Situation) -> Steering:
+def none(situation: ExplorerInput) -> Steering:
     """Take the estimates at face value."""
     return Steering(situation.estimate.rates)
 
 
-def lower_bound(situation: Situation) -> Steering:
+def lower_bound(situation: ExplorerInput) -> Steering:
     """Inequality (7), where m counts the contracts that compete for the segment."""
     market, estimate = situation.market, situation.estimate
     rivals = (market.eligible & (market.quotas > 0)).sum(axis=1, keepdims=True)
@@ -53,7 +53,7 @@ def lower_bound(situation: Situation) -> Steering:
     return Steering(estimate.rates, floors)
 
 
-def gittins(situation: Situation) -> Steering:
+def gittins(situation: ExplorerInput) -> Steering:
     """Section 3.1: the index of the Beta distribution with each estimate's mean and error."""
     means, errors = situation.estimate.means, situation.estimate.errors
     eligible = situation.market.eligible
@@ -64,7 +64,7 @@ def gittins(situation: Situation) -> Steering:
     return Steering(means + errors * gittins_bonus(means * trials, trials, horizon))
 
 
-def interior(situation: Situation) -> Steering:
+def interior(situation: ExplorerInput) -> Steering:
     """Section 3.2: a few steps from the last schedule towards the optimum.
 
     The point reached is handed over as floors, so Problem 1 repairs whatever it leaves unmet.
@@ -74,7 +74,7 @@ def interior(situation: Situation) -> Steering:
     return Steering(rates, np.nan_to_num(point), point)
 
 
-def optimism(situation: Situation) -> Steering:
+def optimism(situation: ExplorerInput) -> Steering:
     """A bonus for uncertainty, which fades with the impressions left to profit from the answer.
 
     A contract with few clicks has no evidence between segments, so it also keeps part of its
@@ -99,7 +99,7 @@ def _room(market: AllocationProblem) -> Floats:
     return limited
 
 
-EXPLORERS: dict[str, Callable[[Situation], Steering]] = {
+EXPLORERS: dict[str, Callable[[ExplorerInput], Steering]] = {
     "none": none,
     "lower-bound": lower_bound,
     "gittins": gittins,

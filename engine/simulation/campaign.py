@@ -10,7 +10,7 @@ from engine.arrays import Floats, Ints
 from engine.caps import MAX_SLOTS, cap_for
 from engine.learning import DEFAULT_ESTIMATOR, DEFAULT_EXPLORER, Evidence, Memory, decide, fade
 from engine.learning.estimators import observed
-from engine.simulation.pages import Pages, show_greedily, show_single
+from engine.simulation.pages import PageFiller, show_greedily, show_single
 from engine.simulation.world import InvalidSimulation, World, open_market
 
 POLICIES = ("lp", "random", "greedy")
@@ -22,7 +22,7 @@ Progress = Callable[[int], object]
 
 
 @dataclass(frozen=True)
-class Setup:
+class CampaignSetup:
     """How a campaign is run. The sizes default to those of section 6.1."""
 
     policy: str = "lp"
@@ -66,7 +66,7 @@ class Setup:
 
 
 @dataclass(frozen=True)
-class Run:
+class CampaignResult:
     """What a campaign earned, counted at the end of each of its t intervals."""
 
     trials: Ints  #: [t] page views so far
@@ -93,8 +93,11 @@ class Run:
 
 
 def run_campaign(
-    world: World, setup: Setup, rng: np.random.Generator, progress: Progress = lambda _: None
-) -> Run:
+    world: World,
+    setup: CampaignSetup,
+    rng: np.random.Generator,
+    progress: Progress = lambda _: None,
+) -> CampaignResult:
     """The policy sees page views, impressions and clicks, and never the world itself."""
     server = _Server(world.click_rates.shape, setup, rng)
     ends = np.append(np.arange(setup.interval, setup.trials, setup.interval), setup.trials)
@@ -109,20 +112,24 @@ def run_campaign(
         progress(end - start)
     impressions, clicked = np.cumsum(totals, axis=0).T
     oracle, random = world.oracle_rate(setup.slots), world.random_rate()
-    return Run(ends, impressions, clicked, server.delivered, clicks_by_ad, oracle, random)
+    return CampaignResult(
+        ends, impressions, clicked, server.delivered, clicks_by_ad, oracle, random
+    )
 
 
 class _Server:
     """An ad server that knows only what it has counted."""
 
-    def __init__(self, shape: tuple[int, ...], setup: Setup, rng: np.random.Generator) -> None:
+    def __init__(
+        self, shape: tuple[int, ...], setup: CampaignSetup, rng: np.random.Generator
+    ) -> None:
         segments, ads = shape
         if ads * cap_for(setup.slots) < 1:
             raise InvalidSimulation(
                 f"The world has too few ads to fill {setup.slots} slots a page."
             )
         self._setup, self._rng = setup, rng
-        self._pages = Pages(setup.slots, Random(int(rng.integers(2**63))))
+        self._pages = PageFiller(setup.slots, Random(int(rng.integers(2**63))))
         self._goal = -(-setup.trials * setup.slots // ads)
         self._views = np.zeros(segments, dtype=np.int64)
         self._evidence = Evidence(np.zeros(shape), np.zeros(shape))

@@ -16,7 +16,7 @@ def show_single(views: Ints, probabilities: Floats, rng: np.random.Generator) ->
     return rng.multinomial(views, chances / chances.sum(axis=1, keepdims=True))[:, :-1]
 
 
-class Pages:
+class PageFiller:
     """Fills one page at a time with ADSelect, whose queues outlive each schedule as in serving."""
 
     def __init__(self, slots: int, rng: Random) -> None:

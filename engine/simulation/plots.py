@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from engine.simulation.summary import Interval, Summary
+from engine.simulation.summary import Interval, SimulationSummary
 from engine.simulation.world import InvalidSimulation
 
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ def check_plot_path(path: Path) -> None:
         raise InvalidSimulation(f"There is no folder {path.parent} to save the plot in.")
 
 
-def plot_campaign(summary: Summary, name: str, path: Path) -> None:
+def plot_campaign(summary: SimulationSummary, name: str, path: Path) -> None:
     """Both click rates over time, and what each ad got in the first run, as in Figure 6."""
     figure = _figure(1, 3)
     *panels, by_ad = figure.axes
@@ -47,7 +47,9 @@ def plot_campaign(summary: Summary, name: str, path: Path) -> None:
     _save(figure, path)
 
 
-def plot_comparisons(comparisons: Mapping[str, Mapping[str, Summary]], path: Path) -> None:
+def plot_comparisons(
+    comparisons: Mapping[str, Mapping[str, SimulationSummary]], path: Path
+) -> None:
     """For each titled comparison, a row with the cumulative and the instantaneous click rate."""
     figure = _figure(len(comparisons), 2)
     panels = iter(figure.axes)
@@ -66,7 +68,9 @@ def _figure(rows: int, columns: int) -> "Figure":
     return figure
 
 
-def _curves(axes: "Axes", summaries: Mapping[str, Summary], measure: _Measure, title: str) -> None:
+def _curves(
+    axes: "Axes", summaries: Mapping[str, SimulationSummary], measure: _Measure, title: str
+) -> None:
     """Means over the runs. A lone curve gets the band of its 95% interval."""
     for (label, summary), colour in zip(summaries.items(), _COLOURS, strict=False):
         trials = summary.runs[0].trials

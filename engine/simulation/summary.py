@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
 from engine.arrays import Floats
-from engine.simulation.campaign import Progress, Run, Setup, run_campaign
+from engine.simulation.campaign import CampaignResult, CampaignSetup, Progress, run_campaign
 from engine.simulation.world import InvalidSimulation, World, paper_world
 
 MAX_RUNS = 1000
@@ -35,10 +35,10 @@ class Interval:
 
 
 @dataclass(frozen=True)
-class Summary:
+class SimulationSummary:
     """Final click rates over the runs of one setup."""
 
-    runs: list[Run]
+    runs: list[CampaignResult]
 
     @property
     def cumulative(self) -> Interval:
@@ -69,16 +69,16 @@ class Summary:
 
 
 def simulate(
-    setup: Setup,
+    setup: CampaignSetup,
     seed: int,
     runs: int,
     world: Callable[[np.random.Generator], World] = paper_world,
     progress: Progress = lambda _: None,
-) -> Summary:
+) -> SimulationSummary:
     """Run r uses seed + r, for its world too, so that setups meet the same worlds."""
     check_runs(seed, runs)
     generators = map(np.random.default_rng, range(seed, seed + runs))
-    return Summary([run_campaign(world(rng), setup, rng, progress) for rng in generators])
+    return SimulationSummary([run_campaign(world(rng), setup, rng, progress) for rng in generators])
 
 
 def check_runs(seed: int, runs: int) -> None:

@@ -8,7 +8,7 @@ from adlot.demo.preparation import SHELF_LIFE, USERNAME, prepare
 from adlot.demo.publisher import NAME
 from adlot.processes.command import LastingCommand
 from adlot.processes.listener import Listener
-from adlot.processes.roles import Web
+from adlot.processes.roles import WebServerOptions
 from desk.command import Result
 
 
@@ -23,7 +23,7 @@ class Command(LastingCommand):
 
     def run(self, **options: Any) -> Result:
         if not options["no_serve"]:
-            self.web = Web(Listener.free(options["host"], options["port"]), workers=1)
+            self.web = WebServerOptions(Listener.free(options["host"], options["port"]), workers=1)
             self.with_workers = True
         if self.stderr.isatty():
             self.stderr.write("Getting the demo ready...", style_func=str)

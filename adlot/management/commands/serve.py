@@ -6,7 +6,7 @@ from django.core.management.base import CommandParser
 from adlot.arguments import add_address, whole_number
 from adlot.processes.command import LastingCommand
 from adlot.processes.listener import Listener
-from adlot.processes.roles import Web
+from adlot.processes.roles import WebServerOptions
 from campaigns.errors import Refusal
 from desk.command import Result
 
@@ -19,13 +19,13 @@ class Command(LastingCommand):
         parser.add_argument(
             "--workers",
             type=whole_number(1, 256),
-            default=Web.workers,
+            default=WebServerOptions.workers,
             help="Web processes; up to one for each core. Default: %(default)s.",
         )
         parser.add_argument(
             "--threads",
             type=whole_number(1, 256),
-            default=Web.threads,
+            default=WebServerOptions.threads,
             help="Threads in each, with a database connection apiece. Default: %(default)s.",
         )
         parser.add_argument(
@@ -38,7 +38,7 @@ class Command(LastingCommand):
         self.web, self.with_workers = None, options["only"] != "web"
         if options["only"] != "workers":
             listener = Listener.free(options["host"], options["port"])
-            self.web = Web(listener, options["workers"], options["threads"])
+            self.web = WebServerOptions(listener, options["workers"], options["threads"])
         return {"url": self.web.listener.url if self.web else None, "workers": self.with_workers}
 
     def describe(self, result: Result) -> str:

@@ -10,7 +10,7 @@ from campaigns.targeting import Targeting
 from desk.admin import cells
 from desk.admin.holds import HoldField, last_day
 from desk.admin.widgets import TargetingField
-from desk.forms import AmountField, CountField, DayField, Styled
+from desk.forms import AmountField, CountField, DayField, StyledFormMixin
 
 #: A post may leave these out: a new contract then gets the usual value, a stored one keeps its own.
 _OPTIONAL = (
@@ -24,7 +24,7 @@ class SavedTargetingField(forms.ModelChoiceField):  # type: ignore[type-arg]
         return f"{obj.name} ({cells.where(Targeting.parse(obj.targeting), 70).lower()})"
 
 
-class ContractForm(Styled, forms.ModelForm):  # type: ignore[type-arg]
+class ContractForm(StyledFormMixin, forms.ModelForm):  # type: ignore[type-arg]
     advertiser = forms.ModelChoiceField(
         Advertiser.objects.all(), required=False, empty_label="Choose an advertiser"
     )

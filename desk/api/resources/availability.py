@@ -12,7 +12,7 @@ from campaigns.numbers import MAX_COUNT
 from campaigns.targeting import MAX_LENGTH, Targeting
 from campaigns.vocabulary import Vocabulary
 from campaigns.wording import suggestion
-from desk.api.fields import Day, Reference, Strict, parameters
+from desk.api.fields import DayField, IdField, Strict, parameters
 from desk.api.resources.constraints import TARGETING_HELP
 from desk.api.views import Endpoint
 from desk.reports.selection import ATTRIBUTE
@@ -25,12 +25,12 @@ WEEK = "week"
 
 
 class AvailabilityQuery(Strict):
-    start = Day()
-    end = Day()
+    start = DayField()
+    end = DayField()
     targeting = serializers.CharField(
         required=False, allow_blank=True, max_length=MAX_LENGTH, help_text=TARGETING_HELP
     )
-    constraint = Reference(
+    constraint = IdField(
         queryset=Constraint.objects.all(), required=False, help_text="Saved targeting to add."
     )
     size = serializers.ListField(
@@ -42,7 +42,7 @@ class AvailabilityQuery(Strict):
         max_length=100,
         help_text="A creative's size, such as `300x250`. Repeat it for several.",
     )
-    contract = Reference(
+    contract = IdField(
         queryset=Contract.objects.all(),
         required=False,
         help_text="A contract being edited, whose own claim is then left out.",

@@ -3,7 +3,7 @@ from typing import Any
 from rest_framework import serializers
 
 from campaigns.models import Contract, Creative
-from desk.api.fields import ModelJson, Moment, Strict
+from desk.api.fields import ModelJson, MomentField, Strict
 from desk.api.resources.constraints import TARGETING_HELP
 from desk.api.resources.creatives import AD_FIELDS
 
@@ -63,4 +63,4 @@ class StepSerializer(Strict):
 
 
 class HoldSerializer(StepSerializer):
-    hold_until = Moment()
+    hold_until = MomentField()

@@ -13,7 +13,7 @@ from inventory.booking.lifecycle import remove_creative, save_creative
 AD_FIELDS = ["name", "kind", "text", "image_url", "html", "click_url", "width", "height", "active"]
 
 
-class Upload(serializers.FileField):
+class ImageUploadField(serializers.FileField):
     """Reads as an address. Sending that back changes nothing, and null removes the image."""
 
     def validate_empty_values(self, data: Any) -> tuple[bool, Any]:
@@ -24,7 +24,7 @@ class Upload(serializers.FileField):
 
 
 class CreativeSerializer(ModelJson):
-    image = Upload(
+    image = ImageUploadField(
         required=False,
         allow_null=True,
         max_length=255,

@@ -6,7 +6,7 @@ from rest_framework.response import Response
 
 from campaigns.models import Advertiser, Contract
 from campaigns.targeting import MAX_LENGTH
-from desk.api.fields import Day, Reference, Strict, parameters
+from desk.api.fields import DayField, IdField, Strict, parameters
 from desk.api.resources.constraints import TARGETING_HELP
 from desk.api.resources.files import JSON, format_field, json_or_file, money
 from desk.api.views import Endpoint
@@ -22,10 +22,10 @@ class ReportQuery(Strict):
         help_text="`day` (unless given), `advertiser`, `contract`, `creative`, `placement` or "
         "`attribute:NAME`.",
     )
-    start = Day(required=False, help_text="Without dates: 30 days, or the contract's flight.")
-    end = Day(required=False)
-    advertiser = Reference(queryset=Advertiser.objects.all(), required=False)
-    contract = Reference(queryset=Contract.objects.all(), required=False)
+    start = DayField(required=False, help_text="Without dates: 30 days, or the contract's flight.")
+    end = DayField(required=False)
+    advertiser = IdField(queryset=Advertiser.objects.all(), required=False)
+    contract = IdField(queryset=Contract.objects.all(), required=False)
     placement = serializers.CharField(required=False, max_length=200, help_text="Its name.")
     targeting = serializers.CharField(
         required=False, allow_blank=True, max_length=MAX_LENGTH, help_text=TARGETING_HELP
@@ -43,12 +43,12 @@ class FiguresSerializer(Strict):
 
 
 @extend_schema_field({"oneOf": [{"type": "integer"}, {"type": "string", "nullable": True}]})
-class Key(serializers.ReadOnlyField):
+class RowKeyField(serializers.ReadOnlyField):
     pass
 
 
 class ReportRowSerializer(FiguresSerializer):
-    key = Key(help_text="The day, id or value. Null for counts that did not record it.")
+    key = RowKeyField(help_text="The day, id or value. Null for counts that did not record it.")
     name = serializers.CharField()
     contract = serializers.IntegerField(
         source="contract.pk", allow_null=True, help_text="In a report by contract or creative."

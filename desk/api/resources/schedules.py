@@ -13,7 +13,7 @@ from rest_framework.response import Response
 from campaigns.errors import Refusal
 from campaigns.models import Contract
 from campaigns.wording import listed
-from desk.api.fields import MAX_ID, Day, ModelJson, Strict, parameters
+from desk.api.fields import MAX_ID, DayField, ModelJson, Strict, parameters
 from desk.api.pagination import PageQuery
 from desk.api.views import Endpoint
 from engine.arrays import Bools
@@ -37,7 +37,7 @@ class ScheduleSerializer(ModelJson):
 
 
 class DayQuery(PageQuery):
-    date = Day(required=False, help_text="One of the schedule's days. The first unless given.")
+    date = DayField(required=False, help_text="One of the schedule's days. The first unless given.")
     contract = serializers.IntegerField(required=False, min_value=1, max_value=MAX_ID)
 
 

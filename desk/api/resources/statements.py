@@ -8,7 +8,7 @@ from billing.statements import statement
 from campaigns import clock
 from campaigns.models import Advertiser, Contract
 from campaigns.periods import Period
-from desk.api.fields import Reference, Strict, parameters
+from desk.api.fields import IdField, Strict, parameters
 from desk.api.resources.files import JSON, format_field, json_or_file, money
 from desk.api.views import Endpoint
 from desk.reports.exports import statement_file
@@ -18,7 +18,7 @@ class StatementQuery(Strict):
     month = serializers.CharField(
         required=False, max_length=20, help_text="Such as `2027-05`. This month unless given."
     )
-    advertiser = Reference(queryset=Advertiser.objects.all(), required=False)
+    advertiser = IdField(queryset=Advertiser.objects.all(), required=False)
     format = format_field()
 
 

@@ -10,7 +10,7 @@ from django import template
 
 from billing.currency import Currency
 from campaigns.targeting import Targeting
-from desk.dashboards.shares import Row
+from desk.dashboards.shares import ShareRow
 from desk.reports.selection import heading
 
 register = template.Library()
@@ -83,7 +83,7 @@ def item(mapping: Mapping[Any, Any], key: object) -> Any:
 
 
 @register.filter
-def share_outside(row: Row, contracts: Collection[int]) -> float:
+def share_outside(row: ShareRow, contracts: Collection[int]) -> float:
     return sum(share for contract, share in row.shares.items() if contract not in contracts)
 
 

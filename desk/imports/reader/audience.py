@@ -20,7 +20,7 @@ _UNKNOWN_VALUES = frozenset({"", "-", "(not set)", "(other)"})
 
 
 @dataclass(frozen=True)
-class Audience:
+class RowSegments:
     #: The distinct combinations of values. The placement is among them where a row has one.
     segments: list[dict[str, str]]
     #: Each row's place in `segments`.
@@ -37,7 +37,7 @@ class Audience:
         return "; ".join(f"{name}={v}" for name, v in self.segments[self.codes[row]].items())
 
 
-def read_audience(frame: Frame, placement: str) -> Audience:
+def read_audience(frame: Frame, placement: str) -> RowSegments:
     """`placement`, unless empty, is that of the rows which name none."""
     spelled: dict[str, tuple[list[str], Ints]] = {}
     for name, column in frame.attributes.items():
@@ -62,7 +62,7 @@ def read_audience(frame: Frame, placement: str) -> Audience:
         {name: value for name, (values, rows) in spelled.items() if (value := values[rows[row]])}
         for row in first.tolist()
     ]
-    return Audience(segments, codes)
+    return RowSegments(segments, codes)
 
 
 def read_name(text: str) -> str:

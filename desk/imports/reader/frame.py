@@ -12,7 +12,7 @@ from campaigns.vocabulary import MAX_ATTRIBUTES
 from desk.imports.reader.cells import clean
 from desk.imports.reader.columns import Body, Column, Progress, is_total_label, load_columns
 from desk.imports.reader.files import open_sheets
-from desk.imports.reader.headings import ATTRIBUTE_PREFIX, Shape
+from desk.imports.reader.headings import ATTRIBUTE_PREFIX, FileKind
 from desk.imports.reader.layout import Layout, lay_out
 from desk.imports.reader.numbers import decimal_mark, read_count
 from desk.imports.reader.options import Options
@@ -23,10 +23,10 @@ from engine.arrays import Bools, Ints
 
 
 @dataclass(frozen=True)
-class Source:
+class SourceFile:
     """A file as far as its headings and first rows tell."""
 
-    shape: Shape
+    shape: FileKind
     options: Options
     tables: list[SheetTable]
     table: SheetTable
@@ -34,7 +34,9 @@ class Source:
     remarks: Remarks
 
     @classmethod
-    def open(cls, data: bytes, shape: Shape, options: Options, site: Collection[str] = ()) -> Self:
+    def open(
+        cls, data: bytes, shape: FileKind, options: Options, site: Collection[str] = ()
+    ) -> Self:
         remarks = Remarks()
         tables = find_tables(open_sheets(data, options.encoding, remarks), shape, options)
         table = choose_table(tables, options.table, remarks)
@@ -49,14 +51,14 @@ class Source:
 class Frame:
     """The rows of data, as columns by role and by attribute."""
 
-    source: Source
+    source: SourceFile
     roles: dict[str, Column]
     attributes: dict[str, Column]
     #: The totals rows that were skipped, by their number.
     totals: dict[int, Row]
 
     @classmethod
-    def load(cls, source: Source, progress: Progress) -> Self:
+    def load(cls, source: SourceFile, progress: Progress) -> Self:
         layout = source.layout
         keys = [layout.roles[role] for role in source.shape.keys if role in layout.roles]
         if len(layout.attributes) > MAX_ATTRIBUTES:

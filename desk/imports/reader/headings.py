@@ -38,7 +38,7 @@ def _aliases(text: str) -> tuple[str, ...]:
 
 
 @dataclass(frozen=True)
-class Shape:
+class FileKind:
     """One kind of file: its roles, each with the headings that suggest it, the best first."""
 
     roles: Mapping[str, tuple[str, ...]]
@@ -73,7 +73,7 @@ _IMPRESSIONS = _aliases(
 )
 _CONTRACT = _aliases("contract, contract name, line item name, line item, campaign name, campaign")
 
-TRAFFIC = Shape(
+TRAFFIC = FileKind(
     roles={
         **_WHEN,
         "slots": _aliases("slots"),
@@ -89,7 +89,7 @@ TRAFFIC = Shape(
     keys=("date",),
     count="pageviews",
 )
-DELIVERY = Shape(
+DELIVERY = FileKind(
     roles={
         **_WHEN,
         "contract": (*_CONTRACT, *_aliases("deal, ad, ad name, ad id, item id, line item id")),
@@ -104,7 +104,7 @@ DELIVERY = Shape(
     keys=("date", "contract"),
     count="impressions",
 )
-CONTRACTS = Shape(
+CONTRACTS = FileKind(
     roles={
         "advertiser": _aliases("advertiser, advertiser name, client, customer, company, sponsor"),
         "contract": (*_CONTRACT, *_aliases("deal, deal name, name, order name, order")),

@@ -8,7 +8,7 @@ from campaigns.names import MAX_NAME_LENGTH, RESERVED, WEEKDAYS, attribute_name
 from campaigns.wording import suggestion
 from desk.imports.reader import headings as known
 from desk.imports.reader.cells import clean, is_figure, is_word
-from desk.imports.reader.headings import Shape, folded
+from desk.imports.reader.headings import FileKind, folded
 from desk.imports.reader.options import Options
 from desk.imports.reader.remarks import BadFile, Remark, quoted, shown
 from desk.imports.reader.sheet_tables import SheetTable
@@ -54,7 +54,7 @@ class Layout:
 
 
 def lay_out(
-    table: SheetTable, shape: Shape, options: Options, site: Collection[str] = ()
+    table: SheetTable, shape: FileKind, options: Options, site: Collection[str] = ()
 ) -> Layout:
     """`site` names the attributes that exist already: such a column is one, even if numeric."""
     layout = Layout(table.headings, [_examples(table, c) for c in range(len(table.header))])
@@ -74,7 +74,7 @@ def lay_out(
     return layout
 
 
-def _follow(layout: Layout, shape: Shape, options: Options) -> None:
+def _follow(layout: Layout, shape: FileKind, options: Options) -> None:
     for heading in options.ignored:
         layout.unused[layout.find(heading)] = "as asked"
     for name, heading in options.mapping.items():
@@ -109,7 +109,7 @@ def _detect(layout: Layout, role: str, aliases: Sequence[str]) -> None:
             return
 
 
-def _choose_attribute(layout: Layout, shape: Shape, name: str, column: int) -> None:
+def _choose_attribute(layout: Layout, shape: FileKind, name: str, column: int) -> None:
     heading = shown(layout.headings[column])
     is_metric = known.is_metric(heading) and layout.is_numeric(column)
     if is_metric or not shape.has_attributes:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from desk.imports.reader.cells import clean, is_error, is_figure
-from desk.imports.reader.headings import Shape, folded, is_known
+from desk.imports.reader.headings import FileKind, folded, is_known
 from desk.imports.reader.limits import MAX_COLUMNS
 from desk.imports.reader.options import Options
 from desk.imports.reader.remarks import BadFile, Remarks, counted, quoted, shown
@@ -58,7 +58,7 @@ def is_comment(row: Row) -> bool:
     return marked and not any(map(is_figure, row[1:]))
 
 
-def find_tables(sheets: Sequence[Sheet], shape: Shape, options: Options) -> list[SheetTable]:
+def find_tables(sheets: Sequence[Sheet], shape: FileKind, options: Options) -> list[SheetTable]:
     wanted = [
         {folded(options.mapping[role])} if role in options.mapping else set(shape.roles[role])
         for role in shape.required

@@ -19,7 +19,7 @@ WHOLE_DAY = range(HOURS)
 
 
 @dataclass(frozen=True)
-class When:
+class RowPeriods:
     """A row covers the hours from `start` up to `stop` of its `day`, an ordinal or `UNKNOWN`."""
 
     day: Ints
@@ -43,7 +43,7 @@ def hours_text(hours: range) -> str:
     return f"{hours.start:02}:00-{hours.stop:02}:00"
 
 
-def read_when(frame: Frame, zone: tzinfo, dayparts: Dayparts, optional: bool = False) -> When:
+def read_when(frame: Frame, zone: tzinfo, dayparts: Dayparts, optional: bool = False) -> RowPeriods:
     """The finest column decides: the time in the date, then the hour, then the daypart."""
     remarks, unknown = frame.remarks, np.full(len(frame.rows), UNKNOWN)
     times = Times(unknown, unknown, to_the_second=False)
@@ -68,7 +68,7 @@ def read_when(frame: Frame, zone: tzinfo, dayparts: Dayparts, optional: bool = F
             unsaid = stop - start == HOURS
             start, stop = np.where(unsaid, first, start), np.where(unsaid, last, stop)
             is_log |= len({value[-2:] for value in column.values if value.count(":") == 2}) > 2
-    return When(times.day, start, stop, is_log)
+    return RowPeriods(times.day, start, stop, is_log)
 
 
 def _daypart(text: str, dayparts: Dayparts) -> range:

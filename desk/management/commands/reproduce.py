@@ -9,7 +9,7 @@ from tqdm import tqdm
 
 from campaigns.errors import Refusal
 from desk.command import AdlotCommand, Result
-from engine.simulation import InvalidSimulation, Setup
+from engine.simulation import CampaignSetup, InvalidSimulation
 from engine.simulation.reproduction import PARTS, Finding, Reproduction, tabulate
 
 
@@ -28,9 +28,9 @@ class Command(AdlotCommand):
         parser.add_argument(
             "--trials",
             type=int,
-            default=Setup.trials,
+            default=CampaignSetup.trials,
             metavar="N",
-            help=f"Page views in a campaign (default {Setup.trials:,}).",
+            help=f"Page views in a campaign (default {CampaignSetup.trials:,}).",
         )
         parser.add_argument(
             "--full",

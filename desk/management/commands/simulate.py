@@ -12,10 +12,10 @@ from desk.command import AdlotCommand, Result
 from engine.learning import ESTIMATORS, EXPLORERS
 from engine.simulation import (
     POLICIES,
+    CampaignSetup,
     Interval,
     InvalidSimulation,
-    Setup,
-    Summary,
+    SimulationSummary,
     paper_world,
     read_world,
     simulate,
@@ -35,16 +35,20 @@ class Command(AdlotCommand):
     needs_database = False
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("--policy", choices=POLICIES, default=Setup.policy)
-        parser.add_argument("--estimator", choices=ESTIMATORS, default=Setup.estimator)
-        parser.add_argument("--explorer", choices=EXPLORERS, default=Setup.explorer)
+        parser.add_argument("--policy", choices=POLICIES, default=CampaignSetup.policy)
+        parser.add_argument("--estimator", choices=ESTIMATORS, default=CampaignSetup.estimator)
+        parser.add_argument("--explorer", choices=EXPLORERS, default=CampaignSetup.explorer)
         for flag, default, meaning in [
             ("--seed", 0, "Seed of the first run; each later run adds 1"),
             ("--runs", 1, "Campaigns to average"),
-            ("--trials", Setup.trials, "Page views in a campaign"),
-            ("--interval", Setup.interval, "Page views between schedules"),
-            ("--slots", Setup.slots, "Ads on a page"),
-            ("--days", Setup.days, "Days that a campaign stands for; with 0, no evidence fades"),
+            ("--trials", CampaignSetup.trials, "Page views in a campaign"),
+            ("--interval", CampaignSetup.interval, "Page views between schedules"),
+            ("--slots", CampaignSetup.slots, "Ads on a page"),
+            (
+                "--days",
+                CampaignSetup.days,
+                "Days that a campaign stands for; with 0, no evidence fades",
+            ),
         ]:
             text = f"{meaning} (default {default:,})."
             parser.add_argument(flag, type=int, default=default, metavar="N", help=text)
@@ -66,7 +70,9 @@ class Command(AdlotCommand):
 
     def run(self, **options: Any) -> Result:
         try:
-            setup = Setup(**{field.name: options[field.name] for field in fields(Setup)})
+            setup = CampaignSetup(
+                **{field.name: options[field.name] for field in fields(CampaignSetup)}
+            )
             if options["plot"]:
                 check_plot_path(options["plot"])
             summary = _simulate(setup, options)
@@ -94,7 +100,7 @@ class Command(AdlotCommand):
         return "\n".join(lines)
 
 
-def _simulate(setup: Setup, options: dict[str, Any]) -> Summary:
+def _simulate(setup: CampaignSetup, options: dict[str, Any]) -> SimulationSummary:
     world = read_world(options["world"]) if options["world"] else None
     with tqdm(
         total=setup.trials * options["runs"],

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from engine.simulation.campaign import Progress, Setup
+from engine.simulation.campaign import CampaignSetup, Progress
 from engine.simulation.plots import check_plot_path
 from engine.simulation.reproduction.click_rates import ClickRateExperiments
 from engine.simulation.reproduction.finding import Finding
@@ -14,7 +14,7 @@ from engine.simulation.summary import Interval, check_runs
 
 
 @dataclass(frozen=True)
-class Part:
+class Experiment:
     """A table or figure of the paper."""
 
     title: str
@@ -31,13 +31,15 @@ def _significant(amount: float) -> str:
 
 
 PARTS = {
-    "table-2": Part("Table 2 and Figure 7: final click rates (%)", _percent, 7),
-    "figure-5": Part("Figure 5: the linear programme and the baselines (%)", _percent, 5),
-    "figure-8": Part("Figure 8: the learning interval (%)", _percent, 8),
-    "figure-9": Part("Figure 9: AIC and MDL (%)", _percent, 9),
-    "table-3": Part("Table 3: processor seconds, by ads × segments", _significant),
-    "table-4": Part("Table 4: the largest display probability for k slots", "{:.3f}".format),
-    "queue-formula": Part("Section 4: pages until a two-slot queue overflows", "{:,.0f}".format),
+    "table-2": Experiment("Table 2 and Figure 7: final click rates (%)", _percent, 7),
+    "figure-5": Experiment("Figure 5: the linear programme and the baselines (%)", _percent, 5),
+    "figure-8": Experiment("Figure 8: the learning interval (%)", _percent, 8),
+    "figure-9": Experiment("Figure 9: AIC and MDL (%)", _percent, 9),
+    "table-3": Experiment("Table 3: processor seconds, by ads × segments", _significant),
+    "table-4": Experiment("Table 4: the largest display probability for k slots", "{:.3f}".format),
+    "queue-formula": Experiment(
+        "Section 4: pages until a two-slot queue overflows", "{:,.0f}".format
+    ),
 }
 
 
@@ -55,7 +57,7 @@ class Reproduction:
         progress: Progress,
     ) -> None:
         check_runs(seed, runs)
-        Setup(trials=trials)
+        CampaignSetup(trials=trials)
         if plots:
             check_plot_path(plots / "figure.png")
         self._plots = plots
@@ -76,7 +78,7 @@ class Reproduction:
             self._clicks.plot(figure, self._plots / f"figure-{figure}.png")
 
 
-def tabulate(part: Part, findings: Sequence[Finding]) -> str:
+def tabulate(part: Experiment, findings: Sequence[Finding]) -> str:
     """A Markdown table, padded so that it also reads well in a terminal."""
     rows: dict[str, dict[str, str]] = {}
     for finding in findings:
@@ -89,7 +91,7 @@ def tabulate(part: Part, findings: Sequence[Finding]) -> str:
     return f"{part.title}\n\n{_markdown({'': header, **rows}, columns)}"
 
 
-def _cell(part: Part, figure: Interval | None) -> str:
+def _cell(part: Experiment, figure: Interval | None) -> str:
     if figure is None:
         return ""
     return part.show(figure.mean) + (f" ± {part.show(figure.margin)}" if figure.margin else "")

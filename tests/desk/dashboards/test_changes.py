@@ -4,7 +4,7 @@ from decimal import Decimal
 import pytest
 
 from campaigns.models import Advertiser, Constraint
-from desk.dashboards.changes import Edit, changes
+from desk.dashboards.changes import FieldEdit, changes
 from inventory.booking import book
 from inventory.booking.changes import save_checked
 from inventory.booking.lifecycle import remove_creative, save_creative
@@ -28,12 +28,12 @@ def test_an_edit_names_its_author_and_each_field_in_words(monday, admin_user):
     assert (creation.what, creation.who, creation.edits) == ("Created the contract", "", [])
     assert (edit.what, edit.who) == ("Changed the contract", "admin")
     assert set(edit.edits) == {
-        Edit("Advertiser", "Example Ltd", "Other Ltd"),
-        Edit("Last day", "13 May 2027", "14 May 2027"),
-        Edit("Impressions", "1,000", "2,500"),
-        Edit("Targeting", "the whole site", "section not news"),
-        Edit("Delivery", "Evenly", "As soon as possible"),
-        Edit("Price", "0", "4.5"),
+        FieldEdit("Advertiser", "Example Ltd", "Other Ltd"),
+        FieldEdit("Last day", "13 May 2027", "14 May 2027"),
+        FieldEdit("Impressions", "1,000", "2,500"),
+        FieldEdit("Targeting", "the whole site", "section not news"),
+        FieldEdit("Delivery", "Evenly", "As soon as possible"),
+        FieldEdit("Price", "0", "4.5"),
     }
 
 
@@ -53,9 +53,9 @@ def test_creatives_and_saved_targeting_are_part_of_the_story(monday):
         ("Removed the creative “Try it today”", []),
         (
             "Changed the saved targeting “Fans”",
-            [Edit("Targeting", "section sports", "section news")],
+            [FieldEdit("Targeting", "section sports", "section news")],
         ),
-        ("Changed the creative “Try it today”", [Edit("Active", "yes", "no")]),
+        ("Changed the creative “Try it today”", [FieldEdit("Active", "yes", "no")]),
         ("Created the creative “Try it today”", []),
         ("Created the contract", []),
     ]

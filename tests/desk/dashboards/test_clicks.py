@@ -1,6 +1,6 @@
 import pytest
 
-from desk.dashboards.clicks import MAX_LINES, Line, by_audience, by_creative
+from desk.dashboards.clicks import MAX_LINES, BreakdownLine, by_audience, by_creative
 from tests.factories import booked, deliver, text_ad, traffic
 
 
@@ -16,10 +16,14 @@ def test_each_split_adds_up_to_the_dated_delivery(contract):
     deliver(contract, 50)
     deliver(contract, 9999, 99, on=None, section="news")
     assert {split.title: split.lines for split in by_audience(contract)} == {
-        "Segment": [Line("default · news", 400, 10), Line("default", 50, 0)],
-        "Placement": [Line("default", 450, 10)],
-        "Section": [Line("news", 400, 10), Line("not recorded", 50, 0)],
-        "Daypart": [Line("evening", 300, 9), Line("night", 100, 1), Line("not recorded", 50, 0)],
+        "Segment": [BreakdownLine("default · news", 400, 10), BreakdownLine("default", 50, 0)],
+        "Placement": [BreakdownLine("default", 450, 10)],
+        "Section": [BreakdownLine("news", 400, 10), BreakdownLine("not recorded", 50, 0)],
+        "Daypart": [
+            BreakdownLine("evening", 300, 9),
+            BreakdownLine("night", 100, 1),
+            BreakdownLine("not recorded", 50, 0),
+        ],
     }
 
 
@@ -27,7 +31,7 @@ def test_the_small_lines_are_added_up(contract):
     for n in range(1, MAX_LINES + 2):
         deliver(contract, n, 1, section=f"s{n}")
     lines = by_audience(contract)[0].lines
-    assert (len(lines), lines[-1]) == (MAX_LINES, Line("2 more", 3, 2))
+    assert (len(lines), lines[-1]) == (MAX_LINES, BreakdownLine("2 more", 3, 2))
 
 
 def test_creatives_are_listed_whether_shown_or_not(contract):

@@ -11,7 +11,7 @@ from campaigns.models import Contract, Creative, DailyTotal
 from campaigns.periods import Period
 from desk.dashboards import model_file
 from desk.reports.delivery import delivery_report
-from desk.reports.selection import Selection
+from desk.reports.selection import ReportSelection
 from desk.roles import AD_OPERATIONS, SALES
 from engine import flow
 from scheduling.models import Projection, Run
@@ -58,7 +58,7 @@ def test_the_pages_say_what_matters(admin_client):
 def test_earnings_on_home_are_those_of_the_report(admin_client):
     busy_site()
     earned = admin_client.get(reverse("admin:index")).context["revenue"].earned
-    assert earned == delivery_report(Selection(Period(day(-2), day(0)))).total.revenue == 40
+    assert earned == delivery_report(ReportSelection(Period(day(-2), day(0)))).total.revenue == 40
 
 
 def old_traffic():

@@ -10,7 +10,7 @@ from campaigns.errors import Refusal
 from campaigns.models import Preferences
 from campaigns.periods import Period
 from desk.reports.delivery import delivery_report
-from desk.reports.selection import Selection
+from desk.reports.selection import ReportSelection
 from tests.factories import booked, day, deliver
 
 pytestmark = pytest.mark.django_db
@@ -54,7 +54,8 @@ def test_months_add_up_to_the_price_of_what_was_owed():
     assert {c: sum(x.amount for x in lines if x.contract == c) * 100 for c in owed} == owed
     for month in MONTHS:
         assert (
-            delivery_report(Selection(month, "placement")).total.revenue == statement(month).total
+            delivery_report(ReportSelection(month, "placement")).total.revenue
+            == statement(month).total
         )
 
 

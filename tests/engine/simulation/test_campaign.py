@@ -2,7 +2,14 @@ import numpy as np
 import pytest
 
 from engine.learning import EXPLORERS
-from engine.simulation import POLICIES, InvalidSimulation, Run, Setup, World, run_campaign
+from engine.simulation import (
+    POLICIES,
+    CampaignResult,
+    CampaignSetup,
+    InvalidSimulation,
+    World,
+    run_campaign,
+)
 
 #: Each of four segments clicks one ad five times as often as the others.
 MATCHED = World(np.full(4, 0.25), 0.02 + 0.08 * np.eye(4))
@@ -10,7 +17,7 @@ MATCHED = World(np.full(4, 0.25), 0.02 + 0.08 * np.eye(4))
 
 def run(world=MATCHED, **setup):
     setup = {"trials": 40_000, "interval": 2000} | setup
-    return run_campaign(world, Setup(**setup), np.random.default_rng(0))
+    return run_campaign(world, CampaignSetup(**setup), np.random.default_rng(0))
 
 
 @pytest.mark.parametrize("explorer", EXPLORERS)
@@ -50,7 +57,7 @@ def test_the_smallest_campaigns(policy, rates, trials):
 
 def test_the_instantaneous_rate_covers_the_last_quarter():
     trials, clicks = np.arange(1, 9) * 100, np.cumsum([1, 1, 1, 1, 1, 1, 4, 8])
-    rates = Run(trials, trials, clicks, trials, clicks, 0, 0).instantaneous
+    rates = CampaignResult(trials, trials, clicks, trials, clicks, 0, 0).instantaneous
     assert rates == pytest.approx([0.01] * 6 + [0.025, 0.06])
 
 

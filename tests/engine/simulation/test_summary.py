@@ -1,6 +1,6 @@
 import pytest
 
-from engine.simulation import Interval, Setup, simulate
+from engine.simulation import CampaignSetup, Interval, simulate
 
 
 def test_an_interval_uses_students_t():
@@ -11,6 +11,6 @@ def test_an_interval_uses_students_t():
 
 
 def test_a_seed_fixes_the_world_whatever_the_policy():
-    first = simulate(Setup(policy="random", trials=100), seed=3, runs=2)
-    second = simulate(Setup(policy="greedy", trials=100), seed=4, runs=1)
+    first = simulate(CampaignSetup(policy="random", trials=100), seed=3, runs=2)
+    second = simulate(CampaignSetup(policy="greedy", trials=100), seed=4, runs=1)
     assert first.runs[0].oracle != first.runs[1].oracle == second.runs[0].oracle
