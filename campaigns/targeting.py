@@ -58,6 +58,12 @@ class Targeting:
     def attributes(self) -> set[str]:
         return {clause.attribute for clause in self.clauses}
 
+    @property
+    def weekdays(self) -> list[bool]:
+        """Whether it allows each weekday, from Monday on."""
+        rules = [clause for clause in self.clauses if clause.attribute == WEEKDAY]
+        return [all(rule.allows(name) for rule in rules) for name in WEEKDAYS]
+
     def matches(self, request: Mapping[str, str]) -> bool:
         return not self.failing(request)
 

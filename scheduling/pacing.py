@@ -4,22 +4,39 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from functools import cached_property
 
+import numpy as np
 from django.db.models import Exists, OuterRef
 
 from campaigns import clock
 from campaigns.models import Contract, Creative
 from campaigns.models.contract import ContractQuerySet
-from campaigns.names import WEEKDAY, WEEKDAYS
+from engine.arrays import Floats, Ints
+from engine.plan import even_pace
+from inventory.forecast.segments import matching_days
 from scheduling.models import Projection
+from scheduling.projections import shortfall_of, with_shortfall
 
-#: A contract is behind when it has less than this share of what even delivery would have given.
+#: A contract is behind when it has less than this share of what was due by last night.
 BEHIND_BELOW = 0.9
 
 Status = Contract.Status
 
 
+def running_days(contract: Contract) -> Ints:
+    """The days over which it is paced, as ordinals: its targeted ones, from when it was entered.
+
+    A contract that was entered after its end ran elsewhere, over its whole flight.
+    """
+    entered = clock.local(contract.created).date()
+    first = entered if contract.start < entered <= contract.end else contract.start
+    days = np.arange(first.toordinal(), contract.end.toordinal() + 1)
+    return days[matching_days(days, first, contract.end, contract.full_targeting)]
+
+
 @dataclass(frozen=True)
 class Pacing:
+    """A contract's delivery against the plan's, at one moment."""
+
     #: With its totals.
     contract: Contract
     has_creative: bool
@@ -50,16 +67,24 @@ class Pacing:
 
     @property
     def shortfall(self) -> int:
-        return min(self.projection.shortfall, self.remaining) if self.projection else 0
+        return shortfall_of(self.contract, self.now)
 
     @property
     def share(self) -> float:
         return self.contract.delivered / self.contract.impressions
 
-    @property
+    @cached_property
     def due(self) -> int:
-        """What even delivery would have reached by last night."""
-        return self.even_by(self.today - timedelta(days=1))
+        """What the plans asked it to have delivered by last night.
+
+        The even pace stands in for the days before its first plan. It is also the most that is
+        due, since each plan asks again for what the days before it missed.
+        """
+        even = self.even_by(self.today - timedelta(days=1))
+        if (projection := self.projection) is None:
+            return even
+        unplanned = self.even_by(projection.first_day - timedelta(days=1))
+        return min(even, unplanned + projection.asked_before(self.today))
 
     @property
     def due_share(self) -> float:
@@ -67,7 +92,7 @@ class Pacing:
 
     @property
     def behind(self) -> int:
-        """The impressions it lacks to be on an even pace, or 0 if it is near enough."""
+        """The impressions it lacks of what is due, or 0 if it is near enough."""
         late = self.running and self.contract.delivered < BEHIND_BELOW * self.due
         return self.due - self.contract.delivered if late else 0
 
@@ -83,28 +108,30 @@ class Pacing:
         return ("Behind", "warn") if self.behind else ("On track", "good")
 
     def even_by(self, day: date) -> int:
-        """The goal's share of the flight up to and including `day`, on targeted weekdays only."""
-        contract = self.contract
-        gone, whole = self._days_until(min(day, contract.end)), self._days_until(contract.end)
-        return contract.impressions * gone // whole if whole else 0
-
-    def _days_until(self, last: date) -> int:
-        start = self.contract.start
-        weeks, rest = divmod(max(0, (last - start).days + 1), 7)
-        extra = sum(self._weekdays[(start.weekday() + n) % 7] for n in range(rest))
-        return weeks * sum(self._weekdays) + extra
+        """Its total at the end of `day` at the plan's even pace, if no other stood in its way."""
+        days, shares = self._even_shares
+        share = float(shares[np.searchsorted(days, day.toordinal(), side="right")])
+        before = min(self.contract.delivered_elsewhere, self.contract.impressions)
+        return before + round((self.contract.impressions - before) * share)
 
     @cached_property
-    def _weekdays(self) -> list[bool]:
-        rules = [c for c in self.contract.full_targeting.clauses if c.attribute == WEEKDAY]
-        return [all(rule.allows(name) for rule in rules) for name in WEEKDAYS]
+    def _even_shares(self) -> tuple[Ints, Floats]:
+        """The running days, and the share that is delivered before the first and after each."""
+        days, created = running_days(self.contract), self.contract.created
+        if not len(days):
+            return days, np.zeros(1)
+        entered = clock.local(created).date()
+        left = (clock.end_of(entered) - created) / (clock.end_of(entered) - clock.start_of(entered))
+        parts = np.where(days == entered.toordinal(), left, 1.0)
+        totals = np.cumsum(even_pace(parts[None], np.array([len(days)])))
+        return days, np.append(0, totals / totals[-1])
 
 
 def pacings(contracts: ContractQuerySet, now: datetime) -> list[Pacing]:
-    """In one query."""
+    """The pacing of each contract, in one query."""
     creatives = Creative.objects.filter(contract=OuterRef("pk"), active=True)
     found = (
-        contracts.with_totals()
+        with_shortfall(contracts, now)
         .select_related("advertiser", "constraint", "projection")
         .annotate(has_creative=Exists(creatives))
         .order_by("end", "name")

@@ -1,7 +1,6 @@
 """Step 1: plan the whole horizon, which gives each contract its quota for each day."""
 
 from collections.abc import Sequence
-from datetime import date
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from campaigns.models import Contract
 from engine.arrays import Floats
 from engine.plan import Plan, even_pace, plan_horizon
 from inventory.availability.stock import ImpressionStock
-from inventory.forecast.segments import matching_days
+from scheduling.pacing import running_days
 
 
 def plan_days(stock: ImpressionStock, positions: Sequence[int]) -> Plan:
@@ -22,7 +21,7 @@ def plan_days(stock: ImpressionStock, positions: Sequence[int]) -> Plan:
 
     running = claims.days.astype(float)
     running[:, 0] *= booked * _part_of_today(stock)
-    past = [_days_run(contract, outlook.first_day) for contract in stock.contracts]
+    past = [(running_days(c) < outlook.first_day.toordinal()).sum() for c in stock.contracts]
     pace = even_pace(running, claims.days.sum(axis=1) + np.array(past, dtype=np.int64))
 
     today = delivered_on(outlook.first_day)
@@ -40,10 +39,3 @@ def _part_of_today(stock: ImpressionStock) -> Floats:
             own = traffic * stock.claims.segments[n]
             parts[n] = own @ outlook.share_left(contract.created) / (own.sum() or 1)
     return parts
-
-
-def _days_run(contract: Contract, today: date) -> int:
-    """The days on which it has run here so far."""
-    began = max(contract.start, clock.local(contract.created).date())
-    days = np.arange(began.toordinal(), today.toordinal())
-    return int(matching_days(days, began, contract.end, contract.full_targeting).sum())

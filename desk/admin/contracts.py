@@ -3,7 +3,7 @@
 from typing import Any
 
 from django.contrib import admin, messages
-from django.db.models import Exists, F, OuterRef, QuerySet, Value
+from django.db.models import Exists, OuterRef, QuerySet, Value
 from django.http import HttpRequest, HttpResponse
 from django.urls import path
 from django.utils.html import format_html, format_html_join
@@ -26,6 +26,7 @@ from desk.imports.export import contract_rows
 from desk.selling.steps import take_step
 from desk.spreadsheets import download
 from inventory.booking.lifecycle import delete_contract
+from scheduling.projections import with_shortfall
 
 Status = Contract.Status
 
@@ -47,11 +48,10 @@ class ContractAdmin(WithHistory, WritingAdmin):
     def get_queryset(self, request: HttpRequest) -> QuerySet[Contract]:
         showable = Creative.objects.filter(contract=OuterRef("pk"), active=True)
         return (
-            Contract.objects.with_totals()
+            with_shortfall(Contract.objects.all(), clock.now())
             .select_related("advertiser", "constraint")
             .annotate(
                 has_creative=Exists(showable),
-                shortfall=F("projection__shortfall"),
                 currency=Value(Currency.load().code),
             )
         )

@@ -155,7 +155,7 @@ def _behind(pacings: Sequence[Pacing]) -> list[Flag]:
     return [
         Flag(
             p.contract,
-            f"{p.behind:,} impressions behind an even pace; ends on {long_date(p.contract.end)}",
+            f"{p.behind:,} impressions behind the plan; ends on {long_date(p.contract.end)}",
         )
         for p in sorted(pacings, key=lambda p: p.contract.end)
         if p.behind and p.has_creative and not p.shortfall

@@ -55,8 +55,8 @@ class Progress:
             start + total if day <= today else None for day, total in zip(days, totals, strict=True)
         ]
         return Chart(
-            f"{contract.delivered:,} of {contract.impressions:,} impressions are delivered. An "
-            f"even pace would have reached {pacing.due:,} by last night.",
+            f"{contract.delivered:,} of {contract.impressions:,} impressions are delivered. "
+            f"{pacing.due:,} were due by last night.",
             days,
             [
                 Series.of("Delivered", "area", delivered),

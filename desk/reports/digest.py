@@ -13,7 +13,7 @@ from django.template.loader import render_to_string
 from campaigns import clock
 from campaigns.models import Contract, Preferences
 from desk.reports.models import Dispatch, Subscription
-from scheduling.projections import at_risk
+from scheduling.projections import at_risk, shortfall_of
 
 logger = logging.getLogger(__name__)
 
@@ -59,9 +59,10 @@ def compose(contracts: Sequence[Contract]) -> tuple[str, str]:
     """The subject and the text."""
     count = "1 contract is" if len(contracts) == 1 else f"{len(contracts):,} contracts are"
     publisher = " ".join(Preferences.load().publisher.split()) or "Adlot"
+    missed = [(c, shortfall_of(c, clock.now())) for c in contracts[:MAX_LISTED]]
     context = {
         "count": count,
-        "contracts": [(c, c.projection.shortfall / c.impressions) for c in contracts[:MAX_LISTED]],
+        "contracts": [(c, short, short / c.impressions) for c, short in missed],
         "more": max(len(contracts) - MAX_LISTED, 0),
         "site": settings.ADLOT_PUBLIC_URL,
     }

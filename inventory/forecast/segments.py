@@ -83,7 +83,5 @@ class Segments:
 
 def matching_days(days: Ints, start: date, end: date, targeting: Targeting) -> Bools:
     """Which of `days`, given as ordinals, lie in the flight and on a targeted weekday."""
-    rules = [clause for clause in targeting.clauses if clause.attribute == WEEKDAY]
-    weekdays = np.array([all(rule.allows(name) for rule in rules) for name in WEEKDAYS])
-    matched: Bools = weekdays[(days - 1) % 7]  # Day 1 was a Monday.
+    matched: Bools = np.array(targeting.weekdays)[(days - 1) % 7]  # Day 1 was a Monday.
     return matched & (start.toordinal() <= days) & (days <= end.toordinal())

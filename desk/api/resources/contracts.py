@@ -1,7 +1,7 @@
 from typing import Any
 
 import django_filters
-from django.db.models import BigIntegerField, Case, Prefetch, QuerySet, When
+from django.db.models import Prefetch, QuerySet
 from drf_spectacular.utils import OpenApiExample, OpenApiParameter, extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
@@ -9,6 +9,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.reverse import reverse
 
+from campaigns import clock
 from campaigns.errors import Refusal
 from campaigns.models import Contract, Creative
 from desk.api import idempotency
@@ -27,7 +28,7 @@ from desk.api.views import Resource
 from inventory import booking
 from inventory.booking.errors import Stale
 from inventory.booking.lifecycle import change_status, delete_contract
-from scheduling.projections import at_risk
+from scheduling.projections import with_shortfall
 
 Status = Contract.Status
 
@@ -76,10 +77,8 @@ class ContractView(Resource):
     filterset_class = ContractFilters
 
     def get_queryset(self) -> QuerySet[Contract]:
-        risky = When(pk__in=at_risk().values("pk"), then="projection__shortfall")
         return (
-            Contract.objects.with_totals()
-            .annotate(shortfall=Case(risky, default=0, output_field=BigIntegerField()))
+            with_shortfall(Contract.objects.all(), clock.now())
             .select_related("advertiser")
             .prefetch_related(Prefetch("creatives", Creative.objects.only("contract")))
             .order_by("id")

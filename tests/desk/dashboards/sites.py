@@ -42,6 +42,7 @@ def busy_site():
         creatives=[ad],
         importance=2,
         delivered_elsewhere=10_000,
+        created=clock.start_of(day(-9)),
         **named,
     )
     booked(60_000, 1, 10, "section=news", name=f"Short {SCRIPT}", **named)

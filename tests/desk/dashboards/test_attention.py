@@ -57,11 +57,10 @@ def test_a_missing_creative_is_flagged_once_the_start_is_near():
 
 def test_only_running_contracts_are_behind():
     traffic(1000)
-    deliver(booked(1000, name="Slow", first=-5, last=4), 100, on=-1)
-    booked(1000, name="Paused", first=-5, last=4, status="paused")
-    assert flagged() == {
-        "behind": {"Slow": "400 impressions behind an even pace; ends on 7 May 2027"}
-    }
+    flight = {"first": -5, "last": 4, "created": clock.now() - timedelta(days=9)}
+    deliver(booked(1000, name="Slow", **flight), 100, on=-1)
+    booked(1000, name="Paused", status="paused", **flight)
+    assert flagged() == {"behind": {"Slow": "420 impressions behind the plan; ends on 7 May 2027"}}
 
 
 def test_holds_are_flagged_soonest_first_until_they_lapse(monday):
