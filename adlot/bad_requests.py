@@ -6,7 +6,10 @@ from django.views import defaults
 
 
 def explain(request: HttpRequest, exception: Exception) -> HttpResponse:
-    """An unknown host is the first thing a new operator meets, and Django only says "400"."""
+    """The response to a bad request, which names the setting if the host is unknown.
+
+    An unknown host is the first thing a new operator meets, and Django only says "400".
+    """
     if isinstance(exception, DisallowedHost):
         return HttpResponseBadRequest(
             "This site is not set up for that host name. "

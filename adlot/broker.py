@@ -10,7 +10,10 @@ from kombu.utils.json import dumps
 
 class Channel(filesystem.Channel):
     def _put(self, queue: str, payload: Any, **kwargs: Any) -> None:  # type: ignore[override]
-        """Kombu's reader takes no lock, so a half-written message would crash the worker."""
+        """Queue a message by renaming a finished file.
+
+        Kombu's reader takes no lock, so a half-written message would crash the worker.
+        """
         draft = Path(self.data_folder_out, f"{time_ns()}.draft")
         draft.write_text(dumps(payload))
         draft.replace(draft.with_suffix(f".{queue}.msg"))

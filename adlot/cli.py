@@ -69,7 +69,7 @@ def _dispatch(arguments: list[str]) -> None:
 
 
 def _try_storage() -> None:
-    """Django would not look at these settings until the first upload."""
+    """Check the storage settings, which Django would not read until the first upload."""
     try:
         storages["default"]
     except (ImproperlyConfigured, TypeError) as error:

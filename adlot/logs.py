@@ -21,7 +21,10 @@ _FLOORS = {
 
 
 class JsonFormatter(logging.Formatter):
-    """Plain values passed as `extra` become keys; objects, such as a request, stay out."""
+    """Writes a log record as one line of JSON.
+
+    Plain values passed as `extra` become keys; objects, such as a request, stay out.
+    """
 
     def format(self, record: logging.LogRecord) -> str:
         entry: dict[str, object] = {

@@ -35,7 +35,10 @@ class LiveProduct:
         self._counted = np.zeros((2, len(deals.ids)), dtype=np.int64)
 
     def serve(self, step: Step) -> tuple[Ints, Ints]:
-        """What it returns is read from the stored counts, as a report would."""
+        """Serve one step, and return each contract's new impressions and clicks.
+
+        They are read from the stored counts, as a report would read them.
+        """
         server = self._server
         self._time.now = step.start
         if not (step.start.hour or step.start.minute):

@@ -45,7 +45,10 @@ class Site:
 
     @classmethod
     def of(cls, sizes: tuple[int, ...], days: int, seed: int) -> "Site":
-        """The first attribute is the placement; every fourth placement has three slots."""
+        """A random site.
+
+        The first attribute is the placement; every fourth placement has three slots.
+        """
         rng = np.random.default_rng(seed)
         values = np.array(list(itertools.product(*map(range, sizes))))
         slots = np.where(values[:, 0] % 4 == 3, 3, 1)

@@ -54,7 +54,7 @@ def error(method: Callable[[Floats], Floats], views: Floats, step: int) -> float
 
 
 def without_gaps(path: Path) -> Floats:
-    """The library takes no unknown day, so every method gets them interpolated."""
+    """A file's daily page views, with gaps interpolated, as the library takes no unknown day."""
     history = read_history(path)
     views = tabulate(history, history.day.max() + 1, 10_000).totals()[:, 0]
     known = np.flatnonzero(np.isfinite(views))

@@ -32,7 +32,7 @@ MAX_MEGABYTES = 1000
 
 
 def hourly(rows: int) -> Iterator[Row]:
-    """Every row has a key of its own, so every row is stored."""
+    """Hourly traffic. Every row has a key of its own, so every row is stored."""
     yield ["Date", "Hour", "Section", "Device category", "Users", "Views"]
     for n in range(rows):
         moment = START + timedelta(hours=n // 100)
@@ -41,7 +41,7 @@ def hourly(rows: int) -> Iterator[Row]:
 
 
 def log(rows: int) -> Iterator[Row]:
-    """Every row has a time of its own, so every row's time is parsed."""
+    """A log of page views. Every row has a time of its own, so every row's time is parsed."""
     yield ["timestamp", "section", "device"]
     for n in range(rows):
         moment = START + timedelta(seconds=n * 2.345678)

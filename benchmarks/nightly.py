@@ -35,7 +35,10 @@ ATTRIBUTES = ("placement", "section", "country")
 
 
 def build_site(sizes: tuple[int, int, int], count: int, rng: np.random.Generator) -> None:
-    """With the four dayparts, it has four times as many segments as `sizes` multiply to."""
+    """Fill the database with a made-up site and `count` contracts.
+
+    With the four dayparts, it has four times as many segments as `sizes` multiply to.
+    """
     values = {n: [f"{n}{i}" for i in range(k)] for n, k in zip(ATTRIBUTES, sizes, strict=True)}
     for number, name in enumerate(values["placement"]):
         Placement.objects.create(name=name, slots=3 if number % 4 == 3 else 1)
@@ -70,7 +73,7 @@ def build_site(sizes: tuple[int, int, int], count: int, rng: np.random.Generator
 
 
 def _add_contracts(values: dict[str, list[str]], count: int, rng: np.random.Generator) -> None:
-    """Flights of 7 to 60 days, each on a quarter of the values of one or two attributes."""
+    """Add flights of 7 to 60 days, each on a quarter of the values of one or two attributes."""
     advertiser, today = Advertiser.objects.create(name="Made-up advertiser"), clock.today()
     contracts = []
     for number in range(count):

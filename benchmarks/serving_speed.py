@@ -129,7 +129,10 @@ def _cpu_seconds(pid: int) -> float:
 
 
 def _measure(url: str, pid: int, script: Path, seconds: int) -> Round:
-    """The CPU time includes the background threads, until they have stored the round's events."""
+    """Load the server with wrk for one round.
+
+    The CPU time includes the background threads, until they have stored the round's events.
+    """
     before = _cpu_seconds(pid)
     command = ["wrk", "-t1", "-c16", f"-d{seconds}s", "-s", str(script), url]
     pages, duration, p99 = map(float, subprocess.check_output(command).splitlines()[-1].split())

@@ -10,7 +10,7 @@ from tests.sites import Server, Site
 
 
 class Gauge:
-    """By part of the site. Processor time counts from when the gauge was made."""
+    """Measures memory and processor time by part of the site, from when it was made."""
 
     def __init__(self, site: Site, server: Server) -> None:
         self._site, self._server = site, server

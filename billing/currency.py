@@ -23,7 +23,7 @@ class Currency:
 
     @classmethod
     def load(cls) -> Self:
-        """One query: load it once for a page, not once for a row."""
+        """The site's currency. It takes a query, so load it once for a page, not once for a row."""
         return cls(Preferences.load().currency)
 
     @property
@@ -36,7 +36,7 @@ class Currency:
         return Decimal(1).scaleb(-self.decimals)
 
     def round(self, amount: Decimal | int) -> Decimal:
-        """To the smallest unit, halves up."""
+        """The amount rounded to the smallest unit, halves up."""
         return EXACT.quantize(amount, self.unit)
 
     def format(self, amount: Decimal | int) -> str:

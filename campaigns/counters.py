@@ -42,7 +42,7 @@ def accumulate(
 
 
 def insert(model: type[Model], columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Plain SQL, because a million model instances would take most of an import's time."""
+    """Insert `rows` in plain SQL: a million model instances would take most of an import's time."""
     head = f"INSERT INTO {model._meta.db_table} ({', '.join(columns)}) VALUES "
     one_row = f"({', '.join(['%s'] * len(columns))})"
     adapt, remaining = connection.ops.adapt_datefield_value, iter(rows)

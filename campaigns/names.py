@@ -28,12 +28,14 @@ _TARGETING_SIGNS = str.maketrans(";|=", ",/:")
 
 
 def attribute_name(text: str) -> str:
-    """`Device Category` is `device_category`."""
+    """An attribute's name in its one spelling: `Device Category` is `device_category`."""
     return _settled(text, lambda folded: "_".join(re.findall(r"[^\W_]+", folded)))
 
 
 def attribute_value(text: str) -> str:
-    """`Organic  Social` is `organic social`. Placements and dayparts are spelled the same way.
+    """A value in its one spelling: `Organic  Social` is `organic social`.
+
+    Placements and dayparts are spelled the same way.
 
     The three signs that targeting is written with give way to look-alikes.
     """
@@ -46,7 +48,10 @@ def _plain_words(folded: str) -> str:
 
 
 def _settled(text: str, tidy: Callable[[str], str]) -> str:
-    """Lower-casing and tidying can bring together characters that then combine, so repeat."""
+    """The text, tidied until it stops changing.
+
+    Lower-casing and tidying can bring together characters that then combine, so repeat.
+    """
     while (spelled := tidy(unicodedata.normalize("NFKC", text).lower())) != text:
         if spelled.isascii():
             break

@@ -16,7 +16,7 @@ MAX_DAYS = 3660
 
 @dataclass(frozen=True)
 class Period:
-    """Both days are included."""
+    """A stretch of days, the first and the last included."""
 
     start: date
     end: date

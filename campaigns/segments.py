@@ -20,7 +20,7 @@ def segment_key(values: Mapping[str, str]) -> SegmentKey:
 
 
 def key_text(key: SegmentKey) -> str:
-    """`placement=sidebar; section=sports`"""
+    """A segment's key as text: `placement=sidebar; section=sports`."""
     return "; ".join(f"{attribute}={value}" for attribute, value in key)
 
 

@@ -75,7 +75,7 @@ class Targeting:
         return type(self)(tuple(c for c in self.clauses if c != clause))
 
     def describe(self) -> str:
-        """`section business or sports, device not mobile`"""
+        """The rules in words: `section business or sports, device not mobile`."""
         return ", ".join(clause.describe() for clause in self.clauses) or "the whole site"
 
     def __and__(self, other: Self) -> Self:

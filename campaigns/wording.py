@@ -6,12 +6,12 @@ from difflib import get_close_matches
 
 
 def long_date(day: date) -> str:
-    """`3 May 2027`"""
+    """A day in words: `3 May 2027`."""
     return f"{day.day} {day:%B} {day.year}"
 
 
 def date_span(first: date, last: date) -> str:
-    """`on 3 May 2027`, `from 3 to 9 May 2027` or `from 28 April to 9 May 2027`"""
+    """Days in words: `on 3 May 2027`, `from 3 to 9 May 2027` or `from 28 April to 9 May 2027`."""
     if first == last:
         return f"on {long_date(first)}"
     if first.year != last.year:
@@ -24,7 +24,7 @@ def date_span(first: date, last: date) -> str:
 
 
 def listed(words: Iterable[str], conjunction: str = "and", most: int = 8) -> str:
-    """`a, b and c`, cut short after `most` words."""
+    """Words as a list, `a, b and c`, cut short after `most` of them."""
     shown = list(words)
     if len(shown) > most:
         shown[most:] = [f"{len(shown) - most} more"]

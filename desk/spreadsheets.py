@@ -77,7 +77,10 @@ def xlsx_bytes(rows: Rows) -> bytes:
 
 
 def _xlsx_text(text: str) -> str:
-    """A text cell is never run, so it is guarded only where `restored` would change it."""
+    """Text as a workbook's cell holds it.
+
+    A text cell is never run, so it is guarded only where `restored` would change it.
+    """
     if len(text) >= XLSX_CELL_LENGTH:
         raise Refusal(f"A workbook cell holds at most {XLSX_CELL_LENGTH:,} characters. Choose CSV.")
     return defused(text) if text.startswith("'") else text

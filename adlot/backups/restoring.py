@@ -29,7 +29,10 @@ _DAMAGE = (BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError, Va
 
 
 def restore(source: Path, overwrite: bool = False) -> Manifest:
-    """Whatever is refused leaves the database as it was."""
+    """Replace the site with the backup at `source`.
+
+    Whatever is refused leaves the database as it was.
+    """
     try:
         with _open(source) as archive:
             manifest = Manifest.read(archive)
@@ -98,7 +101,10 @@ def _load_tables(archive: ZipFile, manifest: Manifest) -> None:
 
 
 def _members(archive: ZipFile, folder: str) -> list[str]:
-    """Only plain names, so that nothing is written outside the folder."""
+    """The files in one folder of the archive.
+
+    Only plain names pass, so that nothing is written outside the folder.
+    """
     return [name for name in archive.namelist() if re.fullmatch(rf"{folder}/\w[\w.-]*", name)]
 
 

@@ -20,7 +20,10 @@ from serving.events.spool import Spool
 
 
 def back_up(target: Path, overwrite: bool = False) -> tuple[Path, Manifest]:
-    """A `target` that is a folder gets a file named for the present moment."""
+    """Write a backup, and return its path and manifest.
+
+    A `target` that is a folder gets a file named for the present moment.
+    """
     migrations = _applied_migrations()
     try:
         if target.is_dir():
@@ -54,8 +57,11 @@ def _applied_migrations() -> list[list[str]]:
 
 
 def _fill(archive: ZipFile, migrations: list[list[str]]) -> Manifest:
-    """The order leaves no gap: a spool file is deleted after its events are stored, and an image
-    is stored before the row that names it."""
+    """Write the whole site into `archive`.
+
+    The order leaves no gap: a spool file is deleted after its events are stored, and an image
+    is stored before the row that names it.
+    """
     tables, rows = tables_after(migrations), {}
     for path in Spool().files():
         with suppress(FileNotFoundError):

@@ -36,7 +36,10 @@ def write_rows(table: Table, file: IO[bytes]) -> int:
 
 
 def read_rows(table: Table, columns: list[str], file: Iterable[bytes]) -> int:
-    """Plain SQL, because saving models would rewrite automatic dates and add history."""
+    """Insert the rows of `file` into `table`, and return how many.
+
+    It uses plain SQL, because saving models would rewrite automatic dates and add history.
+    """
     by_name = {field.attname: field for field in table._meta.concrete_fields}
     fields = [by_name[name] for name in columns]
     quote = connection.ops.quote_name
@@ -55,7 +58,7 @@ def read_rows(table: Table, columns: list[str], file: Iterable[bytes]) -> int:
 
 
 def _as_text(value: object) -> str:
-    """Django's own encoder would cut times to milliseconds."""
+    """A value that JSON lacks, as text. Django's own encoder would cut times to milliseconds."""
     return b64encode(value).decode() if isinstance(value, bytes | memoryview) else str(value)
 
 

@@ -11,7 +11,10 @@ from django.db import connection, transaction
 
 @contextmanager
 def snapshot() -> Iterator[None]:
-    """Holds up no writer. Django's `atomic` would, because it takes SQLite's write lock."""
+    """Read the whole database as of one moment, holding up no writer.
+
+    Django's `atomic` would hold them up, because it takes SQLite's write lock.
+    """
     mode = "DEFERRED" if connection.vendor == "sqlite" else "ISOLATION LEVEL REPEATABLE READ"
     with connection.cursor() as cursor:
         cursor.execute(f"BEGIN {mode}")
@@ -23,7 +26,10 @@ def snapshot() -> Iterator[None]:
 
 @contextmanager
 def replacement() -> Iterator[None]:
-    """Inside, the database has no tables. What is built there takes effect only on success."""
+    """Build a new database in place of the present one.
+
+    Inside, the database has no tables. What is built there takes effect only on success.
+    """
     with _in_another_file() if connection.vendor == "sqlite" else _in_one_transaction():
         yield
 
@@ -40,7 +46,7 @@ def _in_one_transaction() -> Iterator[None]:
 
 @contextmanager
 def _in_another_file() -> Iterator[None]:
-    """Django cannot migrate SQLite inside a transaction."""
+    """Build in a new file and swap it in, as Django cannot migrate SQLite inside a transaction."""
     real = Path(connection.settings_dict["NAME"])
     with TemporaryDirectory(dir=real.parent, prefix=".restoring-") as folder:
         draft = Path(folder, real.name)

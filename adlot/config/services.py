@@ -83,7 +83,10 @@ def mail_server(text: str) -> MailServer:
 
 
 def usual_sender(public_url: str) -> str:
-    """Newer Pythons reject a bracketed IPv6 address after the @."""
+    """`adlot@` the public host, or at localhost if that is missing or an IPv6 address.
+
+    Newer Pythons reject a bracketed IPv6 address after the @.
+    """
     host = host_of(public_url)
     return f"adlot@{host if host and ':' not in host else 'localhost'}"
 

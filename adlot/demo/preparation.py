@@ -70,7 +70,7 @@ def _claim(home: Path) -> None:
 
 
 def _load(home: Path) -> DemoState | None:
-    """Nothing, if the demo is new or its making was interrupted."""
+    """The demo's stored state, or `None` if it is new or its making was interrupted."""
     try:
         stored = json.loads((home / MARKER).read_text())
         made, reached = (datetime.fromisoformat(stored[key]) for key in ("made", "reached"))

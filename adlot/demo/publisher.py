@@ -38,7 +38,7 @@ Status = Contract.Status
 
 @transaction.atomic
 def create(seller: User | None = None) -> None:
-    """Traffic up to today, and contracts in every state. `seller` is named in their history."""
+    """Make traffic up to today, and contracts in every state, with `seller` in their history."""
     now, today = clock.now(), clock.today()
     _lay_out_pages()
     record_traffic(days_from(today - timedelta(days=HISTORY_DAYS), today))

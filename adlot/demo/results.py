@@ -108,7 +108,9 @@ def _click_rates(contract: Contract) -> Floats:
 
 
 def _weights(contract: Contract, flight: Flight, rates: Floats, holdout: float) -> Floats:
-    """By [optimised or comparison traffic, day, daypart, segment], as the scheduler would have it.
+    """How a contract's impressions spread, as the scheduler would have it.
+
+    The axes are [optimised or comparison traffic, day, daypart, segment].
 
     The first goes by traffic at the start and then where the clicks are; the second stays blind.
     """

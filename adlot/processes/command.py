@@ -12,7 +12,10 @@ from desk.command import AdlotCommand
 
 
 class LastingCommand(AdlotCommand):
-    """`run` chooses what to start. Its result is printed only once the site answers."""
+    """A command that runs the site's processes until it is stopped.
+
+    `run` chooses what to start. Its result is printed only once the site answers.
+    """
 
     web: WebServerOptions | None = None
     with_workers = False

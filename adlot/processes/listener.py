@@ -18,7 +18,10 @@ class Listener:
 
     @classmethod
     def free(cls, host: str, port: int) -> Self:
-        """Try the address first: Granian would quietly share a port with another Granian."""
+        """A listener on this address, or a refusal if it cannot be had.
+
+        It is tried first, because Granian would quietly share a port with another Granian.
+        """
         try:
             family, *_, place = min(socket.getaddrinfo(host, port, type=socket.SOCK_STREAM))
             with socket.create_server((str(place[0]), port), family=family) as trial:

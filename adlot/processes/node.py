@@ -40,7 +40,7 @@ def run(
 
 
 def _empty_file_queue() -> None:
-    """Messages from an earlier run are of no use: beat sends every task again at start-up."""
+    """Drop an earlier run's messages: beat sends every task again at start-up."""
     if not settings.REDIS_URL:
         shutil.rmtree(settings.ADLOT_QUEUE_FOLDER, ignore_errors=True)
         settings.ADLOT_QUEUE_FOLDER.mkdir(mode=0o700, parents=True, exist_ok=True)

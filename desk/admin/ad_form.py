@@ -17,7 +17,10 @@ AD_FIELDS = [
 
 
 def preview_of(kind: str, text: str, image: str, html: str, size: Any) -> dict[str, Any]:
-    """For templates/desk/ad_preview.html. It has no tracking link, so nothing is counted."""
+    """The context of an ad's preview.
+
+    For templates/desk/ad_preview.html. It has no tracking link, so nothing is counted.
+    """
     return {
         "kind": kind,
         "text": text,
@@ -80,7 +83,10 @@ class AdForm(StyledFormMixin, forms.ModelForm):  # type: ignore[type-arg]
         return data
 
     def keep_upload(self) -> None:
-        """Call before showing a posted form again, so that a good image need not be sent twice."""
+        """Keep a valid uploaded image, and put its ticket into the form.
+
+        Call before showing a posted form again, so that a good image need not be sent twice.
+        """
         upload = self.files.get(self.add_prefix("image"))
         if upload and "image" not in self.errors:
             data = self.data.copy()  # type: ignore[attr-defined]

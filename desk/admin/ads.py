@@ -36,7 +36,7 @@ class AdAdmin(WithHistory, WritingAdmin):
         return super().get_form(request, obj, **kwargs)
 
     def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
-        """The editor is the booking page's, with its inputs rather than Unfold's."""
+        """Django's plain field: the editor is the booking page's, with its inputs, not Unfold's."""
         return db_field.formfield(**kwargs)
 
     def render_change_form(self, request: HttpRequest, context: Any, **kwargs: Any) -> Any:
@@ -50,7 +50,10 @@ class AdAdmin(WithHistory, WritingAdmin):
 
     @admin.display(description="Ad", ordering="name")
     def ad(self, ad: Ad) -> str:
-        """Only an uploaded image is drawn, so that a list asks no other server for anything."""
+        """The ad's thumbnail and name.
+
+        Only an uploaded image is drawn, so that a list asks no other server for anything.
+        """
         if ad.kind == Ad.Kind.IMAGE and ad.image:
             thumbnail = format_html('<img src="{}" alt="" loading="lazy">', ad.image.url)
         else:

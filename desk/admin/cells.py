@@ -25,7 +25,7 @@ def link(text: object, url_name: str, *args: object, **query: object) -> SafeStr
 
 
 def days(first: date, last: date) -> str:
-    """`3 – 9 May 2027`"""
+    """A flight for a list's cell: `3 – 9 May 2027`."""
     end = f"{last.day} {last:%b %Y}"
     if first == last:
         return end

@@ -66,7 +66,7 @@ class ContractAdmin(WithHistory, WritingAdmin):
         ]
 
     def get_actions(self, request: HttpRequest) -> dict[str, Any]:
-        """Without Django's bulk deletion, which would go around `delete_contract`."""
+        """The list's actions, less Django's bulk deletion, which goes around `delete_contract`."""
         actions: dict[str, Any] = super().get_actions(request)
         actions.pop("delete_selected", None)
         return actions

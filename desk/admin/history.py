@@ -16,7 +16,7 @@ class WithHistory(SimpleHistoryAdmin):
         return [url for url in super().get_urls() if url.name != revert]
 
     def history_view(self, request: HttpRequest, object_id: str, extra_context: Any = None) -> Any:
-        """simple-history passes any text on to the database as an id."""
+        """The history page, or 404 for a bad id, which simple-history would try to look up."""
         if parse_id(object_id) is None:
             raise Http404
         return super().history_view(request, object_id, extra_context)

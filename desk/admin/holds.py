@@ -15,7 +15,7 @@ USUAL_HOLD = timedelta(days=7)
 
 
 class HoldField(forms.DateTimeField):
-    """A day holds to its very end. A post may also give the exact moment."""
+    """The end of a hold. A day holds to its very end. A post may also give the exact moment."""
 
     widget = DateInput
 

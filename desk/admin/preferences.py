@@ -31,7 +31,7 @@ class PreferencesForm(forms.ModelForm):  # type: ignore[type-arg]
 
 @admin.register(Preferences)
 class PreferencesAdmin(CheckedAdmin):
-    """There is one row, so the list leads straight to its form."""
+    """The preferences page. There is one row, so the list leads straight to its form."""
 
     form = PreferencesForm
     fieldsets = [

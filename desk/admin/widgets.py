@@ -16,7 +16,10 @@ from desk.forms import refusal_as_error
 
 
 class _OwnTemplate(forms.Widget):
-    """Django looks for a widget's template in the apps, and Adlot's are in templates/."""
+    """A widget drawn by one of the project's templates.
+
+    Django looks for a widget's template in the apps, and Adlot's are in templates/.
+    """
 
     def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
         return super().render(name, value, attrs, TemplatesSetting())

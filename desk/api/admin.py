@@ -13,7 +13,10 @@ from desk.pages import render_page
 
 @admin.register(Token)
 class TokenAdmin(RevocableAdmin):
-    """A token is its user's whole power, so only a superuser sees or makes another's."""
+    """The pages of API tokens.
+
+    A token is its user's whole power, so only a superuser sees or makes another's.
+    """
 
     list_display = ["name", "user", "prefix", "access", "last_used", "state"]
     list_select_related = ["user"]
@@ -45,7 +48,10 @@ class TokenAdmin(RevocableAdmin):
         return revoke_tokens(chosen)
 
     def response_add(self, request: HttpRequest, obj: Token, *_: Any) -> HttpResponse:
-        """The secret goes in this one response: a message would put it in a cookie."""
+        """The page that shows a new token's secret.
+
+        The secret goes in this one response: a message would put it in a cookie.
+        """
         context = {"token": obj, "example": request.build_absolute_uri("/api/v1/contracts/")}
         return render_page(request, "api/new_token.html", "New API token", context)
 

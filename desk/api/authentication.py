@@ -8,7 +8,10 @@ from desk.api.tokens import redeem
 
 
 class TokenAuthentication(BaseAuthentication):
-    """`Authorization: Bearer SECRET`, or `Token SECRET` as clients of other Django sites send."""
+    """Signs a request in by its API token.
+
+    `Authorization: Bearer SECRET`, or `Token SECRET` as clients of other Django sites send.
+    """
 
     def authenticate(self, request: Request) -> tuple[User, Token] | None:
         scheme, _, secret = request.headers.get("Authorization", "").strip().partition(" ")

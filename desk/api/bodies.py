@@ -28,7 +28,7 @@ def check_length(request: Request) -> None:
 
 
 class JsonParser(BaseParser):
-    """One object, in UTF-8, that can be stored and written back."""
+    """Reads a body of one object, in UTF-8, that can be stored and written back."""
 
     media_type = "application/json"
 
@@ -50,7 +50,10 @@ class JsonParser(BaseParser):
 
 
 class AlwaysJson(DefaultContentNegotiation):
-    """Files are chosen by `?format=`, so a client that accepts only those still gets them."""
+    """Answers in JSON, whatever the `Accept` header says.
+
+    Files are chosen by `?format=`, so a client that accepts only those still gets them.
+    """
 
     def select_renderer(
         self, request: Request, renderers: Iterable[BaseRenderer], format_suffix: str | None = None

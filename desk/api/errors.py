@@ -27,7 +27,10 @@ class Problem(APIException):
 
 
 def respond(error: Exception, context: Mapping[str, Any]) -> Response | None:
-    """`None` leaves a fault in Adlot itself to Django, which logs it and answers 500."""
+    """The API's response to an error.
+
+    `None` leaves a fault in Adlot itself to Django, which logs it and answers 500.
+    """
     if isinstance(error, SolverError | OperationalError) or isinstance(
         error.__cause__, SolverError
     ):

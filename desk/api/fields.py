@@ -37,7 +37,10 @@ class MomentField(serializers.DateTimeField):
 
 
 class SwitchField(serializers.BooleanField):
-    """Left out of a multipart body, it is not given; in a browser's form it would be off."""
+    """A boolean field.
+
+    Left out of a multipart body, it is not given; in a browser's form it would be off.
+    """
 
     default_empty_html = empty
 

@@ -50,7 +50,10 @@ def day_filter(field: str, lookup: str, help_text: str) -> django_filters.DateFi
 
 
 def ordering_filter(*fields: str) -> django_filters.ChoiceFilter:
-    """Ties go by id, so that no row falls between two pages."""
+    """A filter that sorts by one of `fields`.
+
+    Ties go by id, so that no row falls between two pages.
+    """
     return django_filters.ChoiceFilter(
         choices=[(f"{sign}{field}",) * 2 for field in ("id", *fields) for sign in ("", "-")],
         method=lambda rows, _name, order: rows.order_by(order, "id"),

@@ -15,7 +15,10 @@ _VERBS = {"create": "add", "destroy": "delete"}
 
 
 class RolePermissions(BasePermission):
-    """A view names its model in `subject`. Writing answers with the object, so it needs `view`."""
+    """Lets a user do through the API what their role may do in the admin.
+
+    A view names its model in `subject`. Writing answers with the object, so it needs `view`.
+    """
 
     def has_permission(self, request: Request, view: "APIView") -> bool:
         if not request.user.is_authenticated:

@@ -49,7 +49,7 @@ def error(description: str) -> OpenApiResponse:
 
 class Schema(AutoSchema):
     def _get_response_bodies(self, direction: Direction = "response") -> dict[str, Any]:
-        """Every operation can be refused, in the same form."""
+        """An operation's responses, with the refusals that every operation shares."""
         errors = _ERRORS if self.method == "GET" else _ERRORS | _WRITE_ERRORS
         describe: Any = self._get_response_for_code
         usual = {status: describe(error(text), status) for status, text in errors.items()}
@@ -62,7 +62,10 @@ class Schema(AutoSchema):
     def _map_serializer_field(
         self, field: Any, direction: Direction, bypass_extensions: bool = False
     ) -> Any:
-        """Decimals are written as text, so that no digit is lost, but may be sent as numbers."""
+        """A field's schema.
+
+        Decimals are written as text, so that no digit is lost, but may be sent as numbers.
+        """
         schema = super()._map_serializer_field(field, direction, bypass_extensions)  # type: ignore[no-untyped-call]
         if direction == "request" and isinstance(field, serializers.DecimalField):
             return {"oneOf": [{"type": "string", "format": "decimal"}, {"type": "number"}]}

@@ -37,5 +37,8 @@ def revoke_tokens(tokens: QuerySet[Token]) -> int:
 
 
 def _digest(secret: str) -> str:
-    """A fast hash is enough for 192 random bits, which no dictionary holds."""
+    """The stored hash of a secret.
+
+    A fast hash is enough for 192 random bits, which no dictionary holds.
+    """
     return sha256(secret.encode(errors="replace")).hexdigest()

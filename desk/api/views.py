@@ -86,6 +86,9 @@ class CheckedResource(Resource):
 
 @csrf_exempt
 def not_found(_request: HttpRequest) -> JsonResponse:
-    """Also stands in for Django's redirect to a closing slash, which turns a POST into a GET."""
+    """The API's 404.
+
+    Also stands in for Django's redirect to a closing slash, which turns a POST into a GET.
+    """
     detail = "There is no such address. Each ends with a slash, and /api/docs/ lists them."
     return JsonResponse({"code": "not_found", "detail": detail}, status=404)

@@ -47,7 +47,10 @@ class Notice:
 
 
 def concerns(claiming: Sequence[Pacing]) -> list[Concern]:
-    """A contract that is at risk or has no creative is not also listed as behind."""
+    """The problems that these contracts have, each with its contracts.
+
+    A contract that is at risk or has no creative is not also listed as behind.
+    """
     unfinished = [pacing for pacing in claiming if pacing.remaining]
     found = [
         Concern(
@@ -114,7 +117,10 @@ def schedule_notices(now: datetime) -> list[Notice]:
 
 
 def traffic_notices(outlook: TrafficOutlook) -> list[Notice]:
-    """A site with no traffic at all gets the first steps instead."""
+    """Warnings that the traffic data is too old or too short.
+
+    A site with no traffic at all gets the first steps instead.
+    """
     if outlook.horizon is None:
         return []
     try:

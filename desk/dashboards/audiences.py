@@ -9,7 +9,7 @@ MENU_VALUES = 50
 
 
 def attributes(outlook: TrafficOutlook) -> list[str]:
-    """Those that the forecast can be split by."""
+    """The attributes that the forecast can be split by."""
     return [*(attributes_of(outlook.segments) or [PLACEMENT]), WEEKDAY]
 
 

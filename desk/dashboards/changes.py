@@ -44,7 +44,10 @@ class HistoryEntry:
 
 
 def changes(contract: Contract) -> list[HistoryEntry]:
-    """The newest first. Saves that changed nothing are left out."""
+    """The edits of a contract, its creatives and its saved targeting.
+
+    The newest first. Saves that changed nothing are left out.
+    """
     own = _newest(Contract.history.filter(id=contract.pk))
     creatives = _newest(Creative.history.filter(contract_id=contract.pk))
     saved = _newest(Constraint.history.filter(id=contract.constraint_id))
@@ -66,7 +69,7 @@ def changes(contract: Contract) -> list[HistoryEntry]:
 
 
 def _newest(records: Any) -> list[Record]:
-    """Oldest first."""
+    """The newest `MAX_RECORDS` of `records`, the oldest of them first."""
     return list(records.select_related("history_user").order_by("-history_id")[:MAX_RECORDS])[::-1]
 
 

@@ -40,7 +40,10 @@ class Breakdown:
 
 
 def by_audience(contract: Contract) -> list[Breakdown]:
-    """By whole segment, then by each attribute on its own. Empty if nothing is delivered."""
+    """A contract's impressions and clicks, broken down.
+
+    By whole segment, then by each attribute on its own. Empty if nothing is delivered.
+    """
     sums = _dated(contract).values_list("segment_id", "daypart")
     rows = list(sums.annotate(Sum("impressions"), Sum("clicks")))
     if not rows:
@@ -58,7 +61,7 @@ def by_audience(contract: Contract) -> list[Breakdown]:
 
 
 def by_creative(contract: Contract) -> Breakdown:
-    """Creatives that have not been shown are listed too."""
+    """A contract's impressions and clicks by creative, those never shown included."""
     sums = _dated(contract).values_list("creative_id").annotate(Sum("impressions"), Sum("clicks"))
     counts = {creative: (shown, clicked) for creative, shown, clicked in sums}
     lines = [
@@ -73,7 +76,10 @@ def by_creative(contract: Contract) -> Breakdown:
 
 
 def _dated(contract: Contract) -> QuerySet[Delivery]:
-    """Undated counts are not the contract's delivery: they only teach click rates."""
+    """A contract's counts that have a date.
+
+    Undated counts are not the contract's delivery: they only teach click rates.
+    """
     return contract.deliveries.exclude(date=None)
 
 

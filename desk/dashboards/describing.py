@@ -47,7 +47,7 @@ class Description:
 
 
 def attributes_of(segments: Segments) -> list[str]:
-    """The placement first and the daypart last."""
+    """The attributes that the segments have, the placement first and the daypart last."""
     return _in_order({name for values in segments.values for name in values})
 
 

@@ -22,7 +22,10 @@ class ParsedTargetingField(forms.CharField):
 
 
 class QueryForm(forms.Form):
-    """Every field is optional. `choices` gives those that depend on the site."""
+    """A dashboard's query string.
+
+    Every field is optional. `choices` gives those that depend on the site.
+    """
 
     def __init__(self, data: QueryDict, **choices: Iterable[object]) -> None:
         super().__init__(data)

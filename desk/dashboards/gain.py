@@ -23,7 +23,7 @@ class MeasuredLift:
 
 
 def gain(rows: QuerySet[Delivery]) -> MeasuredLift:
-    """Compare like with like: each contract with itself, on the same day.
+    """The measured lift, which compares each contract with itself on the same day.
 
     Days on which there was no comparison traffic then drop out, as imported counts do.
     """

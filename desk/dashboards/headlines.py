@@ -49,7 +49,10 @@ class Revenue:
 
 
 def revenue(stock: ImpressionStock, currency: Currency, site_click_rate: float) -> Revenue:
-    """A contract that pays by the click is valued at its own click rate, once it has clicks."""
+    """What this month has earned, and what is planned for the rest of it and for later.
+
+    A contract that pays by the click is valued at its own click rate, once it has clicks.
+    """
     today = stock.outlook.first_day
     first = today.replace(day=1)
     next_month = (first + timedelta(days=31)).replace(day=1)

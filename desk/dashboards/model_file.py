@@ -19,7 +19,10 @@ _LONGEST_LINE = 250
 
 
 def model_file(day: date, file_format: str) -> bytes:
-    """Posed afresh from the present counts, so it can differ a little from the published day."""
+    """A day's Problem 1 as an LP or MPS file.
+
+    Posed afresh from the present counts, so it can differ a little from the published day.
+    """
     stock = take_stock()
     stock.outlook.require(day, day)
     running = stock.claims.days[:, (day - stock.outlook.first_day).days]
@@ -41,7 +44,10 @@ def model_file(day: date, file_format: str) -> bytes:
 
 
 def _key(table: ProbabilityTable) -> Iterator[str]:
-    """Names are quoted as JSON, which keeps each on one line and in ASCII."""
+    """The lines that say what a model file's indices stand for.
+
+    Names are quoted as JSON, which keeps each on one line and in ASCII.
+    """
     ids = table.contracts.tolist()
     names = dict(Contract.objects.filter(pk__in=ids).values_list("pk", "name"))
     yield f"Adlot, {table.day}. d_I_J is the probability of showing contract J in segment I."

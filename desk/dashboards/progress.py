@@ -84,7 +84,10 @@ class Progress:
         return max(0, self.planned[day] - self.delivered.get(day, 0))
 
     def _projected(self, days: list[date]) -> list[int | None]:
-        """From last night's total on. It stops at the goal, even if the plan is out of date."""
+        """The planned running total on each of `days`.
+
+        From last night's total on. It stops at the goal, even if the plan is out of date.
+        """
         pacing = self.pacing
         if not self.planned or not pacing.remaining:
             return [None] * len(days)

@@ -126,7 +126,10 @@ def contracts_in(rows: Sequence[ShareRow], first: int | None = None) -> list[int
 
 @dataclass(frozen=True)
 class DayTotals:
-    """In impressions, for what was left of the day when the schedule was made."""
+    """The totals of a schedule's day.
+
+    In impressions, for what was left of the day when the schedule was made.
+    """
 
     supply: float
     placed: float

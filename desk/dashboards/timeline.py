@@ -130,7 +130,7 @@ def _views(
 
 
 def _delivered(today: date, targeting: Targeting, span: int) -> Floats:
-    """[span + 1]; the last is today."""
+    """[span + 1]; the impressions delivered on each day. The last is today."""
     first = today - timedelta(days=span)
     if targeting.clauses:
         ids = np.array(Segment.objects.values_list("pk", flat=True), dtype=np.int64)
@@ -147,7 +147,10 @@ def _delivered(today: date, targeting: Targeting, span: int) -> Floats:
 
 
 def _apart_from_daypart(targeting: Targeting) -> Targeting:
-    """Stored segments have no daypart: that goes with each count."""
+    """The targeting without its rules on the daypart.
+
+    Stored segments have no daypart: that goes with each count.
+    """
     return Targeting(tuple(c for c in targeting.clauses if c.attribute != DAYPART))
 
 

@@ -16,7 +16,7 @@ WEEKS = 12
 
 @dataclass(frozen=True)
 class CalendarCell:
-    """In impressions."""
+    """One week of one row, in impressions."""
 
     enquiry: Enquiry
     sellable: int
@@ -84,7 +84,10 @@ class Calendar:
         return segments.busiest_first(traffic, attribute)
 
     def row(self, targeting: Targeting) -> CalendarRow:
-        """Quick at any size, because it leaves `available` open."""
+        """One row of the calendar, from the plan alone.
+
+        Quick at any size, because it leaves `available` open.
+        """
         days, segments = self._stock.outlook.cells(self.first, self.last, targeting)
         starts = [(first - self.first).days for first, _ in self.weeks]
         sellable, sold = (

@@ -32,7 +32,10 @@ def delete_attribute(attribute: Attribute) -> None:
 
 
 def _require_unused(name: str, values: set[str], field: str | None = None) -> None:
-    """Requests with an unlisted value count as `other`, so a rule on it would stop working."""
+    """Refuse to remove values that targeting or traffic uses.
+
+    Requests with an unlisted value count as `other`, so a rule on it would stop working.
+    """
     for user, text in _targetings():
         for clause in Targeting.parse(text).clauses:
             if clause.attribute == name and (used := sorted(clause.values & values)):

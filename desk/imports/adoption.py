@@ -40,7 +40,10 @@ def adopt_values(values: Mapping[str, set[str]], remarks: Remarks) -> None:
 def _note_look_alikes(
     name: str, new: Sequence[str], known: Sequence[str], remarks: Remarks
 ) -> None:
-    """Values such as `sports` and `sports.` split one audience in two."""
+    """Point out new values that look like others.
+
+    Values such as `sports` and `sports.` split one audience in two.
+    """
     spellings: dict[str, list[str]] = {}
     for value in (*known, *new):
         letters = "".join(filter(str.isalnum, unicodedata.normalize("NFD", value)))

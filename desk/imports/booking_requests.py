@@ -31,7 +31,10 @@ _LAPSES: dict[str, str] = {
 
 
 class RequestBuilder:
-    """Saves new advertisers and saved targeting as it goes, so it needs a transaction."""
+    """Turns the deals of one file into booking requests.
+
+    Saves new advertisers and saved targeting as it goes, so it needs a transaction.
+    """
 
     def __init__(self, frame: Frame) -> None:
         self.frame = frame
@@ -43,7 +46,10 @@ class RequestBuilder:
         self.noted: dict[str, list[str]] = defaultdict(list)
 
     def request(self, deal: Deal) -> BookingRequest | None:
-        """`None` if there is nothing to change, or the deal has been given a problem."""
+        """The request that books a deal.
+
+        `None` if there is nothing to change, or the deal has been given a problem.
+        """
         name = deal.terms["contract"]
         stored = self.contracts.get(name_key(name))
         try:
@@ -129,7 +135,10 @@ class RequestBuilder:
 
 
 def _status_today(deal: Deal) -> str:
-    """A past flight with no status and no delivery is likelier a wrong year, and is refused."""
+    """The deal's status, allowing for a hold that has lapsed or a flight that is over.
+
+    A past flight with no status and no delivery is likelier a wrong year, and is refused.
+    """
     terms = deal.terms
     status: str = terms.get("status", Status.BOOKED)
     if status == Status.HELD and "hold_until" in terms and terms["hold_until"] <= clock.now():
@@ -148,7 +157,10 @@ def _saved(instance: Named, role: str) -> Named:
 
 
 def _elsewhere(delivered: int, stored: Contract | None) -> int:
-    """An export's figure includes what Adlot had delivered by then, which must not count twice."""
+    """The part of a file's `delivered` that Adlot did not deliver.
+
+    An export's figure includes what Adlot had delivered by then, which must not count twice.
+    """
     if stored is None or delivered < stored.delivered_elsewhere:
         return delivered
     return stored.delivered_elsewhere + max(delivered - stored.delivered, 0)

@@ -97,7 +97,7 @@ def _moment(order: str, text: str) -> datetime:
 
 
 def _importance(text: str) -> Decimal:
-    """It is below a thousand, so a point or comma in it marks decimals."""
+    """Read an importance. It is below a thousand, so a point or comma in it marks decimals."""
     return round(read_amount(text, "," if "," in text else "."), 3)
 
 

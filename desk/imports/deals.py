@@ -24,7 +24,10 @@ _ROLE_OF_FIELD = {
 
 @dataclass
 class Deal:
-    """`terms` are by role. `place` is that of its first row among the frame's rows."""
+    """One contract as a file gives it, with its creatives.
+
+    `terms` are by role. `place` is that of its first row among the frame's rows.
+    """
 
     place: int
     terms: dict[str, Any]

@@ -92,7 +92,7 @@ def _terms(contract: Contract) -> dict[str, Cell]:
 
 
 def _amount(price: Decimal) -> Decimal:
-    """Two decimals or four. Three could be taken for a group of thousands."""
+    """A price with two decimals or four. Three could be taken for a group of thousands."""
     return round(price, 2 if price == round(price, 2) else 4)
 
 

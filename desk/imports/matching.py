@@ -36,7 +36,10 @@ class ContractMatches:
 
 
 def match_contracts(column: Column, create: bool, remarks: Remarks) -> ContractMatches:
-    """A misspelt name must not become a contract. A column of ids has no spelling to get wrong."""
+    """The contract that each row names.
+
+    A misspelt name must not become a contract. A column of ids has no spelling to get wrong.
+    """
     if words(column.heading).endswith("_id"):
         create = True
         # A data frame writes 14 as 14.0.

@@ -100,7 +100,10 @@ def _slots_by_placement(frame: Frame, audience: RowSegments) -> dict[str, int | 
 
 
 def _check_overlap(frame: Frame, when: RowPeriods, audience: RowSegments) -> None:
-    """A row for a whole day, beside rows for its hours, would count the day twice."""
+    """Give a problem to rows that overlap.
+
+    A row for a whole day, beside rows for its hours, would count the day twice.
+    """
     whole = when.stop - when.start == HOURS
     if whole.any() and not whole.all():
         _, group = groups([when.day, audience.codes])
@@ -110,7 +113,10 @@ def _check_overlap(frame: Frame, when: RowPeriods, audience: RowSegments) -> Non
 
 
 def _check_spacing(frame: Frame, days: list[date]) -> None:
-    """Weeks and months are often labelled by their first day. As days they would be oversold."""
+    """Refuse or point out dates that are a week or a month apart.
+
+    Weeks and months are often labelled by their first day. As days they would be oversold.
+    """
     gaps = {(later - earlier).days for earlier, later in pairwise(days)}
     heading = folded(frame.roles["date"].heading)
     for period, lengths in (("week", {7}), ("month", {28, 29, 30, 31})):

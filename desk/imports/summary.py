@@ -43,7 +43,10 @@ class ImportSummary:
 
 @contextmanager
 def all_or_nothing(dry_run: bool) -> Iterator[None]:
-    """A dry run meets the same checks as an import, because it is one that is rolled back."""
+    """The transaction of one import.
+
+    A dry run meets the same checks as an import, because it is one that is rolled back.
+    """
     with transaction.atomic():
         yield
         transaction.set_rollback(dry_run)

@@ -64,13 +64,16 @@ def detailed_counts(selection: ReportSelection) -> Iterator[Count]:
 
 
 def undated_impressions(selection: ReportSelection) -> int:
-    """Imported with no date, and so in no period."""
+    """The selection's impressions that were imported with no date, and so are in no period."""
     total = _matching(selection).filter(date=None).aggregate(total=Sum("impressions"))["total"]
     return int(total or 0)
 
 
 def _matching(selection: ReportSelection) -> QuerySet[Delivery]:
-    """As in targeting, a count whose attribute was not recorded matches no rule on it."""
+    """The counts that the selection covers, on any day.
+
+    As in targeting, a count whose attribute was not recorded matches no rule on it.
+    """
     rows = Delivery.objects.filter(_owned(selection)).order_by()
     for number, clause in enumerate(selection.targeting.clauses):
         name = f"rule{number}"
@@ -87,7 +90,7 @@ def _owned(selection: ReportSelection) -> Q:
 
 
 def _value_of(attribute: str) -> F | Expression:
-    """Null where it was not recorded."""
+    """An expression for a count's value of `attribute`; null where it was not recorded."""
     if attribute == PLACEMENT:
         return F("segment__placement__name")
     if attribute == DAYPART:

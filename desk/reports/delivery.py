@@ -49,7 +49,10 @@ class DeliveryReport:
 
 
 def delivery_report(selection: ReportSelection) -> DeliveryReport:
-    """It takes the same few queries for any number of contracts."""
+    """The selection's figures, grouped and sorted.
+
+    It takes the same few queries for any number of contracts.
+    """
     currency, days = Currency.load(), selection.period.days()
     contracts = {contract.pk: contract for contract in delivering(selection)}
     accrued = {
@@ -102,7 +105,10 @@ def _group(
 
 
 def _share(contract: Contract, day: Accrual, impressions: int, clicks: int) -> Decimal:
-    """A day's revenue belongs to its clicks if those are what is paid for, else its impressions."""
+    """The part of a day's revenue that these counts earned.
+
+    A day's revenue belongs to its clicks if those are what is paid for, else its impressions.
+    """
     per_click = contract.pricing == Contract.Pricing.CPC
     part, whole = (clicks, day.clicks) if per_click else (impressions, day.impressions)
     return day.amount if part == whole else day.amount * part / max(whole, part)

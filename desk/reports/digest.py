@@ -70,7 +70,10 @@ def compose(contracts: Sequence[Contract]) -> tuple[str, str]:
 
 
 def _claim(email: str, now: datetime) -> QuerySet[Dispatch] | None:
-    """Of all the workers that try at once, one wins: by the insert, or by the update."""
+    """Today's dispatch to `email` if this worker is to send it, or else `None`.
+
+    Of all the workers that try at once, one wins: by the insert, or by the update.
+    """
     dispatch, created = Dispatch.objects.get_or_create(
         date=clock.local(now).date(), email=email, defaults={"attempted": now}
     )

@@ -13,7 +13,10 @@ from desk.spreadsheets import Cell, download
 def report_file(
     report: DeliveryReport, file_format: str, money: str | None = "Revenue"
 ) -> HttpResponse:
-    """`money` heads the column of amounts. With `None`, the file holds no amounts."""
+    """A delivery report as a download.
+
+    `money` heads the column of amounts. With `None`, the file holds no amounts.
+    """
     by, period, code = report.selection.by, report.selection.period, report.currency.code
     owners = {CONTRACT: ["Advertiser"], CREATIVE: ["Advertiser", "Contract"]}.get(by, [])
     headings: list[Cell] = [heading(by), *owners, "Impressions", "Clicks", "Click rate (%)"]

@@ -25,7 +25,7 @@ def _one_of(*values: str) -> forms.ChoiceField:
 
 
 class ReportForm(StyledFormMixin, forms.Form):
-    """Once it is valid, `selection` is what to report."""
+    """The filters of the delivery report. Once it is valid, `selection` is what to report."""
 
     selection: ReportSelection
 

@@ -18,7 +18,7 @@ def find_link(secret: str) -> ReportLink | None:
 
 
 def revoke_links(links: QuerySet[ReportLink]) -> int:
-    """For good: whoever needs access again gets a new address."""
+    """Revoke links for good: whoever needs access again gets a new address."""
     return links.filter(revoked=None).update(revoked=clock.now())
 
 

@@ -45,7 +45,10 @@ class Bar:
 def screen(
     form: ReportForm, report: DeliveryReport, tabs: Sequence[str], money: str | None, page: str
 ) -> dict[str, Any]:
-    """`money` heads the column of amounts, or is `None` to leave them out."""
+    """The context of a report's page.
+
+    `money` heads the column of amounts, or is `None` to leave them out.
+    """
     selection = report.selection
     query = {name: value for name, value in form.data.items() if value and name != "format"}
     shown = Paginator(report.rows, PAGE_SIZE).get_page(page)
@@ -123,7 +126,10 @@ def _narrowed(query: Mapping[str, str], report: DeliveryReport, row: ReportRow) 
 
 
 def _bars(daily: Mapping[date, int]) -> list[Bar]:
-    """One for each day or, in a long period, for as many whole weeks as make them fit."""
+    """The bars of the chart.
+
+    One for each day or, in a long period, for as many whole weeks as make them fit.
+    """
     days = list(daily)
     step = 1 if len(days) <= MAX_BARS else 7 * ceil(len(days) / 7 / MAX_BARS)
     runs = (days[first : first + step] for first in range(0, len(days), step))

@@ -83,12 +83,12 @@ def groupings(vocabulary: Vocabulary) -> list[str]:
 
 
 def heading(by: str) -> str:
-    """`attribute:device_type` is `Device type`."""
+    """A grouping's column heading: `attribute:device_type` is `Device type`."""
     return by.removeprefix(ATTRIBUTE).replace("_", " ").capitalize()
 
 
 def _period(start: date | None, end: date | None, contract: Contract | None) -> Period:
-    """Without dates: a contract's flight so far, or else the last days."""
+    """The days to report. Without dates: a contract's flight so far, or else the last days."""
     require_in_range(start=start, end=end)
     today = clock.today()
     if contract and not start and not end and FIRST_DAY <= contract.start <= today:

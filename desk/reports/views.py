@@ -70,6 +70,6 @@ def insertion_order(request: HttpRequest, contract_id: int) -> HttpResponse:
 
 
 def _in_full(clause: Clause) -> str:
-    """An order is signed, so no list in it is cut short."""
+    """A rule in words. An order is signed, so no list in it is cut short."""
     values = listed(sorted(clause.values), "or", most=len(clause.values))
     return f"{clause.label}: {'not ' if clause.excluded else ''}{values}"

@@ -37,7 +37,7 @@ def _successor(contract: Contract, word: str, start: date, end: date) -> dict[st
 
 
 def _next_flight(contract: Contract) -> tuple[date, date]:
-    """Whole months are followed by as many whole months."""
+    """The first and last day of a renewal. Whole months are followed by as many whole months."""
     first, after = contract.start, contract.end + _DAY
     start = max(after, clock.today() + _DAY)
     if first.day == after.day == start.day == 1:

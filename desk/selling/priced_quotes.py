@@ -105,7 +105,10 @@ def _remedy(offer: Offer, terms: Contract, delivered: int) -> OfferFields:
 
 
 def _targeting_fields(wider: Targeting, terms: Contract) -> dict[str, str]:
-    """The saved targeting stays chosen, unless it is one of its rules that has to give."""
+    """The form's fields for the targeting `wider`.
+
+    The saved targeting stays chosen, unless it is one of its rules that has to give.
+    """
     saved = Targeting.parse(terms.constraint.targeting if terms.constraint else "").clauses
     if not set(saved) <= set(wider.clauses):
         return {"constraint": "", "targeting": str(wider)}

@@ -74,7 +74,10 @@ class ContractForm(StyledFormMixin, forms.ModelForm):  # type: ignore[type-arg]
         return name
 
     def clean_hold_until(self) -> Any:
-        """The form shows only the day, so an unchanged day keeps the stored hour."""
+        """The hold's end.
+
+        The form shows only the day, so an unchanged day keeps the stored hour.
+        """
         stored = self.instance.hold_until
         if stored and self.data.get("hold_until") == last_day(stored).isoformat():
             return stored

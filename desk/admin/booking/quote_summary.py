@@ -45,7 +45,7 @@ def summary_of(priced: PricedQuote) -> QuoteSummary:
 
 
 def bar_of(priced: PricedQuote) -> list[BarPart]:
-    """They add up to what matches, and then comes what is asked beyond it."""
+    """The parts of the bar: those that add up to what matches, and then what is asked beyond it."""
     quote = priced.quote
     own = min(priced.need or 0, quote.available)
     stretches = [

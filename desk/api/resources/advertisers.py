@@ -34,7 +34,10 @@ class AdvertiserView(Resource):
 
     @contextmanager
     def editing(self) -> Iterator[Advertiser]:
-        """No claim rests on an advertiser, so its own row is lock enough."""
+        """The advertiser, locked for an edit.
+
+        No claim rests on an advertiser, so its own row is lock enough.
+        """
         with transaction.atomic():
             yield get_object_or_404(Advertiser.objects.select_for_update(), pk=self.kwargs["pk"])
 

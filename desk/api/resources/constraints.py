@@ -26,7 +26,10 @@ class ConstraintView(CheckedResource):
     filterset_class = NameFilters
 
     def store(self, instance: Constraint) -> None:
-        """Leaving contracts short is for those who answer for the forecast, not for sellers."""
+        """Save the targeting. Accepting a shortfall takes a further permission.
+
+        Leaving contracts short is for those who answer for the forecast, not for sellers.
+        """
         if parameters(ShortfallQuery, self.request)["accept_shortfall"]:
             require(self.request, "inventory.change_adjustment")
         super().store(instance)

@@ -14,7 +14,10 @@ AD_FIELDS = ["name", "kind", "text", "image_url", "html", "click_url", "width", 
 
 
 class ImageUploadField(serializers.FileField):
-    """Reads as an address. Sending that back changes nothing, and null removes the image."""
+    """A creative's uploaded image.
+
+    Reads as an address. Sending that back changes nothing, and null removes the image.
+    """
 
     def validate_empty_values(self, data: Any) -> tuple[bool, Any]:
         stored = self.parent.instance

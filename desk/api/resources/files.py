@@ -11,7 +11,7 @@ JSON = "json"
 
 
 def money(**options: Any) -> serializers.DecimalField:
-    """Already rounded to the currency's own unit, which need not be a hundredth."""
+    """A field for an amount rounded to the currency's own unit, which need not be a hundredth."""
     return serializers.DecimalField(max_digits=None, decimal_places=None, **options)
 
 

@@ -22,7 +22,10 @@ HOTTEST = 5
 
 @register.filter
 def heat(share: float) -> int:
-    """Step 0 is for nothing at all; each further step is a fifth."""
+    """A share's step on the colour scale.
+
+    Step 0 is for nothing at all; each further step is a fifth.
+    """
     return math.ceil(round(min(share, 1), 3) * HOTTEST)
 
 
@@ -48,13 +51,13 @@ def rounded_down(count: int) -> int:
 
 @register.filter
 def signed(change: float) -> str:
-    """0.123 is `+12%`."""
+    """A fraction as a signed percentage: 0.123 is `+12%`."""
     return f"{change:+z,.0%}".replace("-", "−")
 
 
 @register.filter
 def duration(span: timedelta) -> str:
-    """`0.4 s`, `12 s` or `3 min 5 s`"""
+    """A length of time in words: `0.4 s`, `12 s` or `3 min 5 s`."""
     seconds = span.total_seconds()
     if seconds < 10:
         return f"{seconds:.1f} s"

@@ -20,7 +20,10 @@ ROWS_A_PAGE = 12
 
 @staff_page("inventory.view_traffic")
 def calendar(request: HttpRequest) -> HttpResponse:
-    """Drawn from the plan alone. The page then asks `row` for the rows that are in sight."""
+    """The inventory calendar.
+
+    Drawn from the plan alone. The page then asks `row` for the rows that are in sight.
+    """
     template, title = "dashboards/calendar.html", "Inventory calendar"
     stock = _stock()
     attributes = audiences.attributes(stock.outlook)
@@ -64,5 +67,5 @@ def row(request: HttpRequest) -> HttpResponse:
 
 
 def _stock() -> ImpressionStock:
-    """The one that quotes use, so that it is solved once for both."""
+    """The stock that quotes use, so that it is solved once for both."""
     return stock_for(Enquiry(clock.today(), clock.today()))

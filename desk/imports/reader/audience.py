@@ -38,7 +38,7 @@ class RowSegments:
 
 
 def read_audience(frame: Frame, placement: str) -> RowSegments:
-    """`placement`, unless empty, is that of the rows which name none."""
+    """The segment of each row. `placement`, unless empty, is that of the rows which name none."""
     spelled: dict[str, tuple[list[str], Ints]] = {}
     for name, column in frame.attributes.items():
         spelled[name] = column.parse(_value, OTHER, frame.remarks), column.codes

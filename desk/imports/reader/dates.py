@@ -79,7 +79,10 @@ def is_year_first(values: Iterable[str]) -> bool:
 
 
 def read_moment(value: str, order: str) -> datetime:
-    """Naive unless `value` has an offset, and midnight unless it has a time."""
+    """The date and time in a cell.
+
+    Naive unless `value` has an offset, and midnight unless it has a time.
+    """
     moment = None
     if _ISO.match(value) and value[10:11] in " T":
         with suppress(ValueError):

@@ -79,7 +79,10 @@ def _foreign_words(data: bytes) -> bytes:
 
 
 def _code_page(sample: bytes) -> str:
-    """Statistics say little about a few words, so text that reads as Western is taken as such."""
+    """The likeliest legacy encoding of `sample`.
+
+    Statistics say little about a few words, so text that reads as Western is taken as such.
+    """
     if _WESTERN.fullmatch(sample.decode("cp1252", errors="replace")):
         return "cp1252"
     match = from_bytes(sample, cp_isolation=_CODE_PAGES).best()

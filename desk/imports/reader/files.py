@@ -111,7 +111,10 @@ def _text_members(data: bytes) -> list[tuple[str, bytes]] | None:
 
 
 def _note_error_cells(data: bytes, remarks: Remarks) -> None:
-    """Calamine gives an XLSX cell that holds an error as an empty one."""
+    """Note how many cells of a workbook hold an error.
+
+    Calamine gives an XLSX cell that holds an error as an empty one.
+    """
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         errors = 0
         for member in archive.infolist():

@@ -126,7 +126,10 @@ class Frame:
                 )
 
     def _skip_subtotals(self) -> None:
-        """A dated row that says "Total" where others name a section sums those others."""
+        """Leave out the rows of subtotals.
+
+        A dated row that says "Total" where others name a section sums those others.
+        """
         named = [
             self.roles[r] for r in ("placement", "contract", "hour", "daypart") if r in self.roles
         ]

@@ -19,7 +19,9 @@ _LONGEST = 200
 
 @lru_cache(maxsize=4096)
 def words(heading: str) -> str:
-    """`Dimension.AD_UNIT_NAME` is `ad_unit_name`, and `CPM (USD)` is `cpm`.
+    """A heading as plain words.
+
+    `Dimension.AD_UNIT_NAME` is `ad_unit_name`, and `CPM (USD)` is `cpm`.
 
     An aside that changes the scale stays, so that `Views (000s)` is not taken for views.
     """

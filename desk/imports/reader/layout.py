@@ -16,7 +16,7 @@ from desk.imports.reader.sheet_tables import SheetTable
 
 @dataclass
 class Layout:
-    """Columns go by their place in `headings`."""
+    """The use of each column of a table. Columns go by their place in `headings`."""
 
     headings: list[str]
     #: The first different values of each column.
@@ -56,7 +56,10 @@ class Layout:
 def lay_out(
     table: SheetTable, shape: FileKind, options: Options, site: Collection[str] = ()
 ) -> Layout:
-    """`site` names the attributes that exist already: such a column is one, even if numeric."""
+    """Decide the use of each column.
+
+    `site` names the attributes that exist already: such a column is one, even if numeric.
+    """
     layout = Layout(table.headings, [_examples(table, c) for c in range(len(table.header))])
     _follow(layout, shape, options)
     for role, aliases in shape.roles.items():

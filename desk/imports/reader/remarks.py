@@ -26,13 +26,16 @@ def counted(number: int, noun: str) -> str:
 
 
 def row_list(rows: Sequence[int]) -> str:
-    """`row 3`, or `rows 3, 8 and 9`"""
+    """Row numbers in words: `row 3`, or `rows 3, 8 and 9`."""
     return f"row{'s' if len(rows) > 1 else ''} {listed(map(str, rows), most=5)}"
 
 
 @dataclass(frozen=True)
 class Remark:
-    """`flag` is the command-line option that settles the matter; the admin has a field instead."""
+    """A problem of a file or advice on it, with the cell that it concerns.
+
+    `flag` is the command-line option that settles the matter; the admin has a field instead.
+    """
 
     message: str
     flag: str = ""

@@ -52,7 +52,10 @@ def is_blank(row: Row) -> bool:
 
 
 def is_comment(row: Row) -> bool:
-    """A row that starts with `#` and has figures further on is data, such as `#1 Pizza`."""
+    """Whether a row is a comment.
+
+    A row that starts with `#` and has figures further on is data, such as `#1 Pizza`.
+    """
     first = clean(row[0])
     marked = first.startswith(("#", "```")) and not is_error(first)
     return marked and not any(map(is_figure, row[1:]))

@@ -32,7 +32,10 @@ class Sheet:
 
     @property
     def line_count(self) -> int:
-        """Counted without parsing, so that a file with too many is refused at once."""
+        """The lines in the sheet.
+
+        Counted without parsing, so that a file with too many is refused at once.
+        """
         # A byte-order mark would stand before the line end, so it is cut off.
         mark = len("".encode(self.encoding))
         return max(self.data.count(end.encode(self.encoding)[mark:]) for end in "\r\n")

@@ -20,7 +20,10 @@ WHOLE_DAY = range(HOURS)
 
 @dataclass(frozen=True)
 class RowPeriods:
-    """A row covers the hours from `start` up to `stop` of its `day`, an ordinal or `UNKNOWN`."""
+    """The day and hours of each row.
+
+    A row covers the hours from `start` up to `stop` of its `day`, an ordinal or `UNKNOWN`.
+    """
 
     day: Ints
     start: Ints
@@ -33,7 +36,7 @@ class RowPeriods:
         return [date.fromordinal(day) for day in np.unique(self.day).tolist() if day != UNKNOWN]
 
     def describe(self, row: int) -> str:
-        """`3 May 2027` or `3 May 2027, 14:00-15:00`"""
+        """A row's period in words: `3 May 2027` or `3 May 2027, 14:00-15:00`."""
         day, hours = int(self.day[row]), range(self.start[row], self.stop[row])
         text = "no date" if day == UNKNOWN else long_date(date.fromordinal(day))
         return text if hours == WHOLE_DAY else f"{text}, {hours_text(hours)}"
@@ -44,7 +47,10 @@ def hours_text(hours: range) -> str:
 
 
 def read_when(frame: Frame, zone: tzinfo, dayparts: Dayparts, optional: bool = False) -> RowPeriods:
-    """The finest column decides: the time in the date, then the hour, then the daypart."""
+    """The day and hours that each row covers.
+
+    The finest column decides: the time in the date, then the hour, then the daypart.
+    """
     remarks, unknown = frame.remarks, np.full(len(frame.rows), UNKNOWN)
     times = Times(unknown, unknown, to_the_second=False)
     if column := frame.roles.get("date"):

@@ -28,7 +28,10 @@ def cell_text(value: object) -> str:
 
 
 def sheet_text(sheet: CalamineSheet) -> str:
-    """Words and dates in cells merged down a column are repeated on each of their rows."""
+    """A workbook's sheet as CSV.
+
+    Words and dates in cells merged down a column are repeated on each of their rows.
+    """
     text = io.StringIO()
     if sheet.start is None:
         return ""

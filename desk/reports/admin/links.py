@@ -20,11 +20,17 @@ class ReportLinkAdmin(RevocableAdmin):
     change_form_outer_before_template = "reports/link_address.html"
 
     def get_fields(self, request: HttpRequest, obj: ReportLink | None = None) -> list[str]:
-        """The advertiser is fixed, or an address could come to show somebody else's figures."""
+        """The fields of the form.
+
+        The advertiser is fixed, or an address could come to show somebody else's figures.
+        """
         return ["label", "show_spend"] if obj else ["advertiser", "label", "show_spend"]
 
     def save_model(self, request: HttpRequest, obj: ReportLink, form: Any, change: bool) -> None:
-        """An edit must not write back `revoked`, which may have been set since it was read."""
+        """Save the link.
+
+        An edit must not write back `revoked`, which may have been set since it was read.
+        """
         obj.save(update_fields=["label", "show_spend"] if change else None)
 
     def render_change_form(
