@@ -28,7 +28,7 @@ class EnquiryCells:
 
 @dataclass(frozen=True)
 class Availability:
-    """In whole impressions."""
+    """The answer to Problem 2, in whole impressions."""
 
     #: All supply that the ask matches.
     matched: int

@@ -122,7 +122,10 @@ class Allocator:
     def _market(
         self, position: int, running: Ints, quotas: Floats, days_left: Ints
     ) -> AllocationProblem:
-        """When the quotas do not fit, those who cannot make it up tomorrow go first."""
+        """Problem 1 for one day.
+
+        When the quotas do not fit, those who cannot make it up tomorrow go first.
+        """
         stock = self.stock
         importance = stock.standing[running]
         rank = np.unique(importance, return_inverse=True)[1]
@@ -136,7 +139,10 @@ class Allocator:
         )
 
     def _careful(self, market: AllocationProblem, position: int, ending: Bools) -> GuardedProblem:
-        """Care is for today, whose probabilities are corrected as the counts come in."""
+        """The problem, guarded for the contracts on their last day.
+
+        Care is for today, whose probabilities are corrected as the counts come in.
+        """
         outlook = self.stock.outlook
         first_hour = (outlook.hour_shares > 0).argmax(axis=1)
         ahead = outlook.share_left(self.stock.moment) == 1

@@ -37,7 +37,7 @@ class ScheduleDraft:
 
 
 def book_revision() -> str:
-    """Changes whenever a new plan is needed."""
+    """A token that changes whenever a new plan is needed."""
     return revision(INVENTORY, TRAFFIC)
 
 

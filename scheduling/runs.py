@@ -88,7 +88,10 @@ def _due() -> Kind | None:
 
 
 def _lease(recent: list[Run]) -> timedelta:
-    """Runs taken over since the last success count too: they may just have needed longer."""
+    """How long a run may go without progress before it is taken over.
+
+    Runs taken over since the last success count too: they may just have needed longer.
+    """
     published = [run for run in recent if run.status == Status.PUBLISHED]
     unfinished = takewhile(lambda run: run.status != Status.PUBLISHED, recent)
     longest = max(run.duration for run in (*unfinished, *published))
@@ -106,7 +109,10 @@ def _start(kind: Kind) -> Run:
 
 
 def _carry_out(run: Run, methods: Methods | None) -> tuple[Schedule, ScheduleDraft]:
-    """A run stays its own only while its row says that it is running."""
+    """Build the run's schedule and publish it.
+
+    A run stays its own only while its row says that it is running.
+    """
     own = Run.objects.filter(pk=run.pk, status=Status.RUNNING)
 
     def progress(step: str, percent: int) -> None:

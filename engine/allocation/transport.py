@@ -52,7 +52,10 @@ def _table(market: AllocationProblem) -> TransportTable:
 
 
 def _shortfall_costs(market: AllocationProblem) -> Ints:
-    """What can be delivered is a polymatroid, so costs by rank serve strictly by priority."""
+    """The costs of falling short, by each contract's priority.
+
+    What can be delivered is a polymatroid, so costs by rank serve strictly by priority.
+    """
     costs = _bordered(np.zeros(market.eligible.shape))
     costs[-1, :-1] = 1 + np.unique(market.priority, return_inverse=True)[1]
     return costs

@@ -39,7 +39,10 @@ class TransportTable:
         return self._solve(widths, np.broadcast_to(np.arange(2)[:, None, None], widths.shape))
 
     def _solve(self, widths: Ints, costs: Ints) -> "Optimum":
-        """Each cell is a stack of layers above its lower bound, each with a width and a cost."""
+        """Fill the table at the least cost.
+
+        Each cell is a stack of layers above its lower bound, each with a width and a cost.
+        """
         rows = self.rows - self.lower.sum(axis=1)
         columns = self.columns - self.lower.sum(axis=0)
         if rows.min() < 0 or columns.min() < 0:

@@ -83,7 +83,10 @@ def _placement_shapes(totals: Floats, last_day: int) -> Shape:
 
 
 def _offered_weekdays(table: HistoryTable) -> Bools:
-    """An export may leave out the days without traffic, and then it lacks the same ones weekly."""
+    """The weekdays on which each placement may be sold.
+
+    An export may leave out the days without traffic, and then it lacks the same ones weekly.
+    """
     weekday = np.arange(table.first_day, table.last_day + 1) % 7
     seen = robust.add_up(table.known.T.astype(float), weekday, 7).T
     return np.asarray((seen > 0) | (seen.max(axis=0) < WEEKS_TO_MISS))

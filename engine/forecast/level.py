@@ -36,7 +36,9 @@ TRACE = 1 / 7
 
 @dataclass(frozen=True)
 class Levels:
-    """Each is [weeks, columns], and rests only on that week and those before it.
+    """The level of some series, and how it is moving, week by week.
+
+    Each is [weeks, columns], and rests only on that week and those before it.
 
     All but `level` are logarithms of ratios.
     """

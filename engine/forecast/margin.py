@@ -93,7 +93,7 @@ def _weekly_deviation(weeks: Weeks, levels: Levels) -> Floats:
 
 
 def _rising(margins: Floats) -> Floats:
-    """Smoothed so that a later horizon never has less."""
+    """The margins, smoothed so that a later horizon never has less."""
     highest_so_far = np.maximum.accumulate(margins)
     lowest_to_come = np.minimum.accumulate(margins[::-1])[::-1]
     return np.asarray((highest_so_far + lowest_to_come) / 2)

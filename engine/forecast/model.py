@@ -12,7 +12,9 @@ from engine.forecast.season import day_of_year
 
 @dataclass(frozen=True)
 class Forecast:
-    """Only arrays and scalars, so that `Forecast(**fields)` rebuilds a stored one.
+    """A fitted forecast of page views.
+
+    Only arrays and scalars, so that `Forecast(**fields)` rebuilds a stored one.
 
     A part is a placement, or the traffic of one attribute value on a placement. Parts are
     forecast directly, the placements first; segments share them out.

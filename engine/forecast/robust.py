@@ -26,7 +26,10 @@ def mean(values: Floats, weights: Floats | float = 1.0, otherwise: float = np.na
 
 
 def median(values: Floats) -> Floats:
-    """NaN where nothing is known. Much faster than `np.nanmedian` on many short columns."""
+    """The median of the known values.
+
+    NaN where nothing is known. Much faster than `np.nanmedian` on many short columns.
+    """
     ordered = np.sort(values, axis=0)
     known = np.isfinite(values).sum(axis=0, keepdims=True)
     low = np.take_along_axis(ordered, np.maximum(known - 1, 0) // 2, axis=0)

@@ -19,7 +19,7 @@ SMOOTHING_DAYS = 9
 
 @dataclass(frozen=True)
 class Season:
-    """Logarithms of factors."""
+    """The yearly season of some series, as logarithms of factors."""
 
     ahead: Floats  # [day of the year, columns]
     # [days, columns], each year judged by the other years only, so that past errors stay honest.
@@ -27,7 +27,7 @@ class Season:
 
 
 def day_of_year(days: Ints) -> Ints:
-    """From 0 to 364, within a day of the same date in every year."""
+    """Each day's place in its year, 0 to 364, within a day of the same date in every year."""
     return ((days % 365.2425) * (YEAR / 365.2425)).astype(np.int64)
 
 
@@ -122,7 +122,7 @@ def _gain(logs: Floats, others: Floats) -> Floats:
 
 
 def _tamed(changes: Floats) -> Floats:
-    """Centred, with the largest pulled in so that one event does not decide."""
+    """The changes centred, with the largest pulled in so that one event does not decide."""
     centred = changes - robust.median(changes)
     reach = 2.5 * np.sqrt(robust.mean(centred**2, otherwise=0))
     return np.asarray(np.clip(centred, -reach, reach))

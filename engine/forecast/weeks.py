@@ -35,7 +35,7 @@ class Weeks:
 
 
 def gather_weeks(daily: Floats, factors: Floats) -> Weeks:
-    """`factors` says what weekday and season make of each day."""
+    """Daily page views as `Weeks`. `factors` says what weekday and season make of each day."""
     views = robust.by_week(daily)
     exposure = np.where(np.isfinite(views), robust.by_week(factors), 0)
     rates = robust.ratio(views, exposure, np.nan)

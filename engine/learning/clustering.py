@@ -15,17 +15,23 @@ _DECIMALS = 6
 
 
 def aic_penalty(evidence: Evidence) -> float:
-    """One for each free parameter of a cluster: a click rate for each ad that has been shown."""
+    """The penalty of AIC.
+
+    One for each free parameter of a cluster: a click rate for each ad that has been shown.
+    """
     return float(evidence.impressions.any(axis=0).sum())
 
 
 def mdl_penalty(evidence: Evidence) -> float:
-    """Half the logarithm of the sample size for each free parameter."""
+    """The penalty of MDL: half the logarithm of the sample size for each free parameter."""
     return aic_penalty(evidence) * float(np.log(max(evidence.impressions.sum(), 1.0))) / 2
 
 
 def cluster_plus(evidence: Evidence, penalty: float) -> Ints:
-    """Remember each cluster's best partner, mdp, and the gain of merging with it, mda."""
+    """Cluster the segments by CLUSTER+.
+
+    It remembers each cluster's best partner, mdp, and the gain of merging with it, mda.
+    """
     partition = _Partition(evidence, penalty)
     gains = partition.all_gains()
     partner, gain = gains.argmax(axis=1), gains.max(axis=1)
@@ -45,7 +51,7 @@ def cluster_plus(evidence: Evidence, penalty: float) -> Ints:
 
 
 def cluster_naive(evidence: Evidence, penalty: float) -> Ints:
-    """Work out the gain of every pair afresh before each merge."""
+    """Cluster the segments by CLUSTER, which works out every gain afresh before each merge."""
     partition = _Partition(evidence, penalty)
     while (gains := partition.all_gains()).max() > 0:
         partition.merge(*divmod(int(gains.argmax()), len(gains)))

@@ -83,7 +83,10 @@ def decide(
 
 
 def _floors(market: AllocationProblem, evidence: Evidence, asked: Floats | None) -> Floats:
-    """A contract that was never shown starts everywhere it may, whatever its rivals earn there."""
+    """[n, m] the floors to ask of Problem 1.
+
+    A contract that was never shown starts everywhere it may, whatever its rivals earn there.
+    """
     known = evidence.impressions.any(axis=0)
     floors = np.zeros(market.eligible.shape) if asked is None else asked * (market.eligible & known)
     if known.all():

@@ -21,7 +21,10 @@ class Estimator:
 
 
 def observed(evidence: Evidence, clusters: Ints) -> Estimate:
-    """C_Zj / D_Zj. Where an ad has not been shown, its overall rate, or else that of all ads."""
+    """The observed rates C_Zj / D_Zj.
+
+    Where an ad has not been shown, its overall rate stands in, or else that of all ads.
+    """
     pooled = evidence.pooled(clusters)
     shown, clicks = pooled.impressions, pooled.clicks
     overall = clicks.sum() / (shown.sum() or 1)

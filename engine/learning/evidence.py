@@ -19,7 +19,7 @@ def fade(age_in_days: ArrayLike) -> Floats:
 
 @dataclass(frozen=True)
 class Evidence:
-    """Faded counts."""
+    """The impressions and clicks of each pair of segment and contract, faded by age."""
 
     impressions: Floats  #: [n, m] D_ij
     clicks: Floats  #: [n, m] C_ij

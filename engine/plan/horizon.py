@@ -24,7 +24,7 @@ EVENEST_ARCS = 300_000
 
 @dataclass(frozen=True)
 class Plan:
-    """In impressions."""
+    """Each claim's daily quotas and its shortfall, in impressions."""
 
     #: [claims, days]; the h_j of each day's Problem 1. They are sure to fit on the days that were
     #: planned apart. On the others they are an outline: a stretch's amount, spread by supply.
@@ -41,7 +41,9 @@ def plan_horizon(
     done: Floats,
     days_apart: Sequence[int],
 ) -> Plan:
-    """`pace` [claims, days] holds the proportions in which each claim would like to be delivered.
+    """Plan what each claim is to get on each day.
+
+    `pace` [claims, days] holds the proportions in which each claim would like to be delivered.
 
     A `hasty` claim ignores it and takes what the others' paces leave, as early as it can. `done`
     is what the first day has delivered so far. Without it, a plan made at noon would give a claim

@@ -15,7 +15,7 @@ from engine.network import DatedNetwork, Indices
 
 @dataclass(frozen=True)
 class Legs:
-    """In units."""
+    """The claims cut into legs, one for each stretch of days, in units."""
 
     network: DatedNetwork
     #: [claims]; what each is to get, which is known to fit.

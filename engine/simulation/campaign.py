@@ -55,7 +55,10 @@ class CampaignSetup:
 
     @property
     def schedules_a_clustering(self) -> int:
-        """The paper clusters for every schedule. Shrinkage reweighs the clusters that it has."""
+        """The number of schedules from one clustering to the next.
+
+        The paper clusters for every schedule. Shrinkage reweighs the clusters that it has.
+        """
         if self.recluster_every is not None:
             return self.recluster_every
         return 8 if self.estimator == "shrinkage" else 1
@@ -98,7 +101,10 @@ def run_campaign(
     rng: np.random.Generator,
     progress: Progress = lambda _: None,
 ) -> CampaignResult:
-    """The policy sees page views, impressions and clicks, and never the world itself."""
+    """Simulate one campaign.
+
+    The policy sees page views, impressions and clicks, and never the world itself.
+    """
     server = _Server(world.click_rates.shape, setup, rng)
     ends = np.append(np.arange(setup.interval, setup.trials, setup.interval), setup.trials)
     totals, clicks_by_ad = [], np.zeros(world.click_rates.shape[1], dtype=np.int64)
@@ -158,7 +164,10 @@ class _Server:
         self._evidence = Evidence(known.impressions * kept + shown, known.clicks * kept + clicks)
 
     def _schedule(self, left: Ints) -> Floats:
-        """k_i comes from the page views so far, and h_j from the impressions still owed."""
+        """The display probabilities of the next interval.
+
+        k_i comes from the page views so far, and h_j from the impressions still owed.
+        """
         traffic = (self._views + 1) / (self._views + 1).sum()
         decision = decide(
             open_market(traffic, left / left.sum(), self._setup.slots),

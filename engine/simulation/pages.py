@@ -10,7 +10,10 @@ from engine.arrays import Floats, Ints
 
 
 def show_single(views: Ints, probabilities: Floats, rng: np.random.Generator) -> Ints:
-    """With one slot ADSelect never queues, so its totals are exactly multinomial."""
+    """The impressions of each pair on pages of one slot.
+
+    With one slot ADSelect never queues, so its totals are exactly multinomial.
+    """
     filler = np.maximum(1 - probabilities.sum(axis=1), 0)
     chances = np.column_stack([probabilities, filler])
     return rng.multinomial(views, chances / chances.sum(axis=1, keepdims=True))[:, :-1]

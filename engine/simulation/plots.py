@@ -71,7 +71,7 @@ def _figure(rows: int, columns: int) -> "Figure":
 def _curves(
     axes: "Axes", summaries: Mapping[str, SimulationSummary], measure: _Measure, title: str
 ) -> None:
-    """Means over the runs. A lone curve gets the band of its 95% interval."""
+    """Draw the means over the runs. A lone curve gets the band of its 95% interval."""
     for (label, summary), colour in zip(summaries.items(), _COLOURS, strict=False):
         trials = summary.runs[0].trials
         points = np.unique(np.linspace(0, len(trials) - 1, 81).round().astype(int)[1:])

@@ -75,7 +75,10 @@ def simulate(
     world: Callable[[np.random.Generator], World] = paper_world,
     progress: Progress = lambda _: None,
 ) -> SimulationSummary:
-    """Run r uses seed + r, for its world too, so that setups meet the same worlds."""
+    """Simulate `runs` campaigns of one setup.
+
+    Run r uses seed + r, for its world too, so that setups meet the same worlds.
+    """
     check_runs(seed, runs)
     generators = map(np.random.default_rng, range(seed, seed + runs))
     return SimulationSummary([run_campaign(world(rng), setup, rng, progress) for rng in generators])

@@ -14,7 +14,10 @@ MAX_PAIRS = 1_000_000
 
 
 def read_world(path: Path) -> World:
-    """Traffic may be page views or shares. Keys other than the three are ignored."""
+    """The world in a JSON file.
+
+    Traffic may be page views or shares. Keys other than the three are ignored.
+    """
     document = _document(path)
     for key in ("traffic", "click_rates"):
         if key not in document:

@@ -28,7 +28,7 @@ class Enquiry:
         return cls(contract.start, contract.end, targeting, sizes_of(creatives), contract.pk)
 
     def describe(self) -> str:
-        """`on section business from 3 to 9 May 2027`"""
+        """The enquiry in words: `on section business from 3 to 9 May 2027`."""
         return f"on {self.targeting.describe()} {date_span(self.start, self.end)}"
 
 

@@ -51,7 +51,10 @@ def _fits(stock: ImpressionStock, enquiry: Enquiry, impressions: int) -> bool:
 
 
 def _later_end(stock: ImpressionStock, enquiry: Enquiry, impressions: int) -> Offer | None:
-    """More days never lower availability, so the earliest end is found by bisection."""
+    """An offer with the earliest last day that fits, if there is one.
+
+    More days never lower availability, so the earliest end is found by bisection.
+    """
 
     def extended(days: int) -> Enquiry:
         return replace(enquiry, end=enquiry.end + timedelta(days=days))

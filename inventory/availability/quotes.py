@@ -29,7 +29,7 @@ class Contender:
 
 @dataclass(frozen=True)
 class Quote:
-    """In impressions."""
+    """The answer to an enquiry, in impressions."""
 
     enquiry: Enquiry
     #: All that the flight and targeting match.

@@ -90,7 +90,10 @@ def _check(setting: Setting) -> None:
 
 
 def _check_dayparts(names: tuple[str, ...]) -> None:
-    """An exclusion of a renamed daypart would quietly stop excluding anything."""
+    """Refuse to drop the name of a daypart that a contract targets.
+
+    An exclusion of a renamed daypart would quietly stop excluding anything.
+    """
     for contract in Contract.objects.claiming(clock.now()).select_related("constraint"):
         for clause in contract.full_targeting.clauses:
             if clause.attribute == DAYPART and (gone := sorted(clause.values.difference(names))):

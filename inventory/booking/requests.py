@@ -77,7 +77,10 @@ def _stored(contract: Contract) -> Contract | None:
 
 
 def _check_dates(contract: Contract, stored: Contract | None, now: datetime) -> None:
-    """Dates may pass while a contract is stored, but none is set to the past."""
+    """Refuse a flight or a hold that is over already.
+
+    Dates may pass while a contract is stored, but none is set to the past.
+    """
     was_claiming = stored is not None and stored.status in Contract.CLAIMING
     new_end = stored is None or not was_claiming or stored.end != contract.end
     if contract.status in Contract.CLAIMING and new_end and contract.end < clock.local(now).date():

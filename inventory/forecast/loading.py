@@ -150,7 +150,10 @@ class _Grid:
         self.first_day_hours[rows] = daily[0, :, None] * forecast.hour_shares
 
     def overlay(self, own: TrafficRecord, placements: Ints) -> None:
-        """The publisher's figures replace a placement's whole day, and are sold at face value."""
+        """Lay the publisher's own forecast over the grid.
+
+        The publisher's figures replace a placement's whole day, and are sold at face value.
+        """
         rows = own.history
         day, row = rows.day - self.days[0], np.searchsorted(self.ids, own.segment_ids)[rows.segment]
         given = np.zeros((len(self.days), placements.max(initial=-1) + 1), dtype=bool)

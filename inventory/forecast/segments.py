@@ -15,7 +15,9 @@ Values = Mapping[str, str]
 
 
 class Segments:
-    """Each segment is a placement, a daypart and the attribute values recorded with them.
+    """The segments of an outlook, and which of them some targeting matches.
+
+    Each segment is a placement, a daypart and the attribute values recorded with them.
 
     A segment that did not record an attribute meets no rule on it, not even an exclusion: nobody
     knows how much of it is `device!=mobile`, so none of it is sold as such.
@@ -47,7 +49,10 @@ class Segments:
         return [names[n] for n in np.argsort(-totals, kind="stable") if totals[n] > 0]
 
     def matching(self, targeting: Targeting) -> Bools:
-        """Weekdays belong to days, not segments: see `matching_days`."""
+        """[segments]; those that `targeting` allows.
+
+        Weekdays belong to days, not segments: see `matching_days`.
+        """
         matched = np.ones(len(self), dtype=bool)
         for clause in targeting.clauses:
             if clause.attribute != WEEKDAY:

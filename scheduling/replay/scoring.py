@@ -24,7 +24,7 @@ EVEN_WITHIN = 0.06
 
 @dataclass(frozen=True)
 class Score:
-    """All but `clicks` are fractions."""
+    """How well a replay delivered its book. All but `clicks` are fractions."""
 
     #: Of the booked impressions; a contract's overshoot does not make up for another's shortfall.
     delivered: float
@@ -38,7 +38,7 @@ class Score:
 
     @classmethod
     def of(cls, deals: Deals, shown: Ints, clicks: int, even: Bools) -> Self:
-        """`shown` is [contracts, days]."""
+        """Score what was shown. `shown` is [contracts, days]."""
         totals = shown.sum(axis=1)
         delivered = float(np.minimum(totals, deals.goals).sum() / deals.goals.sum())
         smooth = on_line(deals, shown.astype(float), SMOOTH_WITHIN) >= SMOOTH_DAYS

@@ -126,7 +126,10 @@ def _by_hour(history: History) -> tuple[date, Floats]:
 
 
 def _gaps_filled(hours: Floats) -> Floats:
-    """A missing hour was not empty: it takes after the same hour of the days around it."""
+    """The hourly page views, with missing hours interpolated.
+
+    A missing hour was not empty: it takes after the same hour of the days around it.
+    """
     days = np.arange(len(hours))
     columns = [(~np.isnan(column), column) for column in hours.T]
     return np.column_stack(

@@ -19,7 +19,10 @@ class AdminPage(NamedTuple):
 def admin_page(
     permission: str,
 ) -> Callable[[Callable[[HttpRequest], AdminPage | HttpResponse]], Any]:
-    """For staff with `permission`. A `AdminPage` is drawn with the admin's menu around it."""
+    """Make a view a page for staff with `permission`.
+
+    An `AdminPage` is drawn with the admin's menu around it.
+    """
 
     def decorate(view: Callable[[HttpRequest], AdminPage | HttpResponse]) -> Any:
         @wraps(view)

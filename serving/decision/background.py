@@ -31,7 +31,10 @@ class Background:
         self._failing: set[str] = set()
 
     def start(self) -> None:
-        """Returns once there are ads to serve, or the database has had its chance."""
+        """Start the threads.
+
+        Returns once there are ads to serve, or the database has had its chance.
+        """
         threading.Thread(target=self._read, name="adlot-refresh", daemon=True).start()
         self._writer.start()
         threading.Thread(target=self._flush, name="adlot-flush").start()
@@ -56,7 +59,10 @@ class Background:
         self._attempt("store events", lambda: self._server.sync(release=True))
 
     def _flush(self) -> None:
-        """Not a daemon, so it outlives the main thread. Forked workers skip `atexit`."""
+        """Spool the request counts at intervals, and once more at exit.
+
+        Not a daemon, so it outlives the main thread. Forked workers skip `atexit`.
+        """
         main = threading.main_thread()
         while main.is_alive():
             main.join(INTERVAL)
@@ -66,7 +72,10 @@ class Background:
         self._writer.join(_PATIENCE)
 
     def _attempt(self, job: str, work: Callable[[], object]) -> object:
-        """Whatever goes wrong, the thread goes on. A run of failures is logged once."""
+        """The result of `work`, or `None` if it fails.
+
+        Whatever goes wrong, the thread goes on. A run of failures is logged once.
+        """
         try:
             freshen_connection()
             result = work()

@@ -25,7 +25,10 @@ class GoalProgress(NamedTuple):
 
 
 def standings(contracts: ContractQuerySet) -> dict[int, GoalProgress]:
-    """By contract id. One statement, so that a roll-up is seen whole or not at all."""
+    """Each contract's progress toward its goal.
+
+    By contract id. One statement, so that a roll-up is seen whole or not at all.
+    """
     backlog = Backlog.objects.filter(contract_id=OuterRef("pk")).values("impressions")
     rows = contracts.order_by().with_totals().annotate(waiting=Subquery(backlog))
     return {

@@ -91,7 +91,9 @@ class Allowance:
             return True
 
     def renew(self, as_of: datetime, *, release: bool = False) -> None:
-        """The process must have stored all events that it received before `as_of`.
+        """Renew the lease or, with `release`, give it back.
+
+        The process must have stored all events that it received before `as_of`.
 
         A lease shrinks before the commit and grows after it, so the process never spends more
         than the others know of.
@@ -162,7 +164,10 @@ class Allowance:
 
 
 def _live_standings() -> dict[int, GoalProgress]:
-    """Tomorrow's contracts are among them, so that they start on the stroke of midnight."""
+    """The progress of the booked contracts that run today or tomorrow.
+
+    Tomorrow's contracts are among them, so that they start on the stroke of midnight.
+    """
     today = clock.today()
     return standings(
         Contract.objects.filter(
@@ -172,7 +177,10 @@ def _live_standings() -> dict[int, GoalProgress]:
 
 
 def _needs(goals: Mapping[int, GoalProgress], recent: Counter[int], since: int) -> dict[int, int]:
-    """Far from a goal it does no harm to await beacons that have come, which saves a query."""
+    """By contract id, the impressions that are still to be handed out.
+
+    Far from a goal it does no harm to await beacons that have come, which saves a query.
+    """
     close = [pk for pk, standing in goals.items() if 0 < standing.missing < 10 * recent[pk]]
     confirmed = confirmed_since(since, close)
     return {

@@ -45,12 +45,17 @@ class Page:
     _banners: set[tuple[int, int]] = field(default_factory=set)
 
     def fill(self, slot: Slot, selector: AdSelector[int]) -> list[ShownAd]:
-        """What no contract takes goes to house ads, or else stays empty."""
+        """The ads for one slot of the page.
+
+        What no contract takes goes to house ads, or else stays empty.
+        """
         ads = (self._booked(slot, pk) or self._house(slot) for pk in self._draw(slot, selector))
         return [ad for ad in ads if ad]
 
     def _draw(self, slot: Slot, selector: AdSelector[int]) -> list[int | None]:
-        """A contract that the page already shows waits in the queue for a later page.
+        """A contract's id, or `None`, for each ad that `slot` asks for.
+
+        A contract that the page already shows waits in the queue for a later page.
 
         Placements are sold independently, so one contract may be owed more than one impression a
         page. Its queue then fills, and it repeats on another placement rather than fall short.
@@ -80,7 +85,10 @@ class Page:
         return self._show(slot, HOUSE, None, rotation) if rotation else None
 
     def _show(self, slot: Slot, contract: int, name: str | None, rotation: Rotation) -> ShownAd:
-        """A banner repeats only when the page has shown all the others that could stand in."""
+        """Choose a banner of `rotation`, and give it its ticket.
+
+        A banner repeats only when the page has shown all the others that could stand in.
+        """
         fresh = [pair for pair in rotation if (contract, pair[0].id) not in self._banners]
         banner = _pick(fresh or rotation, self.sources.rng)
         self._banners.add((contract, banner.id))
@@ -90,7 +98,7 @@ class Page:
 
 
 def _pick(rotation: Rotation, rng: Random) -> Banner:
-    """By weight, as `rng.choices` does more slowly."""
+    """A banner drawn by weight, faster than by `rng.choices`."""
     mark = rng.random() * sum([weight for _, weight in rotation])
     for banner, weight in rotation:
         if (mark := mark - weight) < 0:

@@ -19,7 +19,7 @@ class _Entry(NamedTuple):
 
 
 class Selectors:
-    """Threads must take turns."""
+    """The ADSelect selectors that were used most recently. Threads must take turns."""
 
     def __init__(self, rng: Random, capacity: int = MAX_SELECTORS) -> None:
         self._rng, self._capacity = rng, capacity
@@ -33,7 +33,10 @@ class Selectors:
     def get(
         self, snapshot: Snapshot, slot: Slot, moment: Moment, *, holdout: bool, counted: bool
     ) -> AdSelector[int]:
-        """Requests that are not counted have their own queues, so they take nobody's turn."""
+        """The selector for a request.
+
+        Requests that are not counted have their own queues, so they take nobody's turn.
+        """
         if snapshot is not self._snapshot:
             self._snapshot, self._generation = snapshot, self._generation + 1
         key = slot.segment, holdout, counted

@@ -65,7 +65,10 @@ class Slot:
 def read_slot(
     snapshot: Snapshot, given: Mapping[str, str], detected: Mapping[str, str] | None = None
 ) -> Slot:
-    """`given` are the page's parameters. They win over the attributes `detected` from headers."""
+    """The slot that a page asks for.
+
+    `given` are the page's parameters. They win over the attributes `detected` from headers.
+    """
     placement = _placement(snapshot, given.get(PLACEMENT, ""))
     values = dict.fromkeys(snapshot.attributes, OTHER)
     unknown = []
@@ -80,7 +83,10 @@ def read_slot(
 
 
 def _spelled(parameters: Mapping[str, str]) -> dict[str, str]:
-    """Names that start with _ are not attributes. Text is cut before it can fill a cache."""
+    """The parameters that are attributes, in their one spelling.
+
+    Names that start with _ are not attributes. Text is cut before it can fill a cache.
+    """
     spelled = {}
     for typed, text in parameters.items():
         if typed not in RESERVED and not typed.startswith("_"):

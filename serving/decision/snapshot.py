@@ -50,7 +50,10 @@ class RunningContract:
     def of(
         cls, contract: Contract, placements: Iterable[Placement], weights: Mapping[str, float]
     ) -> Self:
-        """A creative that is newer than the schedule's `weights` gets an even share."""
+        """A contract with its creatives' rotation on each placement.
+
+        A creative that is newer than the schedule's `weights` gets an even share.
+        """
         active = [ad for ad in contract.creatives.all() if ad.active]
         weighted = [
             (ad, (Banner.of(ad), weights.get(str(ad.pk), 1 / len(active)))) for ad in active
@@ -104,11 +107,14 @@ class Snapshot:
 
     @cached_property
     def ids(self) -> dict[str, int]:
-        """By contract name."""
+        """The id of each running contract, by its name."""
         return {runner.contract.name: pk for pk, runner in self.runners.items()}
 
     def table_for(self, day: date) -> ProbabilityTable | None:
-        """Past the schedule's last day, that day's table goes on serving."""
+        """The probabilities to serve on `day`.
+
+        Past the schedule's last day, that day's table goes on serving.
+        """
         if not self.tables:
             return None
         return next((table for table in self.tables if table.day >= day), self.tables[-1])
@@ -125,7 +131,7 @@ def load_running_contracts(
 
 
 def fingerprint(now: datetime) -> object:
-    """Cheap to read, and different whenever a snapshot would be.
+    """A value that is cheap to read, and different whenever a snapshot would be.
 
     It also changes every minute, which catches edits made behind Adlot's back and renews the
     image addresses of a storage that signs them.

@@ -31,6 +31,6 @@ def prune() -> None:
 
 
 def _delete(rows: QuerySet[Any]) -> None:
-    """In short transactions, so that other writers get their turn."""
+    """Delete `rows` in short transactions, so that other writers get their turn."""
     while rows.model.objects.filter(pk__in=rows.values("pk")[:_ROWS_AT_ONCE]).delete()[0]:
         pass

@@ -36,7 +36,10 @@ class Spool:
         self._records = 0
 
     def append(self, record: Record) -> None:
-        """Raises `OSError` unless the whole record was written."""
+        """Write a record to the current file.
+
+        Raises `OSError` unless the whole record was written.
+        """
         line = f"{json.dumps(record)}\n".encode()
         with self._turn:
             if self._file is None:
@@ -57,14 +60,14 @@ class Spool:
             self._close()
 
     def files(self) -> list[Path]:
-        """Of all processes, oldest first, finished or not."""
+        """The spool files of all processes, oldest first, finished or not."""
         return sorted(self.folder.glob("*.jsonl"))
 
     def finished(self) -> Iterator[Path]:
         return filter(_is_finished, self.files())
 
     def _create(self) -> int:
-        """The file gets its real name only once it is locked."""
+        """Open a new spool file. The file gets its real name only once it is locked."""
         self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         path = self.folder / f"{time.time_ns()}-{uuid4().hex}.new"
         file = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600)
@@ -83,7 +86,10 @@ class Spool:
 
 
 def read_records(path: Path) -> list[Record]:
-    """A line that a crash or a full disk cut short was never acknowledged, and is left out."""
+    """The records in a spool file.
+
+    A line that a crash or a full disk cut short was never acknowledged, and is left out.
+    """
     records = []
     for line in path.read_bytes().splitlines():
         try:

@@ -55,7 +55,7 @@ def store_batch(name: str, records: Sequence[Record]) -> None:
 
 
 def add_to_backlog(impressions: Mapping[int, int]) -> None:
-    """The caller holds `EVENTS`."""
+    """Add stored impressions to their contracts' backlog. The caller holds `EVENTS`."""
     rows = [Backlog(contract_id=c, impressions=n) for c, n in impressions.items() if c != HOUSE]
     if rows:
         accumulate(Backlog.objects.all(), rows, ["contract_id"], ["impressions"])

@@ -53,7 +53,10 @@ class Signer:
         return self._tokens(urlsafe_b64encode(packed).rstrip(b"="))
 
     def read(self, kind: str, token: str) -> Ticket | None:
-        """`None` unless `token` is, letter for letter, one that `sign` made for this kind."""
+        """The ticket in a token.
+
+        `None` unless `token` is, letter for letter, one that `sign` made for this kind.
+        """
         given = token.encode("ascii", "replace")
         payload = given.partition(b".")[0]
         if not compare_digest(given, getattr(self._tokens(payload), kind).encode()):

@@ -40,7 +40,7 @@ def note_unknown(seen: Mapping[tuple[str, str], int]) -> None:
 
 
 def still_unknown() -> QuerySet[UnknownValue]:
-    """Without those that have been listed since, by staff or by an import."""
+    """The unknown values, less those that staff or an import have listed since."""
     listed = AttributeValue.objects.filter(
         attribute__name=OuterRef("attribute"), value=OuterRef("value")
     )

@@ -35,7 +35,7 @@ class RequestReader:
         self._remembered: dict[tuple[str | bytes, Detected], DecisionRequest] = {}
 
     def read(self, sent: str | bytes, detected: Detected) -> DecisionRequest:
-        """`sent` is a query string, or the bytes of a JSON body."""
+        """The decision that is asked for. `sent` is a query string, or the bytes of a JSON body."""
         request = self._remembered.get((sent, detected))
         if request is None:
             parsed = _parse_query(sent) if isinstance(sent, str) else _parse_body(sent)
@@ -47,7 +47,10 @@ class RequestReader:
         return request
 
     def _check(self, parsed: "_Parsed", detected: Detected) -> DecisionRequest:
-        """One mistyped slot must not empty a page, so only a request with none good fails."""
+        """Check a parsed request against the snapshot.
+
+        One mistyped slot must not empty a page, so only a request with none good fails.
+        """
         slots, faults, ids = [], {}, self.snapshot.ids
         for position, parameters in enumerate(parsed.placements):
             try:
@@ -76,7 +79,10 @@ def _parse_query(query: str) -> _Parsed:
 
 
 def _parse_body(content: bytes) -> _Parsed:
-    """The content type is not looked at: a browser sends text/plain without a preflight."""
+    """Read a JSON body.
+
+    The content type is not looked at: a browser sends text/plain without a preflight.
+    """
     try:
         body = json.loads(content)
     except (ValueError, RecursionError):

@@ -16,7 +16,10 @@ def destination(server: AdServer, ticket: Ticket) -> str:
 
 
 def _stored(server: AdServer, ticket: Ticket) -> str:
-    """Recent ads are in memory. An old one is looked up, and a deleted one in its history."""
+    """The destination that is stored with the ticket's ad.
+
+    Recent ads are in memory. An old one is looked up, and a deleted one in its history.
+    """
     is_house = ticket.contract_id == HOUSE
     with suppress(NotReady, KeyError):
         return server.snapshot.destinations[is_house, ticket.ad_id]

@@ -40,7 +40,10 @@ def query(environ: Environ) -> str:
 
 
 def body(environ: Environ) -> bytes:
-    """A body with no stated length is read only if the server marks where it ends."""
+    """The request's body, up to `MAX_BODY` bytes.
+
+    A body with no stated length is read only if the server marks where it ends.
+    """
     stated = str(environ.get("CONTENT_LENGTH") or "")
     unstated = MAX_BODY + 1 if environ.get("wsgi.input_terminated") else 0
     length = int(stated[:18]) if stated.isdecimal() else None

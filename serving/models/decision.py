@@ -2,7 +2,10 @@ from django.db import models
 
 
 class Decision(models.Model):
-    """Has no table, as decisions are never stored. The admin hangs the pages about them on it."""
+    """The admin's stand-in for ad decisions.
+
+    Has no table, as decisions are never stored. The admin hangs the pages about them on it.
+    """
 
     class Meta:
         managed = False

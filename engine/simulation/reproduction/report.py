@@ -44,7 +44,10 @@ PARTS = {
 
 
 class Reproduction:
-    """Everything that could be refused is checked before the first experiment starts."""
+    """Runs the paper's experiments.
+
+    Everything that could be refused is checked before the first experiment starts.
+    """
 
     def __init__(
         self,

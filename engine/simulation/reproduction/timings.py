@@ -45,7 +45,10 @@ def timing_problem(ads: int, seed: int) -> tuple[AllocationProblem, Floats, Evid
 
 
 def processor_seconds(job: Callable[[], object], runs: int) -> list[float]:
-    """The calling thread's time alone: idle BLAS threads spin, which is not the method's work."""
+    """The processor seconds of each of up to `runs` runs of `job`.
+
+    The calling thread's time alone: idle BLAS threads spin, which is not the method's work.
+    """
     seconds: list[float] = []
     while len(seconds) < runs and sum(seconds) < _PATIENCE:
         start = thread_time()
