@@ -11,7 +11,7 @@ from rest_framework.renderers import BaseRenderer
 from rest_framework.request import Request
 
 from campaigns.images import MAX_BYTES
-from desk.api.errors import Problem
+from desk.api.errors import ApiError
 
 #: The largest image, and as much again, so that one a little too large is told its limit.
 MAX_BODY = 2 * MAX_BYTES
@@ -22,9 +22,9 @@ def check_length(request: Request) -> None:
     length = str(request.META.get("CONTENT_LENGTH") or "")
     if not length and "Transfer-Encoding" in request.headers:
         # WSGI would present it as empty, and a PATCH would seem to succeed.
-        raise Problem(411, "length_required", "Send the body with a Content-Length.")
+        raise ApiError(411, "length_required", "Send the body with a Content-Length.")
     if length.isdecimal() and float(length) > MAX_BODY:
-        raise Problem(413, "too_large", f"A request can have at most {MAX_BODY // 2**20} MB.")
+        raise ApiError(413, "too_large", f"A request can have at most {MAX_BODY // 2**20} MB.")
 
 
 class JsonParser(BaseParser):

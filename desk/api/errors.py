@@ -20,7 +20,7 @@ logger = logging.getLogger(__name__)
 MAX_FAULTS = 50
 
 
-class Problem(APIException):
+class ApiError(APIException):
     def __init__(self, status: int, code: str, detail: str) -> None:
         super().__init__(detail, code)
         self.status_code = status

@@ -61,7 +61,7 @@ _JSON_TYPES = [
 ]
 
 
-class Strict(serializers.Serializer[Any]):
+class StrictSerializer(serializers.Serializer[Any]):
     """Refuses unknown fields: with `targetting` ignored, a contract would run everywhere.
 
     Read-only ones are let through, so that what was read can be sent back.
@@ -89,7 +89,7 @@ def _misfit(field: serializers.Field[Any, Any, Any, Any], value: Any, typed: boo
     return ""
 
 
-class ModelJson(Strict, serializers.ModelSerializer[Any]):
+class ModelJson(StrictSerializer, serializers.ModelSerializer[Any]):
     serializer_related_field = IdField
     serializer_field_mapping = {
         **serializers.ModelSerializer.serializer_field_mapping,
@@ -106,13 +106,13 @@ def refuse_unknown(names: Iterable[str], known: list[str]) -> None:
             raise serializers.ValidationError({name[:80]: [f"Not known here. {hint}".strip()]})
 
 
-def validated(serializer: type[Strict], data: Any) -> dict[str, Any]:
+def validated(serializer: type[StrictSerializer], data: Any) -> dict[str, Any]:
     bound = serializer(data=data)
     bound.is_valid(raise_exception=True)
     return dict(bound.validated_data)
 
 
-def parameters(serializer: type[Strict], request: Request) -> dict[str, Any]:
+def parameters(serializer: type[StrictSerializer], request: Request) -> dict[str, Any]:
     refuse_empty(request)
     return validated(serializer, request.query_params)
 

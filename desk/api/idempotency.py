@@ -12,7 +12,7 @@ from rest_framework.exceptions import ValidationError
 from rest_framework.renderers import JSONRenderer
 
 from campaigns import clock
-from desk.api.errors import Problem
+from desk.api.errors import ApiError
 from desk.api.models.receipt import MAX_KEY_LENGTH, Receipt
 
 HEADER = "Idempotency-Key"
@@ -38,7 +38,7 @@ def once(user: Any, key: str, body: Any, work: Callable[[], Any]) -> tuple[Any, 
             receipt.save(update_fields=["answer"])
         elif receipt.fingerprint != fingerprint:
             detail = f"This {HEADER} was used for a different request. Make a new one."
-            raise Problem(422, "key_reused", detail)
+            raise ApiError(422, "key_reused", detail)
     return json.loads(receipt.answer), not new
 
 

@@ -4,12 +4,12 @@ from rest_framework import serializers
 from rest_framework.pagination import PageNumberPagination
 from rest_framework.request import Request
 
-from desk.api.fields import Strict, validated
+from desk.api.fields import StrictSerializer, validated
 
 MAX_PAGE_SIZE = 500
 
 
-class PageQuery(Strict):
+class PageQuery(StrictSerializer):
     page = serializers.IntegerField(required=False, min_value=1, max_value=10**9)
     page_size = serializers.IntegerField(
         required=False, min_value=1, max_value=MAX_PAGE_SIZE, help_text="100 unless given."

@@ -7,16 +7,16 @@ from drf_spectacular.openapi import AutoSchema
 from drf_spectacular.utils import Direction, OpenApiResponse
 from rest_framework import serializers
 
-from desk.api.fields import Strict
+from desk.api.fields import StrictSerializer
 
 
-class ShortfallSerializer(Strict):
+class ShortfallSerializer(StrictSerializer):
     contract = serializers.IntegerField()
     name = serializers.CharField()
     shortfall = serializers.IntegerField()
 
 
-class ErrorSerializer(Strict):
+class ErrorSerializer(StrictSerializer):
     code = serializers.CharField()
     detail = serializers.CharField()
     errors = serializers.DictField(  # type: ignore[assignment]

@@ -16,7 +16,7 @@ from rest_framework.views import APIView
 
 from campaigns.locks import INVENTORY, locked
 from desk.api.bodies import check_length
-from desk.api.fields import Strict, SwitchField, parameters
+from desk.api.fields import StrictSerializer, SwitchField, parameters
 from inventory.booking.changes import delete_checked, save_checked
 
 
@@ -64,7 +64,7 @@ def changed(instance: Model, values: Mapping[str, Any]) -> Model:
     return instance
 
 
-class ShortfallQuery(Strict):
+class ShortfallQuery(StrictSerializer):
     accept_shortfall = SwitchField(
         default=False,
         help_text="Make the change even if it leaves contracts short. They are then at risk.",

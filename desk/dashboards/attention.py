@@ -20,7 +20,7 @@ CREATIVE_NOTICE = timedelta(days=14)
 
 
 @dataclass(frozen=True)
-class Flag:
+class FlaggedContract:
     contract: Contract
     detail: str
 
@@ -33,7 +33,7 @@ class Concern:
     title: str
     tone: str
     advice: str
-    flags: list[Flag]
+    flags: list[FlaggedContract]
 
 
 @dataclass(frozen=True)
@@ -131,9 +131,9 @@ def traffic_notices(outlook: TrafficOutlook) -> list[Notice]:
     return [Notice("traffic", title, "warn", " ".join(outlook.cautions))] * bool(outlook.cautions)
 
 
-def _at_risk(pacings: Sequence[Pacing]) -> list[Flag]:
+def _at_risk(pacings: Sequence[Pacing]) -> list[FlaggedContract]:
     return [
-        Flag(
+        FlaggedContract(
             p.contract,
             f"May miss {p.shortfall:,} of {p.contract.impressions:,} impressions "
             f"by {long_date(p.contract.end)}",
@@ -143,9 +143,9 @@ def _at_risk(pacings: Sequence[Pacing]) -> list[Flag]:
     ]
 
 
-def _without_creative(pacings: Sequence[Pacing]) -> list[Flag]:
+def _without_creative(pacings: Sequence[Pacing]) -> list[FlaggedContract]:
     return [
-        Flag(
+        FlaggedContract(
             p.contract,
             f"{'Starts' if p.contract.start > p.today else 'Started'} on "
             f"{long_date(p.contract.start)}",
@@ -157,9 +157,9 @@ def _without_creative(pacings: Sequence[Pacing]) -> list[Flag]:
     ]
 
 
-def _behind(pacings: Sequence[Pacing]) -> list[Flag]:
+def _behind(pacings: Sequence[Pacing]) -> list[FlaggedContract]:
     return [
-        Flag(
+        FlaggedContract(
             p.contract,
             f"{p.behind:,} impressions behind the plan; ends on {long_date(p.contract.end)}",
         )
@@ -168,7 +168,7 @@ def _behind(pacings: Sequence[Pacing]) -> list[Flag]:
     ]
 
 
-def _lapsing(pacings: Sequence[Pacing]) -> list[Flag]:
+def _lapsing(pacings: Sequence[Pacing]) -> list[FlaggedContract]:
     holds = [
         (until, p)
         for p in pacings
@@ -177,6 +177,8 @@ def _lapsing(pacings: Sequence[Pacing]) -> list[Flag]:
         and until - p.now <= HOLD_NOTICE
     ]
     return [
-        Flag(p.contract, f"{p.remaining:,} impressions; lapses in {timeuntil(until, p.now)}")
+        FlaggedContract(
+            p.contract, f"{p.remaining:,} impressions; lapses in {timeuntil(until, p.now)}"
+        )
         for until, p in sorted(holds, key=lambda hold: hold[0])
     ]

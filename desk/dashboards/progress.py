@@ -14,7 +14,7 @@ MAX_DAYS = 1500
 
 
 @dataclass(frozen=True)
-class Progress:
+class ContractProgress:
     pacing: Pacing
     #: Impressions by day: those counted, and those that the plan has or had.
     delivered: dict[date, int]
@@ -101,6 +101,8 @@ class Progress:
         return [line.get(day) for day in days]
 
 
-def progress(pacing: Pacing) -> Progress:
+def progress(pacing: Pacing) -> ContractProgress:
     delivered = dict(pacing.contract.days.values_list("date", "impressions"))
-    return Progress(pacing, delivered, pacing.projection.by_day() if pacing.projection else {})
+    return ContractProgress(
+        pacing, delivered, pacing.projection.by_day() if pacing.projection else {}
+    )

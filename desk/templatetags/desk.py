@@ -1,4 +1,4 @@
-"""`{% load desk %}`"""
+"""The filters and tags that the desk's pages share: `{% load desk %}`."""
 
 from django import template
 

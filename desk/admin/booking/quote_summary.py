@@ -1,4 +1,4 @@
-"""A priced as one sentence and one bar."""
+"""A priced quote as one sentence and one bar."""
 
 from dataclasses import dataclass
 

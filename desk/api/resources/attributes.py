@@ -4,11 +4,11 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from campaigns.vocabulary import Vocabulary
-from desk.api.fields import Strict
+from desk.api.fields import StrictSerializer
 from desk.api.views import Endpoint
 
 
-class AttributeSerializer(Strict):
+class AttributeSerializer(StrictSerializer):
     name = serializers.CharField()
     values = serializers.ListField(child=serializers.CharField())
 

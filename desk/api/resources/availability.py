@@ -12,7 +12,7 @@ from campaigns.numbers import MAX_COUNT
 from campaigns.targeting import MAX_LENGTH, Targeting
 from campaigns.vocabulary import Vocabulary
 from campaigns.wording import suggestion
-from desk.api.fields import DayField, IdField, Strict, parameters
+from desk.api.fields import DayField, IdField, StrictSerializer, parameters
 from desk.api.resources.constraints import TARGETING_HELP
 from desk.api.views import Endpoint
 from desk.reports.selection import ATTRIBUTE
@@ -24,7 +24,7 @@ from inventory.availability.stock import ImpressionStock
 WEEK = "week"
 
 
-class AvailabilityQuery(Strict):
+class AvailabilityQuery(StrictSerializer):
     start = DayField()
     end = DayField()
     targeting = serializers.CharField(
@@ -60,7 +60,7 @@ class AvailabilityQuery(Strict):
     )
 
 
-class EnquirySerializer(Strict):
+class EnquirySerializer(StrictSerializer):
     start = serializers.DateField(source="enquiry.start")
     end = serializers.DateField(source="enquiry.end")
     targeting = serializers.CharField(source="enquiry.targeting")
@@ -76,7 +76,7 @@ class PartSerializer(AmountsSerializer):
     name = serializers.CharField(source="label")
 
 
-class ContenderSerializer(Strict):
+class ContenderSerializer(StrictSerializer):
     contract = serializers.IntegerField(source="contract.pk")
     name = serializers.CharField(source="contract.name")
     cost = serializers.IntegerField(

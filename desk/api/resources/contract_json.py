@@ -3,7 +3,7 @@ from typing import Any
 from rest_framework import serializers
 
 from campaigns.models import Contract, Creative
-from desk.api.fields import ModelJson, MomentField, Strict
+from desk.api.fields import ModelJson, MomentField, StrictSerializer
 from desk.api.resources.constraints import TARGETING_HELP
 from desk.api.resources.creatives import AD_FIELDS
 
@@ -58,7 +58,7 @@ class BookingSerializer(ContractSerializer):
     version = serializers.IntegerField(read_only=True)
 
 
-class StepSerializer(Strict):
+class StepSerializer(StrictSerializer):
     version = _version()
 
 

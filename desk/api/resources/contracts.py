@@ -13,8 +13,8 @@ from campaigns import clock
 from campaigns.errors import Refusal
 from campaigns.models import Contract, Creative
 from desk.api import idempotency
-from desk.api.errors import Problem
-from desk.api.fields import Strict, validated
+from desk.api.errors import ApiError
+from desk.api.fields import StrictSerializer, validated
 from desk.api.filters import IdFilter, NameFilters, SwitchFilter, day_filter, ordering_filter
 from desk.api.permissions import require
 from desk.api.resources.contract_json import (
@@ -167,7 +167,7 @@ class ContractView(Resource):
     def _take_step(
         self,
         status: Status,
-        body: type[Strict] = StepSerializer,
+        body: type[StrictSerializer] = StepSerializer,
         only_from: tuple[str, ...] = tuple(Status),
     ) -> Response:
         values = validated(body, self.request.data)
@@ -175,11 +175,11 @@ class ContractView(Resource):
             if values.get("version", contract.version) != contract.version:
                 raise Stale(contract.name)
             if contract.status not in only_from:
-                raise Problem(409, "wrong_status", f"“{contract}” is not {only_from[0]}.")
+                raise ApiError(409, "wrong_status", f"“{contract}” is not {only_from[0]}.")
             try:
                 change_status(contract.pk, status, values.get("hold_until"))
             except Refusal as refusal:
                 if refusal.field != "status":
                     raise
-                raise Problem(409, "wrong_status", str(refusal)) from refusal
+                raise ApiError(409, "wrong_status", str(refusal)) from refusal
         return Response(ContractSerializer(self.get_object()).data)

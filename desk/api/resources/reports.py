@@ -6,7 +6,7 @@ from rest_framework.response import Response
 
 from campaigns.models import Advertiser, Contract
 from campaigns.targeting import MAX_LENGTH
-from desk.api.fields import DayField, IdField, Strict, parameters
+from desk.api.fields import DayField, IdField, StrictSerializer, parameters
 from desk.api.resources.constraints import TARGETING_HELP
 from desk.api.resources.files import JSON, format_field, json_or_file, money
 from desk.api.views import Endpoint
@@ -15,7 +15,7 @@ from desk.reports.exports import report_file
 from desk.reports.selection import SORTS, select
 
 
-class ReportQuery(Strict):
+class ReportQuery(StrictSerializer):
     by = serializers.CharField(
         required=False,
         max_length=100,
@@ -34,7 +34,7 @@ class ReportQuery(Strict):
     format = format_field()
 
 
-class FiguresSerializer(Strict):
+class FiguresSerializer(StrictSerializer):
     impressions = serializers.IntegerField()
     clicks = serializers.IntegerField()
     click_rate = serializers.FloatField(allow_null=True, help_text="A fraction.")
@@ -56,7 +56,7 @@ class ReportRowSerializer(FiguresSerializer):
 
 
 @extend_schema_serializer(many=False)
-class ReportSerializer(Strict):
+class ReportSerializer(StrictSerializer):
     by = serializers.CharField(source="selection.by")
     start = serializers.DateField(source="selection.period.start")
     end = serializers.DateField(source="selection.period.end")

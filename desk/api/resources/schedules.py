@@ -13,7 +13,7 @@ from rest_framework.response import Response
 from campaigns.errors import Refusal
 from campaigns.models import Contract
 from campaigns.wording import listed
-from desk.api.fields import MAX_ID, DayField, ModelJson, Strict, parameters
+from desk.api.fields import MAX_ID, DayField, ModelJson, StrictSerializer, parameters
 from desk.api.pagination import PageQuery
 from desk.api.views import Endpoint
 from engine.arrays import Bools
@@ -41,7 +41,7 @@ class DayQuery(PageQuery):
     contract = serializers.IntegerField(required=False, min_value=1, max_value=MAX_ID)
 
 
-class QuotaSerializer(Strict):
+class QuotaSerializer(StrictSerializer):
     contract = serializers.IntegerField()
     name = serializers.CharField(allow_null=True, help_text="Null if it has since been deleted.")
     quota = serializers.IntegerField(help_text="Impressions wanted in what was left of the day.")
@@ -49,7 +49,7 @@ class QuotaSerializer(Strict):
     expected_click_rate = serializers.FloatField()
 
 
-class ProbabilitySerializer(Strict):
+class ProbabilitySerializer(StrictSerializer):
     segment = serializers.CharField(help_text="Written as targeting is.")
     contract = serializers.IntegerField()
     probability = serializers.FloatField(help_text="Of being shown in one slot.")

@@ -8,13 +8,13 @@ from billing.statements import statement
 from campaigns import clock
 from campaigns.models import Advertiser, Contract
 from campaigns.periods import Period
-from desk.api.fields import IdField, Strict, parameters
+from desk.api.fields import IdField, StrictSerializer, parameters
 from desk.api.resources.files import JSON, format_field, json_or_file, money
 from desk.api.views import Endpoint
 from desk.reports.exports import statement_file
 
 
-class StatementQuery(Strict):
+class StatementQuery(StrictSerializer):
     month = serializers.CharField(
         required=False, max_length=20, help_text="Such as `2027-05`. This month unless given."
     )
@@ -22,7 +22,7 @@ class StatementQuery(Strict):
     format = format_field()
 
 
-class StatementLineSerializer(Strict):
+class StatementLineSerializer(StrictSerializer):
     advertiser = serializers.IntegerField(source="contract.advertiser_id")
     advertiser_name = serializers.CharField(source="contract.advertiser.name")
     contract = serializers.IntegerField(source="contract.pk")
@@ -39,7 +39,7 @@ class StatementLineSerializer(Strict):
 
 
 @extend_schema_serializer(many=False)
-class StatementSerializer(Strict):
+class StatementSerializer(StrictSerializer):
     start = serializers.DateField(source="month.start")
     end = serializers.DateField(source="month.end")
     provisional = serializers.BooleanField(help_text="The month is not over.")

@@ -1,4 +1,4 @@
-"""`{% load dashboards %}`"""
+"""The filters and tags of the dashboards: `{% load dashboards %}`."""
 
 import math
 from collections.abc import Collection, Mapping

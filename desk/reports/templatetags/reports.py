@@ -1,4 +1,4 @@
-"""`{% load reports %}`"""
+"""The filters and tags of the reports: `{% load reports %}`."""
 
 from decimal import Decimal
 
