@@ -71,13 +71,13 @@ class StrictSerializer(serializers.Serializer[Any]):
         if isinstance(data, Mapping):
             refuse_unknown(data, list(self.fields))
             typed = not isinstance(data, QueryDict)
-            faults = {name: _misfit(self.fields[name], data[name], typed) for name in data}
+            faults = {name: _schema_fault(self.fields[name], data[name], typed) for name in data}
             if any(faults.values()):
                 raise serializers.ValidationError({n: [f] for n, f in faults.items() if f})
         return super().to_internal_value(data)
 
 
-def _misfit(field: serializers.Field[Any, Any, Any, Any], value: Any, typed: bool) -> str:
+def _schema_fault(field: serializers.Field[Any, Any, Any, Any], value: Any, typed: bool) -> str:
     """What the schema rules out, but the framework would convert or trim until it passed."""
     if field.read_only or value is None:
         return ""

@@ -22,7 +22,7 @@ class MeasuredLift:
         return self.lift is not None and (self.lift.low > 0 or self.lift.high < 0)
 
 
-def gain(rows: QuerySet[Delivery]) -> MeasuredLift:
+def measured_lift(rows: QuerySet[Delivery]) -> MeasuredLift:
     """The measured lift, which compares each contract with itself on the same day.
 
     Days on which there was no comparison traffic then drop out, as imported counts do.

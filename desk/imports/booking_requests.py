@@ -10,7 +10,7 @@ from campaigns.models import Advertiser, Constraint, Contract, Creative
 from campaigns.validation import validate
 from campaigns.wording import listed, suggestion
 from desk.imports.deal_cells import PRICES
-from desk.imports.deals import Deal, content
+from desk.imports.deals import Deal, identity_of
 from desk.imports.matching import name_key
 from desk.imports.reader.cells import clean
 from desk.imports.reader.frame import Frame
@@ -176,7 +176,7 @@ def _changed_creatives(deal: Deal, stored: Contract, *, switch: bool) -> list[Cr
     """Ads that the contract lacks and, with `switch`, those turned on or off. None is removed."""
     kept, changed = list(stored.creatives.all()), []
     for creative in deal.creatives:
-        twin = next((c for c in kept if content(c) == content(creative)), None)
+        twin = next((c for c in kept if identity_of(c) == identity_of(creative)), None)
         if twin is None:
             changed.append(creative)
             continue

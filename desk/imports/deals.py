@@ -69,7 +69,7 @@ def read_deals(frame: Frame) -> list[Deal]:
     return list(deals.values())
 
 
-def content(creative: Creative) -> tuple[object, ...]:
+def identity_of(creative: Creative) -> tuple[object, ...]:
     """What tells one creative of a contract from another."""
     image = (creative.image_url, creative.image.name or "")
     body = {"image": image, "html": (creative.html,)}.get(creative.kind, ())
@@ -125,5 +125,8 @@ def _adds_creative(deal: Deal, terms: dict[str, Any], creative: Creative | None)
     return (
         creative is not None
         and same_terms
-        and ("impressions" not in terms or content(creative) not in map(content, deal.creatives))
+        and (
+            "impressions" not in terms
+            or identity_of(creative) not in map(identity_of, deal.creatives)
+        )
     )

@@ -12,7 +12,7 @@ from campaigns.models import Advertiser, Contract, DailyTotal, Placement
 from campaigns.names import PLACEMENT
 from campaigns.periods import FIRST_DAY, Period
 from desk.forms import DateInput, StyledFormMixin, add_refusal, refusal_as_error
-from desk.reports.links import agreed
+from desk.reports.links import shown_contracts
 from desk.reports.selection import CONTRACT, CREATIVE, DAY, MONEY, SORTS, ReportSelection, select
 from desk.spreadsheets import WRITERS
 
@@ -84,7 +84,7 @@ class AdvertiserReportForm(ReportForm):
     def __init__(self, query: Mapping[str, str], owner: Advertiser, *, spend: bool) -> None:
         super().__init__(query)
         self.owner = owner
-        self.offer(agreed(owner))
+        self.offer(shown_contracts(owner))
         if not spend:
             self.fields["sort"] = _one_of(*(s for s in SORTS if s.lstrip("-") not in MONEY))
 

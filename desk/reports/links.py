@@ -27,7 +27,7 @@ def address_of(link: ReportLink, request: HttpRequest) -> str:
     return site + link.path if site else request.build_absolute_uri(link.path)
 
 
-def agreed(advertiser: Advertiser) -> ContractQuerySet:
+def shown_contracts(advertiser: Advertiser) -> ContractQuerySet:
     """What an advertiser is shown: no draft, hold or cancellation, unless it has delivered."""
     delivered = Exists(DailyTotal.objects.filter(contract=OuterRef("pk")))
     signed = Q(status__in=[Status.BOOKED, Status.PAUSED, Status.COMPLETED])

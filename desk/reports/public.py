@@ -9,9 +9,9 @@ from campaigns.models import Preferences
 from desk.reports.delivery import delivery_report
 from desk.reports.exports import report_file
 from desk.reports.forms import AdvertiserReportForm
-from desk.reports.links import agreed, find_link
+from desk.reports.links import find_link, shown_contracts
 from desk.reports.models import ReportLink
-from desk.reports.screen import screen
+from desk.reports.screen import report_context
 
 #: The address is the key, so it is kept from search engines and from other sites.
 _HEADERS = {
@@ -38,11 +38,11 @@ def _page(request: HttpRequest, link: ReportLink) -> HttpResponse:
         "form": form,
         "advertiser": link.advertiser.name,
         "publisher": Preferences.load().publisher,
-        "contracts": agreed(link.advertiser).with_totals(),
+        "contracts": shown_contracts(link.advertiser).with_totals(),
     }
     if form.is_valid():
         report = delivery_report(form.selection)
         if file_format := form.cleaned_data["format"]:
             return report_file(report, file_format, money)
-        context |= screen(form, report, form.GROUPINGS, money, request.GET.get("page", ""))
+        context |= report_context(form, report, form.GROUPINGS, money, request.GET.get("page", ""))
     return render(request, "reports/advertiser.html", context)

@@ -42,7 +42,7 @@ class Bar:
     impressions: int
 
 
-def screen(
+def report_context(
     form: ReportForm, report: DeliveryReport, tabs: Sequence[str], money: str | None, page: str
 ) -> dict[str, Any]:
     """The context of a report's page.

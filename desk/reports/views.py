@@ -16,7 +16,7 @@ from desk.reports.counts import undated_impressions
 from desk.reports.delivery import delivery_report
 from desk.reports.exports import report_file, statement_file
 from desk.reports.forms import ReportForm, StatementForm
-from desk.reports.screen import screen
+from desk.reports.screen import report_context
 from desk.reports.selection import groupings
 
 
@@ -29,7 +29,7 @@ def report_page(request: HttpRequest) -> HttpResponse:
     if file_format := form.cleaned_data["format"]:
         return report_file(report, file_format)
     tabs = groupings(Vocabulary.load())
-    context = screen(form, report, tabs, "Revenue", request.GET.get("page", ""))
+    context = report_context(form, report, tabs, "Revenue", request.GET.get("page", ""))
     context |= {"form": form, "undated": undated_impressions(form.selection)}
     return render_page(request, template, title, context)
 

@@ -6,7 +6,7 @@ from campaigns import clock
 from campaigns.models import Contract
 from desk.dashboards.changes import changes
 from desk.dashboards.clicks import by_audience, by_creative
-from desk.dashboards.gain import gain
+from desk.dashboards.gain import measured_lift
 from desk.dashboards.headlines import Rate, click_rate
 from desk.dashboards.progress import progress
 from desk.pages import render_page, staff_page
@@ -27,7 +27,7 @@ def contract(request: HttpRequest, pk: int) -> HttpResponse:
         "pacing": pacing,
         "progress": progress(pacing),
         "click_rate": rate,
-        "gain": gain(shown.deliveries.all()),
+        "gain": measured_lift(shown.deliveries.all()),
         "currency": currency,
         "price": describe_price(shown, currency),
         "value": value(shown, currency, likely_rate),

@@ -11,7 +11,7 @@ from campaigns.targeting import Targeting
 from desk.dashboards import headlines
 from desk.dashboards.attention import Notice, concerns, schedule_notices, traffic_notices
 from desk.dashboards.first_steps import first_steps
-from desk.dashboards.gain import gain
+from desk.dashboards.gain import measured_lift
 from desk.dashboards.timeline import timeline
 from desk.pages import render_page, staff_page
 from inventory.availability.stock import take_stock
@@ -48,7 +48,7 @@ def dashboard(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
         "sell_through": headlines.sell_through(stock),
         "fill_rate": headlines.fill_rate(today),
         "click_rate": click_rate,
-        "gain": gain(recent) if preferences.holdout else None,
+        "gain": measured_lift(recent) if preferences.holdout else None,
         "chart": timeline(stock, Targeting(), headlines.DAYS).chart() if sees_traffic else None,
         "running": running[:RUNNING_SHOWN],
         "running_count": len(running),
