@@ -9,6 +9,9 @@ WEEKDAY = "weekday"
 DAYPART = "daypart"
 BUILT_IN = (PLACEMENT, WEEKDAY, DAYPART)
 
+#: The attribute that is read from the user agent, on sites that have adopted it.
+DEVICE = "device"
+
 #: Names that no attribute may take: `count` is a parameter of the decision endpoint.
 RESERVED = (*BUILT_IN, "count")
 

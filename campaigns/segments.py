@@ -24,6 +24,11 @@ def key_text(key: SegmentKey) -> str:
     return "; ".join(f"{attribute}={value}" for attribute, value in key)
 
 
+def key_values(text: str) -> dict[str, str]:
+    """The attribute values in what `key_text` wrote."""
+    return dict(pair.split("=") for pair in text.split("; "))
+
+
 def segment_ids(keys: Iterable[SegmentKey], *, pool: bool = False) -> dict[SegmentKey, int]:
     """The id of each key's segment. Segments are created as needed; placements are not.
 

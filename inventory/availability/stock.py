@@ -1,7 +1,7 @@
 """Supply and claims at one moment. Selling and scheduling both start here, so they agree."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from functools import cached_property
 
@@ -10,17 +10,19 @@ import numpy as np
 from campaigns import clock
 from campaigns.errors import Refusal
 from campaigns.models import Contract, Placement
-from campaigns.names import PLACEMENT
+from campaigns.names import DEVICE, PLACEMENT
 from engine.arrays import Bools, Floats, Ints
 from engine.availability import Availability, Book, EnquiryCells
 from engine.caps import cap_for
 from engine.network import Claims, Supply
 from engine.shortfall import deliverable, shortfalls
-from inventory.availability.enquiry import Enquiry, Size
+from inventory.availability.enquiry import Enquiry, Size, sizes_of
 from inventory.forecast.loading import load_outlook
 from inventory.forecast.outlook import TrafficOutlook
 from inventory.forecast.reserve import Reserves
-from inventory.traffic.fill import measured_yields
+from inventory.traffic.confirmed import ConfirmedShares
+from inventory.traffic.fill import asked_shares
+from inventory.traffic.rendering import AdVerdicts
 
 #: Today is sold from the next multiple of this. A quote then still holds when the form is saved,
 #: and the schedule has time to take the contract in.
@@ -39,10 +41,13 @@ class ImpressionStock:
     #: The placements, and each segment's place among them.
     placements: Sequence[Placement]
     placement_of: Ints
-    #: [segments]; impressions for each page view: the slots times the measured yield.
+    #: [segments]; impressions for each page view: the slots asked for, times `confirmed`.
     per_view: Floats
     #: In the order of `claims`, each with its `delivered` and its creatives.
     contracts: Sequence[Contract]
+    verdicts: AdVerdicts = field(default_factory=AdVerdicts)
+    #: [segments]; the share of working ads that are confirmed. By default, one 1 for all of them.
+    confirmed: Floats = field(default_factory=lambda: np.ones(1))
 
     @cached_property
     def caps(self) -> Floats:
@@ -62,10 +67,39 @@ class ImpressionStock:
 
     @cached_property
     def claims(self) -> Claims:
-        return self.claims_of(
-            [Enquiry.of(contract, contract.creatives.all()) for contract in self.contracts],
-            [contract.impressions - contract.delivered for contract in self.contracts],
-        )
+        """Creatives that fit nowhere count as none, so that the claim waits for one that does."""
+        enquiries = [Enquiry.of(contract, contract.creatives.all()) for contract in self.contracts]
+        needs = np.ceil(self.remaining / self.render_rates).astype(np.int64).tolist()
+        claims = self.claims_of(enquiries, needs)
+        for n in np.flatnonzero(~claims.segments.any(axis=1)).tolist():
+            claims.segments[n] = self.outlook.segments.matching(enquiries[n].targeting)
+        return claims
+
+    @cached_property
+    def remaining(self) -> Ints:
+        """[contracts]; the impressions that each still needs."""
+        return np.array([max(0, c.impressions - c.delivered) for c in self.contracts], np.int64)
+
+    @cached_property
+    def render_rates(self) -> Floats:
+        """[contracts]; the impressions that each gets from one of the supply."""
+        return np.array([self.verdicts.mean_rate(c.creatives.all()) for c in self.contracts])
+
+    @cached_property
+    def showable(self) -> Bools:
+        """[contracts, segments]; the part of each claim that a working creative fits."""
+        showable = self.claims.segments.copy()
+        for row, contract in zip(showable, self.contracts, strict=True):
+            working = self.verdicts.working(contract.creatives.all())
+            row &= self._fitting(sizes_of(working)) & bool(working)
+        return showable
+
+    @cached_property
+    def fits_nowhere(self) -> Bools:
+        """[contracts]; those whose active creatives fit none of the placements they target."""
+        fitting = (self._fitting(sizes_of(c.creatives.all())) for c in self.contracts)
+        pairs = zip(self.claims.segments, fitting, strict=True)
+        return np.array([own.any() and not (own & fits).any() for own, fits in pairs], dtype=bool)
 
     @cached_property
     def book(self) -> Book:
@@ -109,9 +143,14 @@ class ImpressionStock:
         )
 
     def shortfalls(self) -> dict[Contract, int]:
-        """The contracts that the supply cannot carry in full, and what each would miss."""
-        missed = shortfalls(self.book, deliverable(self.book, self.standing)).tolist()
+        """The contracts that cannot be delivered in full as they are, and what each would miss."""
+        lacking = self.in_impressions(shortfalls(self.book, deliverable(self.book, self.standing)))
+        missed = np.where(self.fits_nowhere, self.remaining, lacking).tolist()
         return {c: short for c, short in zip(self.contracts, missed, strict=True) if short}
+
+    def in_impressions(self, amounts: Ints) -> Ints:
+        """[contracts]; amounts of their claims, as the impressions that they would become."""
+        return np.minimum(np.ceil(amounts * self.render_rates).astype(np.int64), self.remaining)
 
     def ask(self, enquiry: Enquiry) -> EnquiryCells:
         days, segments = self.outlook.cells(enquiry.start, enquiry.end, enquiry.targeting)
@@ -151,8 +190,8 @@ def take_stock(
     names, placement_of = outlook.segments.column(PLACEMENT)
     by_name = {placement.name: placement for placement in Placement.objects.all()}
     placements = [by_name[name] for name in names]
-    yields = measured_yields(today)
-    per_view = np.array([p.slots * yields.get(p.pk, 1.0) for p in placements])[placement_of]
+    asked, confirmed = asked_shares(today), _confirmed(outlook, placements)
+    slots = np.array([p.slots * asked.get(p.pk, 1.0) for p in placements])[placement_of]
     contracts = (
         Contract.objects.claiming(now)
         .exclude(pk__in=without)
@@ -162,7 +201,25 @@ def take_stock(
         .order_by("pk")
     )
     moment = selling_moment(now) if selling else now
-    return ImpressionStock(moment, outlook, placements, placement_of, per_view, list(contracts))
+    return ImpressionStock(
+        moment,
+        outlook,
+        placements,
+        placement_of,
+        slots * confirmed,
+        list(contracts),
+        verdicts=AdVerdicts.load(),
+        confirmed=confirmed,
+    )
+
+
+def _confirmed(outlook: TrafficOutlook, placements: Sequence[Placement]) -> Floats:
+    """[segments]; the share of working ads that are confirmed on its placement and device."""
+    shares = ConfirmedShares.load(outlook.first_day)
+    devices, device_of = outlook.segments.column(DEVICE)
+    table = np.array([shares.of(p.pk, device) for p in placements for device in (*devices, "")])
+    placement_of = outlook.segments.column(PLACEMENT)[1]
+    return table.reshape(len(placements), len(devices) + 1)[placement_of, device_of]
 
 
 def selling_moment(now: datetime) -> datetime:

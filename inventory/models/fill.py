@@ -16,6 +16,9 @@ class Fill(models.Model):
     confirmed = models.BigIntegerField(
         default=0, help_text="Of those, the ones a beacon confirmed."
     )
+    by_ad = models.BigIntegerField(
+        default=0, help_text="Of those handed out, the ones also counted by ad and device."
+    )
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["placement", "date"], name="fill_unique")]

@@ -15,7 +15,7 @@ MIN_COUNT = 100
 #: With no supply nothing would be served, and a placement whose tag was broken could not recover.
 MIN_YIELD = 0.05
 
-_COUNTS = ("filled", "unfilled", "slots", "asked", "served", "confirmed")
+_COUNTS = ("filled", "unfilled", "slots", "asked", "served", "confirmed", "by_ad")
 
 
 def add_fill(rows: Sequence[Fill]) -> None:
@@ -23,6 +23,13 @@ def add_fill(rows: Sequence[Fill]) -> None:
     with locked(COUNTS):
         stored = Fill.objects.filter(date__in={row.date for row in rows})
         accumulate(stored, rows, ("placement_id", "date"), _COUNTS)
+
+
+def asked_shares(today: date) -> dict[int, float]:
+    """By placement id, the share of its slots that pages asked to fill."""
+    recent = Fill.objects.filter(date__gte=today - timedelta(days=WINDOW_DAYS), date__lt=today)
+    sums = recent.values_list("placement_id").annotate(Sum("slots"), Sum("asked"))
+    return {placement: _share(asked, slots) for placement, slots, asked in sums}
 
 
 def measured_yields(today: date) -> dict[int, float]:

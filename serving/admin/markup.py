@@ -3,9 +3,9 @@
 from html import escape
 
 from campaigns.models import Placement
-from campaigns.names import BUILT_IN, OTHER
+from campaigns.names import BUILT_IN, DEVICE, OTHER
 from campaigns.vocabulary import Vocabulary
-from serving.events.unknown import COUNTRY, DEVICE
+from serving.events.unknown import COUNTRY
 from serving.http.endpoints import ROOT
 
 

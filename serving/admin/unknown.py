@@ -6,9 +6,10 @@ from django.shortcuts import redirect
 
 from campaigns.errors import Refusal
 from campaigns.models import Attribute
+from campaigns.names import DEVICE
 from campaigns.wording import listed
 from serving.admin.pages import AdminPage, admin_page
-from serving.events.unknown import COUNTRY, DEVICE, adopt_detected, adopt_unknown, still_unknown
+from serving.events.unknown import COUNTRY, adopt_detected, adopt_unknown, still_unknown
 from serving.models import UnknownValue
 
 _MAY_ADOPT = ("campaigns.add_attribute", "campaigns.add_attributevalue")

@@ -163,6 +163,8 @@ class AdServer:
         self._tally.overflows += page.overflows
         for slot, shown in requests:
             self._tally.add_request(slot, page.moment, len(shown), any(ad.contract for ad in shown))
+            for ad in shown:
+                self._tally.add_ad(slot, ad.ticket)
 
 
 def _requests(

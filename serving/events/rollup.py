@@ -17,10 +17,12 @@ from campaigns.delivery import add_delivery
 from campaigns.locks import COUNTS, locked
 from campaigns.models import Contract, Creative, Delivery, Placement
 from campaigns.names import PLACEMENT
-from campaigns.segments import segment_ids, segment_key
+from campaigns.segments import key_values, segment_ids, segment_key
 from inventory.models import Fill
 from inventory.traffic import Views, add_measured
 from inventory.traffic.fill import add_fill
+from inventory.traffic.rendering import review_handouts
+from serving.events.handouts import count_handouts
 from serving.events.spool import Spool
 from serving.events.storing import EVENTS, add_to_backlog, store_spool
 from serving.events.tally import Tally
@@ -57,6 +59,7 @@ def roll_up(spool: Spool | None = None) -> None:
     while more:
         with locked(COUNTS):
             more = _round()
+    review_handouts()
     Progress.objects.update_or_create(defaults={"caught_up": clock.now()})
 
 
@@ -71,6 +74,7 @@ def _round() -> bool:
     seen, unseen = _due_clicks(ids[-1] if ids else 0)
     tally.ignore(clock.today(), Kind.CLICK, Reason.NO_BEACON, len(unseen))
     groups = _grouped(impressions) + _grouped(Event.objects.filter(pk__in=seen))
+    count_handouts(tally, impressions)
     _add_counts(groups, tally)
 
     counted: Counter[int] = Counter()
@@ -112,7 +116,7 @@ def _add_counts(groups: list[_Group], tally: Tally) -> None:
     """Events first: what they confirm or leave out is added to `tally`."""
     placements = dict(Placement.objects.values_list("name", "pk"))
     texts = {group.segment for group in groups} | {segment for *_, segment in tally.views}
-    values = {text: dict(pair.split("=") for pair in text.split("; ")) for text in texts}
+    values = {text: key_values(text) for text in texts}
     keys = {text: segment_key(v) for text, v in values.items() if v[PLACEMENT] in placements}
     stored = segment_ids(keys.values(), pool=True)
     segments = {text: stored[key] for text, key in keys.items()}

@@ -7,12 +7,15 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any, Self
 
+from campaigns.names import DEVICE
+from inventory.traffic.rendering import PERIOD
 from serving.decision.slots import Moment, Slot
+from serving.events.tokens import HOUSE, Ticket
 
 #: Visitors can send any values they like, so only this many different ones are noted at a time.
 MAX_UNKNOWN = 500
 
-_COUNTERS = ("views", "fill", "ignored", "unknown")
+_COUNTERS = ("views", "fill", "ignored", "unknown", "ads")
 # A page may pass anything, but IP and e-mail addresses are never written down.
 _PERSONAL = re.compile(r"\d\.\d{1,3}\.\d{1,3}\.\d|:[\da-f]{0,4}:|\S@\S")
 
@@ -30,6 +33,8 @@ class Tally:
     #: By attribute and value.
     unknown: Counter[tuple[str, str]] = field(default_factory=Counter)
     overflows: int = 0
+    #: The ads handed out: by period, placement name, device, whether it is a house ad, and its id.
+    ads: Counter[tuple[int, str, str, bool, int]] = field(default_factory=Counter)
 
     def __bool__(self) -> bool:
         return any(getattr(self, name) for name in _COUNTERS)
@@ -47,6 +52,11 @@ class Tally:
             ):
                 self.unknown[pair] += 1
 
+    def add_ad(self, slot: Slot, ticket: Ticket) -> None:
+        period, device = ticket.issued // PERIOD * PERIOD, slot.values.get(DEVICE, "")
+        house = ticket.contract_id == HOUSE
+        self.ads[period, slot.placement.name, device, house, ticket.ad_id] += 1
+
     def ignore(self, day: date, kind: str, reason: str, count: int = 1) -> None:
         if count:
             self.ignored[day.toordinal(), kind, reason] += count
@@ -57,12 +67,12 @@ class Tally:
 
     @classmethod
     def sum_of(cls, tallies: Iterable[dict[str, Any]]) -> Self:
-        """Add up what `to_json` wrote."""
+        """Add up what `to_json` wrote, in this release or in one that had fewer counters."""
         total = cls()
         for tally in tallies:
             total.overflows += tally["overflows"]
             for name in _COUNTERS:
                 counter = getattr(total, name)
-                for *key, count in tally[name]:
+                for *key, count in tally.get(name, ()):
                     counter[tuple(key)] += count
         return total

@@ -9,11 +9,12 @@ from django.db.models import Exists, OuterRef, QuerySet
 
 from campaigns import clock
 from campaigns.models import AttributeValue
+from campaigns.names import DEVICE
 from campaigns.vocabulary import adopt
 from serving.http.agents import DEVICES
 from serving.models import UnknownValue
 
-DEVICE, COUNTRY = "device", "country"
+COUNTRY = "country"
 
 MAX_KEPT = 2000
 MAX_PER_ATTRIBUTE = 250
