@@ -133,7 +133,7 @@ class AdServer:
             store_batch(uuid4().hex, [record])
 
     def _present(self, snapshot: Snapshot) -> _Present:
-        """Worked out once a second."""
+        """The present hour and holdout share, worked out once a second."""
         now, last = clock.now(), self._last_present
         second = int(now.timestamp())
         if last is None or last.second != second or last.snapshot is not snapshot:
@@ -144,7 +144,10 @@ class AdServer:
         return last
 
     def _turns(self, slots: int) -> Sequence[int]:
-        """At random, or the first slot would always win a contract that several of them draw."""
+        """The order in which a page's slots are filled.
+
+        At random, or the first slot would always win a contract that several of them draw.
+        """
         return self._rng.sample(range(slots), slots) if slots > 1 else range(slots)
 
     def _fill(self, page: Page, slot: Slot) -> list[ShownAd]:
@@ -170,7 +173,10 @@ class AdServer:
 def _requests(
     slots: Sequence[Slot], ads: Sequence[list[ShownAd]]
 ) -> list[tuple[Slot, list[ShownAd]]]:
-    """Positions that share out a placement's slots are one request, as they are one page view."""
+    """A page's slots and their ads, joined into the requests that are counted.
+
+    Positions that share out a placement's slots are one request, as they are one page view.
+    """
     requests: list[tuple[Slot, list[ShownAd]]] = []
     latest: dict[str, int] = {}
     for slot, shown in zip(slots, ads, strict=True):

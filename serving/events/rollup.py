@@ -64,7 +64,7 @@ def roll_up(spool: Spool | None = None) -> None:
 
 
 def _round() -> bool:
-    """Returns whether more may be waiting."""
+    """Count one portion of what is waiting, and return whether there may be more."""
     batches = dict(_waiting_batches().values_list("pk", "tally")[:BATCHES_A_ROUND])
     tally = Tally.sum_of(filter(None, batches.values()))
     # Events are inserted under one lock, so none can still appear below an id that is visible.
@@ -113,7 +113,10 @@ def _grouped(events: QuerySet[Event]) -> list[_Group]:
 
 
 def _add_counts(groups: list[_Group], tally: Tally) -> None:
-    """Events first: what they confirm or leave out is added to `tally`."""
+    """Store the counts of one round.
+
+    Events first: what they confirm or leave out is added to `tally`.
+    """
     placements = dict(Placement.objects.values_list("name", "pk"))
     texts = {group.segment for group in groups} | {segment for *_, segment in tally.views}
     values = {text: key_values(text) for text in texts}
@@ -136,7 +139,10 @@ def _add_counts(groups: list[_Group], tally: Tally) -> None:
 
 
 def _add_deliveries(groups: list[_Group], segments: dict[str, int], tally: Tally) -> None:
-    """The events of a deleted creative still count toward their contract."""
+    """Add the events to their contracts' delivery.
+
+    The events of a deleted creative still count toward their contract.
+    """
     contracts = _existing(Contract, (group.contract_id for group in groups))
     creatives = _existing(Creative, (group.ad_id for group in groups))
     rows = []

@@ -22,7 +22,10 @@ _PERSONAL = re.compile(r"\d\.\d{1,3}\.\d{1,3}\.\d|:[\da-f]{0,4}:|\S@\S")
 
 @dataclass
 class Tally:
-    """Days are ordinals, so that keys are plain JSON."""
+    """Counts of requests, kept in memory until they are spooled.
+
+    Days are ordinals, so that keys are plain JSON.
+    """
 
     #: By day, hour and segment.
     views: Counter[tuple[int, int, str]] = field(default_factory=Counter)
