@@ -24,6 +24,7 @@ from engine.learning import (
 from inventory.availability.stock import ImpressionStock
 from scheduling.evidence import EvidenceStore
 from scheduling.probability_table import ProbabilityTable
+from scheduling.waiting import make_room
 
 
 @dataclass(frozen=True)
@@ -81,7 +82,8 @@ class Allocator:
         ids = np.array([contract.pk for contract in contracts], dtype=np.int64)
         days_left = stock.claims.days[running, position + 1 :].sum(axis=1)
         market = self._market(position, running, quotas[running], days_left)
-        careful = self._careful(market, position, days_left == 0)
+        lent = make_room(market, stock, running) if position == 0 else market
+        careful = self._careful(lent, position, days_left == 0)
         goals = np.array([contract.impressions for contract in contracts], dtype=float)
 
         decision = decide(
@@ -89,7 +91,7 @@ class Allocator:
             self._evidence.of(ids.tolist()),
             estimator=methods.estimator,
             explorer=methods.explorer,
-            remaining=stock.claims.demand[running] / goals,
+            remaining=stock.remaining[running] / goals,
             segment_keys=stock.outlook.keys,
             contract_keys=ids,
             memory=self._memory,
@@ -109,8 +111,8 @@ class Allocator:
             supply=market.supply,
             clusters=decision.clusters,
             contracts=ids,
-            quotas=market.quotas,
-            shortfalls=np.maximum(market.quotas - delivered, 0),
+            quotas=market.quotas * stock.render_rates[running],
+            shortfalls=np.maximum(market.quotas - delivered, 0) * stock.render_rates[running],
             click_rates=market.supply @ (shown * decision.rates) / np.maximum(delivered, 1e-9),
             even_shares=careful.market.even_shares.max(axis=0, initial=0),
             probabilities=csr_array(shown),
@@ -132,8 +134,8 @@ class Allocator:
         return AllocationProblem(
             supply=stock.impressions(position),
             caps=stock.caps,
-            eligible=stock.claims.segments[running].T,
-            quotas=np.clip(quotas, 0, stock.claims.demand[running]),
+            eligible=(stock.claims.segments if position else stock.showable)[running].T,
+            quotas=np.clip(quotas / stock.render_rates[running], 0, stock.claims.demand[running]),
             importance=importance,
             priority=rank + len(running) * (days_left == 0),
         )

@@ -11,6 +11,7 @@ from engine.arrays import Floats
 from engine.plan import Plan, even_pace, plan_horizon
 from inventory.availability.stock import ImpressionStock
 from scheduling.pacing import running_days
+from scheduling.waiting import PlannedClaims
 
 
 def plan_days(stock: ImpressionStock, positions: Sequence[int]) -> Plan:
@@ -19,15 +20,20 @@ def plan_days(stock: ImpressionStock, positions: Sequence[int]) -> Plan:
     booked = np.array([c.status == Contract.Status.BOOKED for c in stock.contracts], dtype=bool)
     asap = np.array([c.pace == Contract.Pace.ASAP for c in stock.contracts], dtype=bool)
 
-    running = claims.days.astype(float)
-    running[:, 0] *= booked * _part_of_today(stock)
+    planned = PlannedClaims.of(stock)
+    owners = planned.owners
+    running = planned.book.claims.days.astype(float)
+    running[:, 0] *= (booked * _part_of_today(stock))[owners]
     past = [(running_days(c) < outlook.first_day.toordinal()).sum() for c in stock.contracts]
-    pace = even_pace(running, claims.days.sum(axis=1) + np.array(past, dtype=np.int64))
+    pace = even_pace(running, (claims.days.sum(axis=1) + np.array(past, dtype=np.int64))[owners])
 
     today = delivered_on(outlook.first_day)
     done = np.array([today.get(c.pk, 0) for c in stock.contracts], dtype=float) * booked
     apart = sorted({0, *(p for p in positions if p < len(outlook.days))})
-    return plan_horizon(stock.book, stock.standing, pace, asap & booked, done, apart)
+    hasty, done = (asap & booked)[owners], (done / stock.render_rates)[owners]
+    return planned.by_contract(
+        plan_horizon(planned.book, planned.standing, pace, hasty, done, apart)
+    )
 
 
 def _part_of_today(stock: ImpressionStock) -> Floats:

@@ -49,11 +49,12 @@ class ConfirmedShares:
         for pk, served, confirmed in fills.values_list("placement_id", "served", "confirmed"):
             whole[pk] = whole[pk].plus(AdCounts(served, confirmed))
 
-        by_place, by_placement = {}, {}
+        by_place: dict[Place, float] = {}
+        by_placement = {}
         for pk in days.keys() | whole.keys():
             devices = days[pk]
-            served = sum(row.served for rows in devices.values() for row in rows)
-            if served + whole[pk].served >= MIN_COUNT:
+            counted = [row.served for rows in devices.values() for row in rows]
+            if sum(counted) + whole[pk].served >= MIN_COUNT:
                 by_placement[pk], shares = _shares(devices, whole[pk], today)
                 by_place |= {(pk, device): share for device, share in shares.items()}
         shown = [share for share in by_placement.values() if share >= HIDDEN_BELOW]
