@@ -1,20 +1,27 @@
 """The site's currency: how finely it is billed, and how it is written."""
 
 from dataclasses import dataclass
-from decimal import ROUND_HALF_UP, Context, Decimal
+from decimal import ROUND_HALF_UP, Context, Decimal, localcontext
 from typing import Self
+
+from babel.numbers import format_currency, get_currency_precision, get_currency_symbol
 
 from campaigns.models import Preferences
 
 #: Wide enough that the highest price times the largest goal loses no digit.
 EXACT = Context(prec=60, rounding=ROUND_HALF_UP)
 
-# The currencies of ISO 4217 whose smallest unit is not a hundredth.
-_DECIMALS = {
-    **dict.fromkeys("BIF CLP DJF GNF ISK JPY KMF KRW PYG RWF UGX VND VUV XAF XOF XPF".split(), 0),  # noqa: SIM905
-    **dict.fromkeys(["BHD", "IQD", "JOD", "KWD", "LYD", "OMR", "TND"], 3),
+_LOCALE = "en"
+
+# Babel has CLDR's decimals, which for these currencies are not the ones that Adlot bills in.
+# Statements are worked out afresh, so following CLDR would change what has been invoiced.
+_BILLED_DECIMALS = {
+    # CLDR leaves out minor units that are out of everyday use. ISO 4217 keeps them.
+    **dict.fromkeys("AFN ALL COP HUF IDR IRR KPW LAK LBP MGA MMK SOS SYP YER".split(), 2),  # noqa: SIM905
+    "IQD": 3,
+    # Units of account and withdrawn currencies.
+    **dict.fromkeys("CLF UYI UYW ADP BYR ESP ITL LUF MGF MRO SLL STD TMM TRL ZMK ZWD".split(), 2),  # noqa: SIM905
 }
-_SIGNS = {"USD": "$", "EUR": "€", "GBP": "£", "JPY": "¥", "INR": "₹", "AUD": "A$", "CAD": "CA$"}
 
 
 @dataclass(frozen=True)
@@ -28,7 +35,7 @@ class Currency:
 
     @property
     def decimals(self) -> int:
-        return _DECIMALS.get(self.code, 2)
+        return _BILLED_DECIMALS.get(self.code, get_currency_precision(self.code))
 
     @property
     def unit(self) -> Decimal:
@@ -53,5 +60,9 @@ class Currency:
         return self._signed(price, max(self.decimals, agreed))
 
     def _signed(self, amount: Decimal, decimals: int) -> str:
-        sign = _SIGNS.get(self.code, f"{self.code}\N{NO-BREAK SPACE}")
-        return f"{'−' if amount < 0 else ''}{sign}{amount.copy_abs():,.{decimals}f}"
+        # CLDR sets a sign that ends in a letter apart from the digits, which Babel leaves to us.
+        gap = "\N{NO-BREAK SPACE}" if get_currency_symbol(self.code, _LOCALE)[-1].isalpha() else ""
+        pattern = f"¤{gap}#,##0.{'0' * decimals}".rstrip(".")
+        with localcontext(EXACT):
+            text = format_currency(abs(amount), self.code, pattern, _LOCALE, currency_digits=False)
+        return f"−{text}" if amount < 0 else text
