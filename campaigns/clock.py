@@ -36,6 +36,16 @@ def end_of(day: date) -> datetime:
     return start_of(day + timedelta(days=1))
 
 
+def deadline(until: date | datetime) -> datetime:
+    """The moment at which something that lasts "until" then is over, such as a hold.
+
+    A day is included. A time is the publisher's unless it has an offset.
+    """
+    if not isinstance(until, datetime):
+        return end_of(until)
+    return until if until.tzinfo else until.replace(tzinfo=timezone.get_default_timezone())
+
+
 @contextmanager
 def simulated(source: Callable[[], datetime]) -> Iterator[None]:
     """Make the whole process read its time from `source`, as a replay does."""

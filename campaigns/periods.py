@@ -1,4 +1,4 @@
-"""The stretches of days that can be reported on."""
+"""Stretches of days, and the rules that every date and every range must meet."""
 
 import re
 from calendar import monthrange
@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Self
 
+from campaigns.clock import YEARS
 from campaigns.errors import Refusal
 from campaigns.wording import date_span
 
-FIRST_DAY, LAST_DAY = date(2000, 1, 1), date(2099, 12, 31)
-OUT_OF_RANGE = f"Choose a date in the years {FIRST_DAY.year} to {LAST_DAY.year}."
+FIRST_DAY, LAST_DAY = date(YEARS[0], 1, 1), date(YEARS[-1], 12, 31)
+OUT_OF_RANGE = f"The year must be from {YEARS[0]} to {YEARS[-1]}."
 MAX_DAYS = 3660
 
 
@@ -24,8 +25,7 @@ class Period:
     @classmethod
     def checked(cls, start: date, end: date) -> Self:
         require_in_range(start=start, end=end)
-        if end < start:
-            raise Refusal("The end is before the start. Choose a later last day.", "end")
+        require_in_order(start, end)
         if (end - start).days >= MAX_DAYS:
             raise Refusal("A report covers at most ten years. Choose a later first day.", "start")
         return cls(start, end)
@@ -40,9 +40,11 @@ class Period:
 
     @classmethod
     def parse_month(cls, text: str) -> Self:
-        if not re.fullmatch(r"20[0-9]{2}-(0[1-9]|1[0-2])", text):
-            raise Refusal("Write the month like 2027-05, in the years 2000 to 2099.", "month")
-        return cls.month_of(date.fromisoformat(f"{text}-01"))
+        if not re.fullmatch(r"[1-9][0-9]{3}-(0[1-9]|1[0-2])", text):
+            raise Refusal("Write the month like 2027-05.", "month")
+        first = date.fromisoformat(f"{text}-01")
+        require_year(first, "month")
+        return cls.month_of(first)
 
     @property
     def month_before(self) -> Self:
@@ -56,7 +58,18 @@ class Period:
         return date_span(self.start, self.end).partition(" ")[2]
 
 
+def require_year(day: date, field: str | None = None) -> None:
+    if day.year not in YEARS:
+        raise Refusal(OUT_OF_RANGE, field)
+
+
 def require_in_range(**days: date | None) -> None:
+    """`require_year` for each day that is given, by the name of its field."""
     for field, day in days.items():
-        if day and not FIRST_DAY <= day <= LAST_DAY:
-            raise Refusal(OUT_OF_RANGE, field)
+        if day:
+            require_year(day, field)
+
+
+def require_in_order(start: date, end: date) -> None:
+    if end < start:
+        raise Refusal("The end is before the start. Choose a later last day.", "end")

@@ -1,7 +1,8 @@
-"""Django's model validation, reported as a `Refusal`."""
+"""Django's validation errors as a `Refusal`, and the other way round."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.db.models import Model
@@ -10,6 +11,15 @@ from campaigns.errors import Refusal
 
 # PostgreSQL takes no NUL, and half a surrogate pair has no UTF-8.
 _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
+
+
+@contextmanager
+def refusal_as_error() -> Iterator[None]:
+    """While a field is being cleaned, make a refusal its error."""
+    try:
+        yield
+    except Refusal as refusal:
+        raise ValidationError(str(refusal)) from refusal
 
 
 def validate(instance: Model, exclude: Collection[str] = ()) -> None:

@@ -11,8 +11,8 @@ from django.core.serializers.json import DjangoJSONEncoder
 from django.db import OperationalError, connection
 from django.db.migrations.executor import MigrationExecutor
 
-from campaigns.clock import YEARS
 from campaigns.errors import Refusal
+from campaigns.periods import require_year
 from engine.flow import SolverError
 
 Result = Mapping[str, Any]
@@ -65,10 +65,11 @@ def iso_date(text: str) -> date:
     """The `type` of a date argument."""
     try:
         day = date.fromisoformat(text)
+        require_year(day)
     except ValueError:
         raise ArgumentTypeError(f"“{text}” is not a date. Write it like 2027-05-03.") from None
-    if day.year not in YEARS:
-        raise ArgumentTypeError(f"The year must be from {YEARS[0]} to {YEARS[-1]}, not {day.year}.")
+    except Refusal as refusal:
+        raise ArgumentTypeError(str(refusal)) from None
     return day
 
 

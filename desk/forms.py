@@ -1,21 +1,15 @@
 """Fields and habits that the desk's forms share."""
 
-import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from decimal import Decimal
 from typing import Any
 
 from django import forms
-from django.core.exceptions import ValidationError
 
+from campaigns.amounts import parse_amount
 from campaigns.errors import Refusal
 from campaigns.models.validators import validate_year
 from campaigns.numbers import parse_count
-
-_CURRENCY = re.compile(r"^(?:[A-Z]{3}|[A-Z]{0,2}[$€£¥₹]) ?| ?(?:[A-Z]{3}|[$€£¥₹])$")
-_PLAIN_DECIMAL = re.compile(r"-?(\d+\.?\d*|\.\d+|\d+,\d{1,2}|0,\d+)")
-_GROUPED_DECIMAL = re.compile(r"(\d{1,3}([,.'’ ])\d{3}(?:\2\d{3})*)(?!\2)[.,](\d+)")
+from campaigns.validation import refusal_as_error
 
 
 class StyledFormMixin(forms.BaseForm):
@@ -61,41 +55,21 @@ class AmountField(forms.Field):
 
     widget = forms.TextInput({"class": "ad-input", "autocomplete": "off", "inputmode": "decimal"})
 
-    def __init__(self, *, places: int = 0, **kwargs: Any) -> None:
-        """A stored amount is shown with at least `places` decimals."""
+    def __init__(self, *, places: int = 0, decimals: int | None = None, **kwargs: Any) -> None:
+        """An amount is shown with at least `places` decimals, and read to at most `decimals`."""
         super().__init__(**kwargs)
-        self.places = places
+        self.places, self.decimals = places, decimals
 
     def to_python(self, value: object) -> Decimal | None:
-        typed = "" if value is None else " ".join(str(value).split())
-        if not typed:
-            return None
-        text = _CURRENCY.sub("", typed[:40])
-        if _PLAIN_DECIMAL.fullmatch(text):
-            return Decimal(text.replace(",", "."))
-        try:
-            if match := _GROUPED_DECIMAL.fullmatch(text):
-                return Decimal(f"{parse_count(match[1])}.{match[3]}")
-            return Decimal(parse_count(text))
-        except Refusal as refusal:
-            raise ValidationError(
-                f"“{typed[:40]}” is not a number. Write it like 4.50 or 1,250."
-            ) from refusal
+        text = "" if value is None else str(value).strip()
+        with refusal_as_error():
+            return parse_amount(text, decimals=self.decimals) if text else None
 
     def prepare_value(self, value: object) -> object:
         if not isinstance(value, Decimal):
             return value
         places = max(self.places, len(f"{value:f}".partition(".")[2].rstrip("0")))
         return f"{value:,.{places}f}"
-
-
-@contextmanager
-def refusal_as_error() -> Iterator[None]:
-    """While a field is being cleaned, make a refusal its error."""
-    try:
-        yield
-    except Refusal as refusal:
-        raise ValidationError(str(refusal)) from refusal
 
 
 def add_refusal(form: forms.BaseForm, refusal: Refusal) -> None:

@@ -2,7 +2,6 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Self
 
-from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models import F, OuterRef, Q, Subquery, Sum
@@ -13,7 +12,7 @@ from campaigns import clock
 from campaigns.models.advertiser import Advertiser
 from campaigns.models.constraint import Constraint
 from campaigns.models.delivery import DailyTotal
-from campaigns.models.validators import validate_targeting_form, validate_year
+from campaigns.models.validators import validate_order, validate_targeting_form, validate_year
 from campaigns.numbers import MAX_COUNT
 from campaigns.targeting import Targeting
 
@@ -153,8 +152,7 @@ class Contract(models.Model):
         return self.name
 
     def clean(self) -> None:
-        if self.start and self.end and self.end < self.start:
-            raise ValidationError({"end": "The end is before the start. Choose a later last day."})
+        validate_order(self.start, self.end)
 
     def claims_at(self, now: datetime) -> bool:
         """Whether `ContractQuerySet.claiming` would find it."""

@@ -5,10 +5,11 @@ from datetime import date
 from django.core.exceptions import ValidationError
 from django.core.validators import URLValidator
 
-from campaigns.clock import YEARS
 from campaigns.errors import Refusal
 from campaigns.names import RESERVED, attribute_name, attribute_value
+from campaigns.periods import require_in_order, require_year
 from campaigns.targeting import Targeting
+from campaigns.validation import refusal_as_error
 
 validate_web_address = URLValidator(
     schemes=["http", "https"], message="Enter a full address that starts with http:// or https://."
@@ -25,8 +26,17 @@ def validate_attribute_name(name: str) -> None:
 
 
 def validate_year(day: date) -> None:
-    if day.year not in YEARS:
-        raise ValidationError(f"The year must be from {YEARS[0]} to {YEARS[-1]}, not {day.year}.")
+    with refusal_as_error():
+        require_year(day)
+
+
+def validate_order(start: date | None, end: date | None) -> None:
+    """`require_in_order` for a model's `clean`, where a day with a fault of its own is missing."""
+    try:
+        if start and end:
+            require_in_order(start, end)
+    except Refusal as refusal:
+        raise ValidationError({"end": str(refusal)}) from refusal
 
 
 def validate_spelling(value: str) -> None:
@@ -37,7 +47,5 @@ def validate_spelling(value: str) -> None:
 
 
 def validate_targeting_form(text: str) -> None:
-    try:
+    with refusal_as_error():
         Targeting.parse(text)
-    except Refusal as refusal:
-        raise ValidationError(str(refusal)) from refusal

@@ -1,6 +1,7 @@
 from django import forms
 from django.contrib import admin
 
+from campaigns.amounts import FACTOR_DECIMALS
 from campaigns.targeting import Targeting
 from desk.admin import cells
 from desk.admin.checked import CheckedAdmin
@@ -14,6 +15,7 @@ class AdjustmentForm(forms.ModelForm):  # type: ignore[type-arg]
     end = DayField(label="Last day")
     targeting = TargetingField(label="Where", required=False)
     factor = AmountField(
+        decimals=FACTOR_DECIMALS,
         label="Multiply by",
         required=False,
         help_text="1.5 is half as much again; 0.8 is a fifth less.",

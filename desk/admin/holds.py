@@ -4,6 +4,7 @@ from datetime import date, datetime, timedelta
 from typing import Any
 
 from django import forms
+from django.core.exceptions import ValidationError
 from django.utils.dateparse import parse_date
 
 from campaigns import clock
@@ -27,8 +28,12 @@ class HoldField(forms.DateTimeField):
         if moment is None:
             return None
         validate_year(moment)
-        only_a_day = isinstance(value, str) and parse_date(value.strip())
-        return clock.end_of(moment.date()) if only_a_day else moment
+        text = str(value).strip()
+        try:
+            day = parse_date(text) or forms.DateField().to_python(text)
+        except ValidationError:
+            day = None
+        return clock.deadline(day or moment)
 
 
 def last_day(hold_until: datetime) -> date:

@@ -11,8 +11,8 @@ from django.utils.safestring import SafeString
 
 from campaigns.dayparts import HOURS, Dayparts
 from campaigns.names import attribute_value
+from campaigns.validation import refusal_as_error
 from campaigns.vocabulary import Vocabulary
-from desk.forms import refusal_as_error
 
 
 class _OwnTemplate(forms.Widget):

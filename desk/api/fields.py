@@ -2,16 +2,22 @@
 
 from collections.abc import Iterable, Mapping
 from datetime import date, datetime
+from decimal import Decimal
 from math import inf
 from typing import Any
 
 from django.db import models
 from django.http import QueryDict
+from django.utils.dateparse import parse_date
 from rest_framework import serializers
 from rest_framework.fields import empty
 from rest_framework.request import Request
 
-from campaigns.periods import FIRST_DAY, LAST_DAY, OUT_OF_RANGE
+from campaigns import clock
+from campaigns.amounts import parse_amount
+from campaigns.models.validators import validate_year
+from campaigns.periods import OUT_OF_RANGE
+from campaigns.validation import refusal_as_error
 from campaigns.wording import suggestion
 
 MAX_ID = 2**53 - 1  # The largest that every JSON reader keeps exact.
@@ -20,8 +26,7 @@ MAX_ID = 2**53 - 1  # The largest that every JSON reader keeps exact.
 class DayField(serializers.DateField):
     def to_internal_value(self, value: date | str) -> date:
         day = super().to_internal_value(value)
-        if not FIRST_DAY <= day <= LAST_DAY:
-            raise serializers.ValidationError(OUT_OF_RANGE)
+        validate_year(day)
         return day
 
 
@@ -31,9 +36,25 @@ class MomentField(serializers.DateTimeField):
             moment = super().to_internal_value(value)
         except OverflowError:
             raise serializers.ValidationError(OUT_OF_RANGE) from None
-        if not FIRST_DAY <= moment.date() <= LAST_DAY:
-            raise serializers.ValidationError(OUT_OF_RANGE)
+        validate_year(moment)
         return moment
+
+
+class DeadlineField(MomentField):
+    """A moment, or a day to its very end."""
+
+    def to_internal_value(self, value: datetime | str) -> datetime:
+        moment = super().to_internal_value(value)
+        return clock.deadline(parse_date(str(value)) or moment)
+
+
+class AmountField(serializers.DecimalField):
+    """A number, or text such as `4.50` or `$1,250.00`."""
+
+    def to_internal_value(self, data: Any) -> Decimal:
+        with refusal_as_error():
+            amount = parse_amount(str(data), decimals=self.decimal_places)
+        return super().to_internal_value(str(amount))
 
 
 class SwitchField(serializers.BooleanField):
@@ -96,6 +117,7 @@ class ModelJson(StrictSerializer, serializers.ModelSerializer[Any]):
         models.BooleanField: SwitchField,
         models.DateField: DayField,
         models.DateTimeField: MomentField,
+        models.DecimalField: AmountField,
     }
 
 

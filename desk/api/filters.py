@@ -4,13 +4,12 @@ from typing import Any
 
 import django_filters
 from django import forms
-from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db.models import QuerySet
 from django_filters.rest_framework import DjangoFilterBackend
 from drf_spectacular.utils import extend_schema_field
 from rest_framework.request import Request
 
-from campaigns.periods import FIRST_DAY, LAST_DAY, OUT_OF_RANGE
+from campaigns.models.validators import validate_year
 from desk.api.fields import MAX_ID, refuse_empty, refuse_unknown
 
 
@@ -43,9 +42,8 @@ class SwitchFilter(django_filters.TypedChoiceFilter):
 
 
 def day_filter(field: str, lookup: str, help_text: str) -> django_filters.DateFilter:
-    bounds = [MinValueValidator(FIRST_DAY, OUT_OF_RANGE), MaxValueValidator(LAST_DAY, OUT_OF_RANGE)]
     return django_filters.DateFilter(
-        field, lookup, input_formats=["%Y-%m-%d"], validators=bounds, help_text=help_text
+        field, lookup, input_formats=["%Y-%m-%d"], validators=[validate_year], help_text=help_text
     )
 
 

@@ -7,8 +7,8 @@ from django import forms
 from django.http import QueryDict
 
 from campaigns.targeting import Targeting
+from campaigns.validation import refusal_as_error
 from campaigns.vocabulary import Vocabulary
-from desk.forms import refusal_as_error
 
 #: How far the forecast chart looks to each side of today, in days.
 SPANS = {30: "30 days", 90: "90 days", 182: "6 months", 365: "12 months"}

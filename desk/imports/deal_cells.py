@@ -2,20 +2,21 @@
 
 import re
 from collections.abc import Callable, Mapping
-from datetime import date, datetime
+from datetime import date
 from decimal import Decimal
 from functools import partial
 from typing import Any
 
 from django.core.files.storage import default_storage
-from django.utils import timezone
 
+from campaigns import clock
+from campaigns.amounts import FACTOR_DECIMALS, PRICE_DECIMALS
 from campaigns.errors import Refusal
 from campaigns.models import Contract
 from campaigns.vocabulary import Vocabulary
 from campaigns.wording import suggestion
 from desk.imports.reader.cells import refuse_error
-from desk.imports.reader.dates import NotADay, read_moment
+from desk.imports.reader.dates import NotADay, read_day_or_moment, read_moment
 from desk.imports.reader.frame import Frame
 from desk.imports.reader.numbers import decimal_mark, read_amount, read_count
 from desk.imports.reader.times import date_order
@@ -63,9 +64,9 @@ def _readers(frame: Frame) -> dict[str, Callable[[str], Any]]:
         **dict.fromkeys(["start", "end"], partial(_day, order)),
         **dict.fromkeys(["impressions", "delivered"], count),
         **dict.fromkeys(["targeting", "saved_rules"], lambda text: str(vocabulary.parse(text))),
-        **dict.fromkeys(PRICES, lambda text: round(read_amount(text, mark), 4)),
+        **dict.fromkeys(PRICES, lambda text: read_amount(text, mark, PRICE_DECIMALS)),
         "importance": _importance,
-        "hold_until": partial(_moment, order),
+        "hold_until": lambda text: clock.deadline(read_day_or_moment(text, order)),
         "status": partial(_choice, _STATUSES),
         "pace": partial(_choice, _by_label(Contract.Pace.choices)),
         "rotation": partial(_choice, _by_label(Contract.Rotation.choices)),
@@ -77,10 +78,7 @@ def _readers(frame: Frame) -> dict[str, Callable[[str], Any]]:
 
 def _cell(read: Callable[[str], Any], text: str) -> Any:
     refuse_error(text)
-    try:
-        return read(text)
-    except ArithmeticError:
-        raise Refusal("This number is too large.") from None
+    return read(text)
 
 
 def _day(order: str, text: str) -> date:
@@ -91,14 +89,9 @@ def _day(order: str, text: str) -> date:
         raise Refusal("This is not a day. Write it like 2027-03-31.") from None
 
 
-def _moment(order: str, text: str) -> datetime:
-    moment = read_moment(text, order)
-    return moment if moment.tzinfo else moment.replace(tzinfo=timezone.get_default_timezone())
-
-
 def _importance(text: str) -> Decimal:
     """Read an importance. It is below a thousand, so a point or comma in it marks decimals."""
-    return round(read_amount(text, "," if "," in text else "."), 3)
+    return read_amount(text, "," if "," in text else ".", FACTOR_DECIMALS)
 
 
 def _by_label(choices: list[tuple[str, Any]]) -> dict[str, str]:

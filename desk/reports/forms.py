@@ -11,7 +11,8 @@ from campaigns.errors import Refusal
 from campaigns.models import Advertiser, Contract, DailyTotal, Placement
 from campaigns.names import PLACEMENT
 from campaigns.periods import FIRST_DAY, Period
-from desk.forms import DateInput, StyledFormMixin, add_refusal, refusal_as_error
+from campaigns.validation import refusal_as_error
+from desk.forms import DateInput, StyledFormMixin, add_refusal
 from desk.reports.links import shown_contracts
 from desk.reports.selection import CONTRACT, CREATIVE, DAY, MONEY, SORTS, ReportSelection, select
 from desk.spreadsheets import WRITERS

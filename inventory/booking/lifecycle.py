@@ -10,7 +10,8 @@ from inventory.booking import book
 
 Status = Contract.Status
 
-#: The steps that a button may offer. An edit can set any status, and is checked like these.
+#: The usual next steps, which the admin offers as buttons. They forbid nothing: by any route, any
+#: status may follow any other, and `book` refuses only what does not fit or is in the past.
 NEXT_STATUSES: dict[str, tuple[Status, ...]] = {
     Status.DRAFT: (Status.HELD, Status.BOOKED, Status.CANCELLED),
     Status.HELD: (Status.BOOKED, Status.HELD, Status.DRAFT, Status.CANCELLED),
@@ -22,11 +23,9 @@ NEXT_STATUSES: dict[str, tuple[Status, ...]] = {
 
 
 def change_status(contract_id: int, status: Status, hold_until: datetime | None = None) -> Contract:
-    """Take one of `NEXT_STATUSES`, leaving the rest of the contract as it is stored now."""
+    """Set the status, leaving the rest of the contract as it is stored now."""
     with locked(INVENTORY):
         contract = _current(contract_id)
-        if status != contract.status and status not in NEXT_STATUSES[contract.status]:
-            raise Refusal(f"“{contract}” is {contract.status}, so it cannot be {status}.", "status")
         contract.status, contract.hold_until = status, hold_until
         return book(contract)
 

@@ -5,7 +5,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from simple_history.models import HistoricalRecords
 
-from campaigns.models.validators import validate_targeting_form, validate_year
+from campaigns.models.validators import validate_order, validate_targeting_form, validate_year
 from campaigns.numbers import MAX_COUNT
 
 
@@ -42,7 +42,6 @@ class Adjustment(models.Model):
         return self.reason
 
     def clean(self) -> None:
-        if self.start and self.end and self.end < self.start:
-            raise ValidationError({"end": "The end is before the start. Choose a later last day."})
+        validate_order(self.start, self.end)
         if (self.factor is None) == (self.total is None):
             raise ValidationError({"factor": "Give either a factor or a total."})

@@ -29,7 +29,7 @@ def test_an_amount_is_read_as_typed_and_shown_so_that_it_reads_back(typed, amoun
     assert field.clean(field.prepare_value(Decimal(amount))) == Decimal(amount)
 
 
-@pytest.mark.parametrize("typed", ["NaN", "1e5", "1,2,3", "$", "1.2.3", "USD"])
+@pytest.mark.parametrize("typed", ["NaN", "--5", "1,2,3", "$", "1.2.3", "USD"])
 def test_what_is_no_amount_is_refused(typed):
     with pytest.raises(ValidationError, match="is not a number"):
         AmountField().clean(typed)

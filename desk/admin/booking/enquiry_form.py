@@ -7,6 +7,7 @@ from typing import Any
 from django import forms
 from django.core.validators import MaxValueValidator, MinValueValidator
 
+from campaigns.amounts import PRICE_DECIMALS
 from campaigns.models import Constraint, Contract
 from campaigns.numbers import MAX_COUNT
 from desk.admin.widgets import TargetingField
@@ -35,7 +36,9 @@ class EnquiryForm(forms.Form):
     delivered_elsewhere = CountField(required=False, validators=_up_to_limit(0))
     pricing = forms.ChoiceField(choices=Contract.Pricing, required=False)
     price = AmountField(
-        required=False, validators=[MinValueValidator(0), MaxValueValidator(10**10)]
+        decimals=PRICE_DECIMALS,
+        required=False,
+        validators=[MinValueValidator(0), MaxValueValidator(10**10)],
     )
 
     @property

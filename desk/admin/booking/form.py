@@ -5,6 +5,7 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 
+from campaigns.amounts import FACTOR_DECIMALS, PRICE_DECIMALS
 from campaigns.models import Advertiser, Constraint, Contract, Preferences
 from campaigns.targeting import Targeting
 from desk.admin import cells
@@ -36,8 +37,8 @@ class ContractForm(StyledFormMixin, forms.ModelForm):  # type: ignore[type-arg]
         Constraint.objects.all(), label="Saved targeting", empty_label="None"
     )
     targeting = TargetingField(label="Rules")
-    price = AmountField(places=2)
-    importance = AmountField()
+    price = AmountField(places=2, decimals=PRICE_DECIMALS)
+    importance = AmountField(decimals=FACTOR_DECIMALS)
     delivered_elsewhere = CountField(help_text="By another ad server, before it moved here.")
     hold_until = HoldField()
 

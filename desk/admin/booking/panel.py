@@ -11,6 +11,7 @@ from django.utils.text import capfirst
 
 from billing.currency import Currency
 from campaigns import clock
+from campaigns.amounts import FACTOR_DECIMALS
 from campaigns.errors import Refusal
 from campaigns.models import Contract
 from campaigns.vocabulary import Vocabulary
@@ -97,7 +98,7 @@ def breakdown_context(question: EnquiryForm, by: str) -> dict[str, Any]:
 
 def importance_context(contract: Contract, typed: str | None) -> dict[str, Any]:
     try:
-        wanted: Decimal = AmountField().clean(typed)
+        wanted: Decimal = AmountField(decimals=FACTOR_DECIMALS).clean(typed)
         Contract._meta.get_field("importance").run_validators(wanted)
         if wanted == contract.importance:
             return {}

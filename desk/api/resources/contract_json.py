@@ -3,11 +3,12 @@ from typing import Any
 from rest_framework import serializers
 
 from campaigns.models import Contract, Creative
-from desk.api.fields import ModelJson, MomentField, StrictSerializer
+from desk.api.fields import DeadlineField, ModelJson, StrictSerializer
 from desk.api.resources.constraints import TARGETING_HELP
 from desk.api.resources.creatives import AD_FIELDS
 
 MAX_CREATIVES = 100
+_HOLD_HELP = "A moment, or a day such as `2027-05-06`, which is held to its end."
 
 
 def _version() -> serializers.IntegerField:
@@ -21,6 +22,7 @@ def _version() -> serializers.IntegerField:
 
 class ContractSerializer(ModelJson):
     version = _version()
+    hold_until = DeadlineField(required=False, allow_null=True, help_text=_HOLD_HELP)
     advertiser_name = serializers.CharField(source="advertiser.name", read_only=True)
     creatives = serializers.PrimaryKeyRelatedField[Creative](many=True, read_only=True)
     delivered = serializers.IntegerField(
@@ -63,4 +65,4 @@ class StepSerializer(StrictSerializer):
 
 
 class HoldSerializer(StepSerializer):
-    hold_until = MomentField()
+    hold_until = DeadlineField(help_text=_HOLD_HELP)

@@ -131,13 +131,13 @@ class ContractView(Resource):
     @extend_schema(request=HoldSerializer)
     @action(["post"], detail=True)
     def hold(self, request: Request, pk: str) -> Response:
-        """Reserve a draft's inventory until `hold_until`, or extend a hold."""
+        """Reserve the inventory until `hold_until`, or extend a hold."""
         return self._take_step(Status.HELD, HoldSerializer)
 
     @_step
     @action(["post"], detail=True)
     def release(self, request: Request, pk: str) -> Response:
-        """Make a hold or a cancelled contract a draft again."""
+        """Make it a draft again, which frees its inventory."""
         return self._take_step(Status.DRAFT)
 
     @_step
@@ -176,10 +176,5 @@ class ContractView(Resource):
                 raise Stale(contract.name)
             if contract.status not in only_from:
                 raise ApiError(409, "wrong_status", f"“{contract}” is not {only_from[0]}.")
-            try:
-                change_status(contract.pk, status, values.get("hold_until"))
-            except Refusal as refusal:
-                if refusal.field != "status":
-                    raise
-                raise ApiError(409, "wrong_status", str(refusal)) from refusal
+            change_status(contract.pk, status, values.get("hold_until"))
         return Response(ContractSerializer(self.get_object()).data)

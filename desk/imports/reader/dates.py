@@ -8,9 +8,9 @@ from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 
 from campaigns.errors import Refusal
 from campaigns.names import WEEKDAYS
+from campaigns.periods import require_year
 from desk.imports.reader.cells import narrow
 
-_YEARS = range(1990, 2101)
 _SERIAL_ZERO = datetime.combine(date(1899, 12, 30), time.min)
 
 #: English, German, French, Spanish, Italian, Portuguese and Dutch, without accents.
@@ -83,17 +83,22 @@ def read_moment(value: str, order: str) -> datetime:
 
     Naive unless `value` has an offset, and midnight unless it has a time.
     """
-    moment = None
+    when = read_day_or_moment(value, order)
+    return when if isinstance(when, datetime) else datetime.combine(when, time.min)
+
+
+def read_day_or_moment(value: str, order: str) -> date | datetime:
+    """The day that `value` names or, if it has a time, the moment."""
+    when = None
     if _ISO.match(value) and value[10:11] in " T":
         with suppress(ValueError):
-            moment = datetime.fromisoformat(value)
+            when = (datetime if value[10:] else date).fromisoformat(value)
     try:
-        moment = moment or _read_loosely(narrow(value[:_LONGEST]).lower(), order)
+        when = when or _read_loosely(narrow(value[:_LONGEST]).lower(), order)
     except (ValueError, OverflowError):
         raise Refusal("There is no such date or time.") from None
-    if moment.year not in _YEARS:
-        raise Refusal(f"The year must be from {_YEARS[0]} to {_YEARS[-1]}.")
-    return moment
+    require_year(when)
+    return when
 
 
 def is_longer_than_a_day(value: str) -> bool:
@@ -124,23 +129,26 @@ def _time_of_day(text: str) -> time:
     raise ValueError(text)
 
 
-def _read_loosely(text: str, order: str) -> datetime:
+def _read_loosely(text: str, order: str) -> date | datetime:
     if not text:
         raise Refusal("The date is missing.")
     text = re.sub(r"^(\d{8,})[.,]0+$", r"\1", text)
     if match := _COMPACT.fullmatch(text):
         year, month, day, hour, minute, second = (int(part or 0) for part in match.groups())
-        return datetime.combine(date(year, month, day), time(hour, minute, second))
+        named = date(year, month, day)
+        return datetime.combine(named, time(hour, minute, second)) if match[4] else named
     if match := _EPOCH.fullmatch(text):
         return datetime.fromtimestamp(int(match[1]), UTC)
     if _SERIAL.fullmatch(text):
-        return _SERIAL_ZERO + timedelta(minutes=round(float(text.replace(",", ".")) * 24 * 60))
+        days = float(text.replace(",", "."))
+        moment = _SERIAL_ZERO + timedelta(minutes=round(days * 24 * 60))
+        return moment.date() if days.is_integer() else moment
     if _LONGER.fullmatch(text):
         raise NotADay
     if match := _TIME.search(text):
         day_text = text[: match.start()].rstrip(" ,")
         return datetime.combine(_day(day_text, order), _time(match, _offset(match)))
-    return datetime.combine(_day(text, order), time.min)
+    return _day(text, order)
 
 
 def _without_weekday(text: str) -> str:

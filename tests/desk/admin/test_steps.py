@@ -42,9 +42,8 @@ def test_an_old_resume_button_does_not_revive_a_cancelled_contract(admin_client)
     assert "was changed" in errors(response)["__all__"]
 
 
-def test_a_step_that_does_not_follow_is_refused(admin_client):
+def test_a_step_to_no_known_status_is_not_found(admin_client):
     draft = booked(status="draft")
-    assert "cannot be paused" in errors(admin_client.post(step(draft, "paused")))["__all__"]
     assert admin_client.post(step(draft, "sold")).status_code == 404
 
 

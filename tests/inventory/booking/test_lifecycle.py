@@ -29,9 +29,10 @@ def test_a_cancelled_contract_comes_back_only_if_it_still_fits():
         change_status(first.pk, Status.BOOKED)
 
 
-def test_a_draft_cannot_be_paused():
-    with pytest.raises(Refusal, match="is draft, so it cannot be paused"):
-        change_status(booked(status="draft").pk, Status.PAUSED)
+def test_a_draft_is_paused_only_if_it_fits():
+    traffic(1000)
+    with pytest.raises(Oversold):
+        change_status(booked(10_001, status="draft").pk, Status.PAUSED)
 
 
 def test_creatives_that_a_contract_depends_on_stay():

@@ -48,7 +48,6 @@ def test_lifecycle(api, order):
     until = {"hold_until": (clock.now() + timedelta(days=1)).isoformat()}
     for step, expected, left in [
         ("resume", "wrong_status", 6000),
-        ("pause", "wrong_status", 6000),
         ("hold", "held", 1000),
         ("release", "draft", 6000),
         ("book", "booked", 1000),
