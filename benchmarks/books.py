@@ -1,7 +1,7 @@
 """Seeded random books of contracts, for benchmarks and property tests."""
 
 import itertools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from engine.arrays import Bools, Ints
 from engine.availability import EnquiryCells
 from engine.caps import cap_for
 from engine.network import Claims, Supply
+from engine.pages import Pages, PageTerms
 
 
 def small_book(seed: int) -> tuple[Supply, Claims, EnquiryCells]:
@@ -32,6 +33,42 @@ def small_book(seed: int) -> tuple[Supply, Claims, EnquiryCells]:
         supply,
         Claims(demand, eligible, flights),
         EnquiryCells(rng.random(segments) < 0.6, flight()),
+    )
+
+
+def small_pages(rng: np.random.Generator, days: int, segments: int) -> Pages:
+    """A few kinds of page with up to three of the segments each, some of them seldom confirmed."""
+    confirmed = rng.choice([1, 1, 0.8, 0.5, 0.02], segments)
+    sizes = rng.integers(1, min(3, segments) + 1, rng.integers(1, 7))
+    members = [rng.choice(segments, size, replace=False) for size in sizes]
+    segment = np.concatenate([sorted(own, key=confirmed.__getitem__) for own in members])
+    slots = rng.choice([1, 1, 1, 2, 3], len(segment))
+    return Pages(
+        views=rng.integers(0, 200, (days, len(sizes)))
+        * (rng.random((days, len(sizes))) < 0.9)
+        * 1.0,
+        unplaced=(sizes == 1) & (rng.random(len(sizes)) < 0.3),
+        kind=np.repeat(np.arange(len(sizes)), sizes),
+        segment=segment,
+        slots=slots,
+        caps=np.array([cap_for(k) for k in slots]),
+        confirmed=confirmed[segment],
+    )
+
+
+def small_book_on_pages(seed: int) -> tuple[Supply, Claims, EnquiryCells]:
+    """Such a book on pages with several placements. Most contracts show once a page."""
+    supply, claims, ask = small_book(seed)
+    rng, (days, segments) = np.random.default_rng([seed, 1]), supply.units.shape
+    pages = small_pages(rng, days, segments)
+    impressions = pages.by_segment(pages.impressions, segments)
+    alone = ((claims.days @ impressions) * claims.segments).sum(axis=1)
+    demand = (alone * rng.uniform(0, rng.uniform(0.2, 0.8), len(claims))).astype(np.int64)
+    *terms, asked = (PageTerms(rng.random() < 0.7) for _ in range(len(claims) + 1))
+    return (
+        Supply.of(impressions, supply.caps / 1000, pages),
+        replace(claims, demand=demand, terms=terms),
+        replace(ask, terms=asked),
     )
 
 

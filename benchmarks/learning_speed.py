@@ -11,7 +11,8 @@ import numpy as np
 
 from benchmarks.cpu import peak_gigabytes, timed
 from engine.allocation import AllocationProblem, allocate
-from engine.allocation.printed import solve_printed
+from engine.allocation.printed import solve_with_pulp
+from engine.allocation.rows import Rows
 from engine.learning import DEFAULT_ESTIMATOR, DEFAULT_EXPLORER, EXPLORERS, Evidence, decide
 from engine.learning.clustering import aic_penalty, cluster_naive, cluster_plus
 from engine.simulation.reproduction.timings import timing_problem
@@ -21,7 +22,7 @@ def problem_one() -> None:
     market, rates, _ = timing_problem(256, seed=0)
     solved = [timed(partial(allocate, market, rates)) for _ in range(5)]
     fast = median(seconds for _, seconds in solved)
-    printed, slow = timed(partial(solve_printed, market, rates, np.zeros(rates.shape)))
+    printed, slow = timed(partial(solve_with_pulp, Rows.of(market, rates, np.zeros(rates.shape))))
     ours, theirs = (
         market.supply @ (each * rates).sum(axis=1) for each in (solved[0][0].probabilities, printed)
     )

@@ -1,12 +1,12 @@
 """The maximum flow of a network: as much of every claim as the supply can carry."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from engine.arrays import Bools, Ints
+from engine.arrays import Bools, Indices, Ints
 from engine.flow import SOURCE, MaxFlowGraph
-from engine.network import Claims, Indices, Network, Supply
+from engine.network import Claims, Network, Supply
 
 
 @dataclass(frozen=True)
@@ -27,17 +27,17 @@ class ClaimFlow:
     claim: Indices
     node: Indices
     amount: Ints
+    #: [arcs in use]; their places among the network's arcs.
+    arc: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
 
 
-def maximum_flow(network: Network, demand: Ints) -> ClaimFlow:
-    """Send up to `demand` units from each claim."""
+def maximum_flow(network: Network, demand: Ints, taken: Ints | int = 0) -> ClaimFlow:
+    """The flow of up to `demand` units from each claim, with `taken` gone from the nodes."""
     graph = MaxFlowGraph()
     claims = graph.add_nodes(len(demand))
-    nodes = network.add_supply(graph)
+    nodes = network.add_supply(graph, taken)
     feeds = graph.add_arcs(SOURCE, claims, demand)
-    arcs = graph.add_arcs(
-        claims[network.arc_claim], nodes[network.arc_node], network.limit[network.arc_node]
-    )
+    arcs = network.connect(graph, claims[network.arc_claim], nodes, network.arc_limits)
     flow = graph.solve()
     amounts = flow.on(arcs)
     used = np.flatnonzero(amounts)
@@ -52,6 +52,7 @@ def maximum_flow(network: Network, demand: Ints) -> ClaimFlow:
         claim=network.arc_claim[used],
         node=network.arc_node[used],
         amount=amounts[used],
+        arc=used,
     )
 
 
@@ -59,10 +60,3 @@ def demand_units(supply: Supply, claims: Claims) -> Ints:
     """Each claim's demand in units. More than the whole supply is as good as unbounded."""
     beyond_supply = int(supply.units.sum()) // supply.scale + 1
     return np.minimum(claims.demand, beyond_supply) * supply.scale
-
-
-def sum_by(groups: Indices | Ints, amounts: Ints, size: int) -> Ints:
-    """`np.bincount` with weights, without its detour through floats."""
-    sums = np.zeros(size, dtype=np.int64)
-    np.add.at(sums, groups, amounts)
-    return sums

@@ -1,30 +1,26 @@
 """The flow network that both selling and scheduling run on.
 
+    source → claim → gate → supply node → sink
+
 The paper has no dates. Here a contract's claim covers some segments on some days, and a supply
-node is a set of (day, segment) cells that the same claims may use under the same cap. Cells that
-agree in both are interchangeable, so merging them changes no answer: they are the paper's
-subspaces.
+node is a set of (day, part) cells that `engine.merging` has found interchangeable. A gate is one
+claim on one page node, and only a claim that has a limit there passes one.
 
 Amounts are integers throughout, in units small enough that thin segments and the caps p_k lose
 nothing to rounding.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Self
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-from engine.arrays import Bools, Floats, Ints
+from engine.arrays import Bools, Floats, Indices, Ints, sum_by
 from engine.caps import CAP_PARTS
 from engine.flow import SINK, MaxFlowGraph, MinCostGraph, SolverError
-
-#: Arc ends are the bulk of a large network, and OR-Tools takes them in 32 bits.
-Indices = NDArray[np.int32]
-
-#: A maximum flow takes about 100 bytes an arc.
-MAX_ARCS = 40_000_000
+from engine.pages import PLAIN, Pages, PageTerms, Shares
 
 #: Leaves the solvers room to add capacities in 64 bits.
 _LARGEST_TOTAL = 2**59
@@ -33,6 +29,17 @@ _FINEST_GRAIN = 1000
 
 class TooLarge(SolverError):
     """The supply does not fit the solvers' integers, or the network does not fit in memory."""
+
+
+class Parts(NamedTuple):
+    """A supply as it is split by kind of page."""
+
+    pages: Pages
+    #: [days, parts] and [days, kinds]; impressions and page views, in units.
+    units: Ints
+    views: Ints
+    #: [parts]; p_k, in `CAP_PARTS`.
+    caps: Ints
 
 
 @dataclass(frozen=True)
@@ -45,21 +52,31 @@ class Supply:
     caps: Ints
     #: Units in one impression.
     scale: int
+    #: The same supply by kind of page. Without them, no two segments share a page.
+    pages: Pages | None = None
 
     @classmethod
-    def of(cls, impressions: Floats, caps: Floats) -> Self:
+    def of(cls, impressions: Floats, caps: Floats, pages: Pages | None = None) -> Self:
         """Turn a forecast [days, segments] and each segment's p_k into units."""
-        grain = _FINEST_GRAIN
-        while impressions.sum() * grain * CAP_PARTS > _LARGEST_TOTAL:
+        grain, total = _FINEST_GRAIN, max(impressions.sum(), pages.views.sum() if pages else 0)
+        while total * grain * CAP_PARTS > _LARGEST_TOTAL:
             if grain == 1:
                 raise TooLarge(
                     f"The forecast is past the limit of {_LARGEST_TOTAL // CAP_PARTS:,} ad slots."
                 )
             grain //= 10
-        # Rounding the running sum keeps each day's total, however many thin segments there are.
-        running = np.rint(np.cumsum(impressions, axis=1) * grain).astype(np.int64)
-        units = np.diff(running, axis=1, prepend=0) * CAP_PARTS
-        return cls(units, np.rint(caps * CAP_PARTS).astype(np.int64), grain * CAP_PARTS)
+        scale = grain * CAP_PARTS
+        return cls(_in_units(impressions, scale), _in_parts(caps), scale, pages)
+
+    @cached_property
+    def parts(self) -> Parts:
+        if (pages := self.pages) is None:
+            pages = Pages.one_each(self.units / self.scale, self.caps / CAP_PARTS)
+            return Parts(pages, self.units, self.units, self.caps)
+        by_segment = np.argsort(pages.segment, kind="stable")
+        units = np.empty(pages.impressions.shape, dtype=np.int64)
+        units[:, by_segment] = _in_units(pages.impressions[:, by_segment], self.scale)
+        return Parts(pages, units, _in_units(pages.views, self.scale), _in_parts(pages.caps))
 
 
 @dataclass(frozen=True)
@@ -72,19 +89,67 @@ class Claims:
     segments: Bools
     #: [claims, days]
     days: Bools
+    #: [claims]; if left out, all are `PLAIN`.
+    terms: Sequence[PageTerms] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "terms", tuple(self.terms) or (PLAIN,) * len(self))
 
     def __len__(self) -> int:
         return len(self.demand)
 
     def __getitem__(self, which: Ints | Bools | slice) -> Self:
-        return type(self)(self.demand[which], self.segments[which], self.days[which])
+        terms = [self.terms[claim] for claim in np.arange(len(self))[which]]
+        return type(self)(self.demand[which], self.segments[which], self.days[which], terms)
 
     def __add__(self, other: Self) -> Self:
         return type(self)(
             np.concatenate([self.demand, other.demand]),
             np.concatenate([self.segments, other.segments]),
             np.concatenate([self.days, other.days]),
+            (*self.terms, *other.terms),
         )
+
+
+@dataclass(frozen=True)
+class PageLayer:
+    """The page nodes of a network, and the limits that its arcs have on them."""
+
+    #: [page nodes]; page views, in units.
+    views: Ints
+    #: [nodes]; -1 for a node that is on no page node.
+    page_of_node: Indices
+    #: [arcs]; see `PageLimits`. The arcs of one gate stand together.
+    arc_cap: Shares
+    arc_gate: Shares
+
+
+class Gates(NamedTuple):
+    """The gates of a network."""
+
+    #: The arcs that pass a gate, and which.
+    arcs: Ints
+    gate_of_arc: Ints
+    #: [gates]
+    first_arc: Ints
+    limit: Ints
+
+    def add_to(self, graph: MaxFlowGraph | MinCostGraph, tails: Ints, flows: Ints | None) -> Ints:
+        """Put the gates behind the arcs' `tails`, and return the tails that the arcs then have.
+
+        With the `flows` that the arcs carry already, the gates are those of the residual network.
+        """
+        if not len(self.arcs):
+            return tails
+        gates, before = graph.add_nodes(len(self.limit)), tails[self.first_arc]
+        if flows is None:
+            graph.add_arcs(before, gates, self.limit)
+        else:
+            used = sum_by(self.gate_of_arc, flows[self.arcs], len(gates))
+            graph.add_arcs(before, gates, self.limit - used)
+            graph.add_arcs(gates[used > 0], before[used > 0], used[used > 0])
+        tails[self.arcs] = gates[self.gate_of_arc]
+        return tails
 
 
 @dataclass(frozen=True)
@@ -99,86 +164,88 @@ class Network:
     arc_claim: Indices
     #: [arcs]
     arc_node: Indices
+    #: Left out when all claims are plain.
+    pages: PageLayer | None = field(default=None, kw_only=True)
+
+    @property
+    def arc_limits(self) -> Ints:
+        """[arcs]; the most that each may carry."""
+        if self.pages is None:
+            return self.limit[self.arc_node]
+        return (self.supply // CAP_PARTS)[self.arc_node] * self.pages.arc_cap
+
+    @property
+    def gates(self) -> Gates:
+        if self.pages is None:
+            return Gates(*np.zeros((4, 0), dtype=np.int64))
+        arcs = np.flatnonzero(self.pages.arc_gate)
+        page, claim = self.pages.page_of_node[self.arc_node[arcs]], self.arc_claim[arcs]
+        first = (np.diff(page, prepend=-1) != 0) | (np.diff(claim, prepend=-1) != 0)
+        limit = capped(self.pages.views[page[first]], self.pages.arc_gate[arcs[first]])
+        return Gates(arcs, np.cumsum(first) - 1, arcs[first], limit)
 
     def of_arcs(self, kept: Bools) -> Self:
         """The network without the other arcs. Nothing is renumbered."""
         if kept.all():
             return self
-        return replace(self, arc_claim=self.arc_claim[kept], arc_node=self.arc_node[kept])
+        if pages := self.pages:
+            pages = replace(pages, arc_cap=pages.arc_cap[kept], arc_gate=pages.arc_gate[kept])
+        return replace(
+            self, arc_claim=self.arc_claim[kept], arc_node=self.arc_node[kept], pages=pages
+        )
 
-    def add_supply(self, graph: MaxFlowGraph | MinCostGraph) -> Ints:
+    def add_supply(self, graph: MaxFlowGraph | MinCostGraph, taken: Ints | int = 0) -> Ints:
         """Give `graph` the nodes that have an arc, and return their numbers there (else -1)."""
         used = np.zeros(len(self.supply), dtype=bool)
         used[self.arc_node] = True
         numbers = np.full(len(self.supply), -1, dtype=np.int64)
         numbers[used] = graph.add_nodes(int(used.sum()))
-        graph.add_arcs(numbers[used], SINK, self.supply[used])
+        graph.add_arcs(numbers[used], SINK, (self.supply - taken)[used])
         return numbers
+
+    def connect(
+        self, graph: MaxFlowGraph | MinCostGraph, tails: Ints, nodes: Ints, limits: Ints
+    ) -> Ints:
+        """Give `graph` the arcs, from `tails` [arcs] through their gates to `nodes` [nodes]."""
+        return graph.add_arcs(self.gates.add_to(graph, tails, None), nodes[self.arc_node], limits)
 
 
 @dataclass(frozen=True)
 class DatedNetwork(Network):
-    """A network that knows which days and segments each node stands for."""
+    """A network that knows which days and parts each node stands for."""
 
     #: [days]. A stretch is a set of days on which the same claims run.
     stretch_of_day: Ints
     #: [nodes]
     stretch_of_node: Indices
-    #: [stretches, segments]
+    #: [stretches, parts]
     node_of_cell: Indices
 
 
-def build_network(supply: Supply, claims: Claims, days_apart: Sequence[int] = ()) -> DatedNetwork:
-    """Merge cells into nodes. Each of `days_apart` gets a stretch of its own."""
-    day_count, segment_count = supply.units.shape
-    apart = np.zeros(day_count, dtype=np.int64)
-    apart[list(days_apart)] = 1 + np.arange(len(days_apart))
-    first_days, stretch_of_day = _alike(claims.days, apart)
-
-    node_of_cell = np.empty((len(first_days), segment_count), dtype=np.int32)
-    supplies, caps, arc_claims, arc_nodes = [], [], [], []
-    node_count = arc_count = 0
-    for stretch, day in enumerate(first_days):
-        running = np.flatnonzero(claims.days[:, day])
-        eligible = claims.segments[running]
-        examples, node_of_segment = _alike(eligible, supply.caps)
-        units = np.zeros(len(examples), dtype=np.int64)
-        np.add.at(units, node_of_segment, supply.units[stretch_of_day == stretch].sum(axis=0))
-        claim, node = np.nonzero(eligible[:, examples] & (units > 0))
-        node_of_cell[stretch] = node_count + node_of_segment
-        supplies.append(units)
-        caps.append(supply.caps[examples])
-        arc_claims.append(running[claim].astype(np.int32))
-        arc_nodes.append((node_count + node).astype(np.int32))
-        node_count += len(examples)
-        arc_count += len(claim)
-        if arc_count > MAX_ARCS:
-            raise TooLarge(
-                f"The contracts overlap in more than {MAX_ARCS:,} ways, which is the limit. "
-                "Use fewer different flights or less finely divided targeting."
-            )
-
-    node_supply = np.concatenate(supplies)
-    return DatedNetwork(
-        supply=node_supply,
-        limit=capped(node_supply, np.concatenate(caps)),
-        arc_claim=np.concatenate(arc_claims),
-        arc_node=np.concatenate(arc_nodes),
-        stretch_of_day=stretch_of_day,
-        stretch_of_node=np.repeat(np.arange(len(supplies), dtype=np.int32), [*map(len, supplies)]),
-        node_of_cell=node_of_cell,
+def joined_layers(layers: Sequence[PageLayer]) -> PageLayer | None:
+    """One layer for networks whose nodes and arcs have been put one after another."""
+    if not layers:
+        return None
+    firsts = np.cumsum([0, *(len(layer.views) for layer in layers[:-1])]).tolist()
+    pages = [layer.page_of_node for layer in layers]
+    return PageLayer(
+        np.concatenate([layer.views for layer in layers]),
+        np.concatenate([np.where(p < 0, p, p + n) for p, n in zip(pages, firsts, strict=True)]),
+        np.concatenate([layer.arc_cap for layer in layers]),
+        np.concatenate([layer.arc_gate for layer in layers]),
     )
 
 
-def capped(units: Ints, caps: Ints) -> Ints:
+def capped(units: Ints, caps: Ints | Shares) -> Ints:
     """The share p_k of `units`, exactly."""
     return units // CAP_PARTS * caps
 
 
-def _alike(eligible: Bools, labels: Ints) -> tuple[Ints, Ints]:
-    """Group equal columns of `eligible` that share a label: one example a group, and the groups."""
-    label_bytes = labels.astype(">u2").view(np.uint8).reshape(-1, 2)
-    rows = np.ascontiguousarray(np.hstack([label_bytes, np.packbits(eligible, axis=0).T]))
-    keys = rows.view(f"V{rows.shape[1]}").ravel()
-    _, examples, groups = np.unique(keys, return_index=True, return_inverse=True)
-    return examples, groups
+def _in_units(amounts: Floats, scale: int) -> Ints:
+    """Rounding the running sum keeps each day's total, however many thin segments there are."""
+    running = np.rint(np.cumsum(amounts, axis=1) * (scale // CAP_PARTS)).astype(np.int64)
+    return np.diff(running, axis=1, prepend=0) * CAP_PARTS
+
+
+def _in_parts(caps: Floats) -> Ints:
+    return np.rint(caps * CAP_PARTS).astype(np.int64)

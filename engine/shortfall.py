@@ -5,7 +5,7 @@ import numpy as np
 from engine.arrays import Floats, Ints
 from engine.availability import Book
 from engine.flow import SOURCE, MinCostGraph
-from engine.network import build_network
+from engine.merging import build_network
 
 #: Equally important claims are filled in turns of this many slices, so they share a shortage.
 _SLICES = 50
@@ -31,11 +31,8 @@ def deliverable(book: Book, importance: Floats) -> Ints:
     claims = graph.add_nodes(len(tight))
     nodes = network.add_supply(graph)
     feeds = graph.add_arcs(SOURCE, claims[:, None], slices, rank[:, None] * _SLICES + turn)
-    graph.add_arcs(
-        claims[network.arc_claim],
-        nodes[network.arc_node],
-        np.minimum(network.limit[network.arc_node], demand[network.arc_claim]),
-    )
+    limits = np.minimum(network.arc_limits, demand[network.arc_claim])
+    network.connect(graph, claims[network.arc_claim], nodes, limits)
     graph.solve(int(book.flow.received[tight].sum()))
     amounts[tight] = graph.on(feeds).reshape(slices.shape).sum(axis=1)
     return amounts

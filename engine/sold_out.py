@@ -33,7 +33,7 @@ class SoldOut:
             )
 
         held = nodes[filling.node]
-        at_limit = held & (filling.amount == network.limit[filling.node])
+        at_limit = held & (filling.amount == network.arc_limits[filling.arc])
         room = matrix(network.arc_claim, network.arc_node, nodes[network.arc_node])
         room -= matrix(filling.claim, filling.node, at_limit)
         return cls(~filling.loose_claims, nodes, room @ matrix(filling.claim, filling.node, held).T)

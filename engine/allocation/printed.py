@@ -1,9 +1,11 @@
-"""Problem 1 as the paper prints it, in PuLP."""
+"""Problem 1 as the paper prints it, in PuLP, and with the limits on a page."""
+
+from dataclasses import replace
 
 import numpy as np
 import pulp
 
-from engine.allocation.problem import AllocationProblem
+from engine.allocation.rows import Rows
 from engine.arrays import Floats
 from engine.cbc import solve_with_cbc
 
@@ -13,38 +15,69 @@ CBC_PRECISION = 1e-7
 _Shares = dict[tuple[int, int], pulp.LpVariable]
 
 
-def formulate(
-    market: AllocationProblem, values: Floats, floors: Floats
-) -> tuple[pulp.LpProblem, _Shares]:
+def linear_program(rows: Rows, repeats: float = 0) -> tuple[pulp.LpProblem, _Shares]:
     """Objective (5) under conditions (2) to (4), (7) and (8), and its variables d_ij.
 
     As in the paper, k_i and h_j are shares of all the slots. The filler takes up condition (3).
+    The contracts may pass the limits that they only prefer by `repeats` impressions in all.
     """
-    total = market.supply.sum() or 1.0
-    k, h = (market.supply / total).tolist(), (market.quotas / total).tolist()
-    worth = (market.importance * values).tolist()
+    market, total = rows.market, rows.supply.sum() or 1.0
+    k, h = (rows.supply / total).tolist(), (market.quotas / total).tolist()
+    worth, caps = (market.importance * rows.values).tolist(), rows.allowed.ceilings
+    names = _row_names(rows)
+
     problem = pulp.LpProblem("problem_1", pulp.LpMaximize)
     d: _Shares = {
-        (i, j): problem.add_variable(f"d_{i}_{j}", float(floors[i, j]), float(market.caps[i]))
-        for i, j in np.argwhere(market.eligible).tolist()
+        (i, j): problem.add_variable(
+            "d_{}_{j}{}".format(*names[i], j=j), float(rows.floors[i, j]), float(caps[i, j])
+        )
+        for i, j in np.argwhere(caps).tolist()
     }
     problem += pulp.LpAffineExpression((d[i, j], worth[i][j] * k[i]) for i, j in d)
-    for j, column in enumerate(market.eligible.T):
+    for j, column in enumerate(caps.T):
         shown = pulp.LpAffineExpression((d[i, j], k[i]) for i in np.flatnonzero(column).tolist())
         problem += shown == h[j], f"quota_{j}"
-    for i, row in enumerate(market.eligible):
+    for i, (row, usable) in enumerate(zip(caps, rows.usable.tolist(), strict=True)):
+        name = "".join(names[i])
         paid = pulp.LpAffineExpression((d[i, j], 1) for j in np.flatnonzero(row).tolist())
-        problem += paid + problem.add_variable(f"filler_{i}", 0) == 1, f"segment_{i}"
+        problem += paid + problem.add_variable(f"filler_{name}", 1 - usable) == 1, f"segment_{name}"
+    _limit_pages(problem, rows, d, repeats)
     return problem, d
 
 
-def solve_printed(market: AllocationProblem, values: Floats, floors: Floats) -> Floats:
-    """Display probabilities from CBC, for a market whose quotas and floors fit."""
+def solve_with_pulp(rows: Rows, repeats: float = 0) -> Floats:
+    """[r, m] display probabilities from CBC, for rows whose quotas and floors fit."""
     # CBC's tolerances are absolute, and click rate × share of traffic is a very small number.
-    largest = np.abs(values * market.importance).max() or 1.0
-    problem, shares = formulate(market, values / largest * 1000 * len(values), floors)
+    largest = np.abs(rows.values * rows.market.importance).max() or 1.0
+    scaled = replace(rows, values=rows.values / largest * 1000 * len(rows.values))
+    problem, shares = linear_program(scaled, repeats)
     solve_with_cbc(problem)
-    probabilities = np.zeros(market.eligible.shape)
+    probabilities = np.zeros(rows.values.shape)
     for pair, share in shares.items():
         probabilities[pair] = share.value() or 0.0
     return probabilities
+
+
+def _limit_pages(problem: pulp.LpProblem, rows: Rows, d: _Shares, repeats: float) -> None:
+    """Keep each contract within its gates, and count what passes its preferred limits."""
+    total, allowed, preferred = rows.supply.sum() or 1.0, rows.allowed, rows.preferred
+    k, past = (rows.supply / total).tolist(), []
+    for page, j in np.argwhere(np.isfinite(preferred.gates)).tolist():
+        parts = np.flatnonzero(rows.page == page).tolist()
+        shown = pulp.LpAffineExpression((d[i, j], k[i]) for i in parts if (i, j) in d)
+        if np.isfinite(allowed.gates[page, j]):
+            problem += shown <= allowed.gates[page, j] / total, f"page_{page}_{j}"
+        if preferred.gates[page, j] < allowed.gates[page, j]:
+            past.append(problem.add_variable(f"repeats_{page}_{j}", 0))
+            problem += shown - past[-1] <= preferred.gates[page, j] / total, f"once_{page}_{j}"
+    for i, j in np.argwhere(preferred.ceilings < allowed.ceilings).tolist():
+        past.append(problem.add_variable(f"crowding_{i}_{j}", 0))
+        problem += k[i] * d[i, j] - past[-1] <= k[i] * preferred.ceilings[i, j], f"room_{i}_{j}"
+    if past:
+        problem += pulp.lpSum(past) <= repeats / total + CBC_PRECISION / 10, "repeats"
+
+
+def _row_names(rows: Rows) -> list[tuple[str, str]]:
+    """Each row's segment and, if that has several rows, a suffix that tells them apart."""
+    several = np.bincount(rows.segment)[rows.segment] > 1
+    return [(str(rows.segment[i]), f"_{i}" if several[i] else "") for i in range(len(several))]

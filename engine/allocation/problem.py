@@ -1,10 +1,15 @@
 """What Problem 1 takes and what it gives, for n segments and m contracts."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
+from engine.pages import PLAIN, Pages, PageTerms
+
+#: The share of all slots that the flow solver's rounding can lose.
+FLOW_PRECISION = 1e-11
 
 
 @dataclass(frozen=True)
@@ -17,9 +22,14 @@ class AllocationProblem:
     quotas: Floats  #: [m] impressions to deliver: h_j, not normalised
     importance: Floats  #: [m] g_j
     priority: Ints  #: [m] higher is served first when the quotas do not all fit
+    pages: Pages | None = None  #: the same supply by kind of page, for one day
+    terms: Sequence[PageTerms] = ()  #: [m] if left out, all are `PLAIN`
+    optional: Floats | None = None  #: [m] the part of each quota that takes only unsold slots
+    usable: Floats | None = None  #: [n] the share of the slots that contracts may take together
 
     def __post_init__(self) -> None:
         segments, contracts = self.eligible.shape
+        object.__setattr__(self, "terms", tuple(self.terms) or (PLAIN,) * contracts)
         sizes = {"supply": segments, "caps": segments, "quotas": contracts, "importance": contracts}
         for name, size in sizes.items():
             amounts = getattr(self, name)
@@ -27,6 +37,11 @@ class AllocationProblem:
                 raise ValueError(
                     f"The market's {name} must be {size} finite numbers, none below 0."
                 )
+
+    @property
+    def required(self) -> Floats:
+        """[m] the quotas without their optional part."""
+        return self.quotas if self.optional is None else self.quotas - self.optional
 
     @property
     def ceilings(self) -> Floats:
@@ -48,10 +63,11 @@ class Allocation:
     probabilities: Floats  #: [n, m] d_ij, for each slot
     delivered: Floats  #: [m] expected impressions, never above the quota
     shortfall: Floats  #: [m] the rest of the quota
+    repeating: Bools | None = None  #: [m] those whose quota does not fit once a page
 
     @classmethod
     def of(
-        cls, market: AllocationProblem, probabilities: Floats, precision: float = 1e-11
+        cls, market: AllocationProblem, probabilities: Floats, precision: float = FLOW_PRECISION
     ) -> "Allocation":
         """Total `probabilities`, which a solver found to within `precision`."""
         trimmed = shrink_to_fit(market, np.clip(probabilities, 0, market.ceilings))

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pulp
 
-from engine.allocation.alike import alike
-from engine.allocation.printed import CBC_PRECISION, formulate, solve_printed
-from engine.allocation.problem import Allocation, AllocationProblem, shrink_to_fit
-from engine.allocation.transport import solve_transport
+from engine.allocation.printed import CBC_PRECISION, linear_program, solve_with_pulp
+from engine.allocation.problem import FLOW_PRECISION, Allocation, AllocationProblem, shrink_to_fit
+from engine.allocation.rows import Rows, by_segment, repeating
+from engine.allocation.transport import solve_rows, undeliverable
 from engine.arrays import Floats
 
 SOLVERS = ("ortools", "pulp")
@@ -22,11 +22,13 @@ def allocate(
     Each aim gives way to those before it:
 
     1. Deliver the quotas, by priority where they do not all fit.
-    2. Keep each probability at or above its floor. Floors shrink only where they do not fit.
-    3. Earn the most importance × value.
-    4. Spread each contract over its segments in proportion to their traffic.
+    2. Show no contract twice on a page.
+    3. Deliver the optional part of the quotas as well.
+    4. Keep each probability at or above its floor. Floors shrink only where they do not fit.
+    5. Earn the most importance × value.
+    6. Spread each contract over its segments in proportion to their traffic.
 
-    With `solver="pulp"` CBC pursues the third aim, and the fourth holds only among segments
+    With `solver="pulp"` CBC pursues the fifth aim, and the sixth holds only among segments
     that are alike in every way.
     """
     if solver not in SOLVERS:
@@ -36,27 +38,27 @@ def allocate(
         return Allocation.of(market, np.zeros(market.eligible.shape))
 
     # Segments that look the same, as those of one cluster do, are one row of the problem.
-    rows, first = alike(market.ceilings, values, floors)
-    pooled = replace(
-        market,
-        supply=np.bincount(rows, market.supply).astype(float),
-        caps=market.caps[first],
-        eligible=market.eligible[first],
-    )
-    values, floors = values[first], floors[first]
-    if solver == "ortools":
-        return Allocation.of(market, solve_transport(pooled, values, floors)[rows])
-    pooled, floors = _attainable(pooled, values, floors)
-    return Allocation.of(market, solve_printed(pooled, values, floors)[rows], CBC_PRECISION)
+    rows, place = Rows.of(market, values, floors).pooled()
+    found, precision = solve_rows(rows), FLOW_PRECISION
+    if solver == "pulp":
+        found, precision = solve_with_pulp(*_attainable(rows, found)), CBC_PRECISION
+    allocation = Allocation.of(market, by_segment(market, found[place]), precision)
+    return replace(allocation, repeating=repeating(market, found[place]))
 
 
 def problem_one(
     market: AllocationProblem, values: Floats, floors: Floats | None = None
 ) -> pulp.LpProblem:
     """Problem 1 as printed, with quotas and floors cut to what fits, so that it has a solution."""
-    values, floors = _checked(market, values, floors)
-    market, floors = _attainable(market, values, floors)
-    return formulate(market, values, floors)[0]
+    rows = Rows.of(market, *_checked(market, values, floors))
+    pooled, place = rows.pooled()
+    return linear_program(*_attainable(rows, solve_rows(pooled)[place]))[0]
+
+
+def shortfall(market: AllocationProblem) -> float:
+    """The impressions of the quotas that cannot be delivered."""
+    nothing = np.zeros(market.eligible.shape)
+    return undeliverable(Rows.of(market, nothing, nothing).pooled()[0])
 
 
 def _checked(
@@ -70,9 +72,7 @@ def _checked(
     return values, shrink_to_fit(market, np.clip(floors, 0, market.ceilings))
 
 
-def _attainable(
-    market: AllocationProblem, values: Floats, floors: Floats
-) -> tuple[AllocationProblem, Floats]:
-    """The market and floors as the first two aims leave them."""
-    probabilities = allocate(market, values, floors).probabilities
-    return replace(market, quotas=market.supply @ probabilities), np.minimum(floors, probabilities)
+def _attainable(rows: Rows, best: Floats) -> tuple[Rows, float]:
+    """The rows, and the repeats, as the first four aims leave them in the solution `best`."""
+    market = replace(rows.market, quotas=rows.supply @ best, optional=None)
+    return replace(rows, market=market, floors=np.minimum(rows.floors, best)), rows.repeats(best)

@@ -31,17 +31,16 @@ def spread(optimum: Optimum) -> Ints:
 
 def _movable(ties: TransportTable, cells: Ints) -> Bools:
     """The cells within strongly connected parts of the residual network, if it has any cycle."""
-    height, width = cells.shape
     row, column = np.nonzero(ties.lower < ties.upper)
     up = cells[row, column] < ties.upper[row, column]
     down = cells[row, column] > ties.lower[row, column]
-    tails = np.concatenate([row[up], height + column[down]])
-    heads = np.concatenate([height + column[up], row[down]])
-    residual = coo_array((np.ones(len(tails)), (tails, heads)), shape=(height + width,) * 2)
+    size, (tail, head) = ties.node_count, ties.arcs(row, column)
+    tails, heads = np.concatenate([tail[up], head[down]]), np.concatenate([head[up], tail[down]])
+    residual = coo_array((np.ones(len(tails)), (tails, heads)), shape=(size, size))
     count, parts = connected_components(residual, connection="strong")
-    inside = parts[row] == parts[height + column]
+    inside = parts[tail] == parts[head]
     movable = np.zeros(cells.shape, dtype=bool)
-    if inside.sum() > height + width - count:  # More edges than a forest has.
+    if inside.sum() > size - count:  # More edges than a forest has.
         movable[row[inside], column[inside]] = True
     return movable
 
@@ -52,12 +51,14 @@ def _proportional(ties: TransportTable, cells: Ints, movable: Bools) -> Ints:
     These minimise the relative entropy to traffic. The filler is slack: a row that may have some
     keeps a factor of 1 until it is full.
     """
-    row, column = np.nonzero(movable[:, :-1])
+    height, width = len(ties.rows), len(ties.columns)
+    row, column = np.nonzero(movable[:height, :-1])
     lower, upper = ties.lower[row, column].astype(float), ties.upper[row, column].astype(float)
-    height, width = cells.shape
-    slack = movable[:, -1].copy()
+    slack = movable[:height, -1].copy()
     slack[-1] = False
-    row_totals = np.bincount(row, cells[row, column], height) + slack * cells[:, -1]
+    row_totals = (
+        np.bincount(row, cells[row, column], height) + slack * (cells - ties.lower)[:height, -1]
+    )
     column_totals = np.bincount(column, cells[row, column], width)
     traffic = ties.rows[row].astype(float)
     row_factors = np.ones(height)

@@ -2,7 +2,8 @@
 
 The paper divides what remains by the days left. That breaks guarantees as soon as flights
 overlap in part, because a contract must hurry before a later one takes its supply. So the whole
-horizon is planned: first the fewest undelivered impressions, then the most even delivery.
+horizon is planned: first the fewest undelivered impressions, then no more on a day than
+fits once a page, then the most even delivery.
 """
 
 from collections.abc import Sequence
@@ -12,7 +13,7 @@ import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
 from engine.availability import Book
-from engine.network import build_network
+from engine.merging import build_network
 from engine.plan.evenest import evenest
 from engine.plan.legs import Legs
 from engine.plan.stages import in_stages
@@ -54,7 +55,7 @@ def plan_horizon(
         return Plan(np.zeros(pace.shape), shortfalls(book, amounts))
     network = build_network(book.supply, book.claims, days_apart)
     stretch_of_day = network.stretch_of_day
-    legs = Legs.of(network, amounts, pace, hasty, done * book.supply.scale)
+    legs = Legs.of(network, amounts, pace, hasty, done * book.supply.scale, _unrepeated(book))
     solve = evenest if len(network.arc_node) <= EVENEST_ARCS else in_stages
 
     planned = np.zeros((len(amounts), len(network.node_of_cell)))
@@ -62,3 +63,11 @@ def plan_horizon(
     daily = book.supply.units.sum(axis=1).astype(float)
     share = daily / np.maximum(np.bincount(stretch_of_day, daily), 1)[stretch_of_day]
     return Plan(planned[:, stretch_of_day] * share, shortfalls(book, amounts))
+
+
+def _unrepeated(book: Book) -> Floats | None:
+    """[claims, days]; the units that each could have without showing twice on a page."""
+    if (pages := book.supply.pages) is None:
+        return None
+    most = [pages.most_without_repeats(segments) for segments in book.claims.segments]
+    return np.array(most) * book.supply.scale

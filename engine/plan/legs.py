@@ -1,4 +1,4 @@
-"""The network with one more layer: source → claim → leg → supply node → sink.
+"""The network with one more layer: source → claim → leg → gate → supply node → sink.
 
 A leg is one claim in one stretch of days, so the flow through it is what the plan decides.
 """
@@ -8,9 +8,8 @@ from typing import Self
 
 import numpy as np
 
-from engine.arrays import Bools, Floats, Ints
-from engine.claim_flow import sum_by
-from engine.network import DatedNetwork, Indices
+from engine.arrays import Bools, Floats, Indices, Ints, sum_by
+from engine.network import DatedNetwork
 
 
 @dataclass(frozen=True)
@@ -33,10 +32,18 @@ class Legs:
     #: [arcs of the network]
     arc_leg: Indices
     arc_limit: Ints
+    #: [legs]; the most that it can get without showing twice on a page. By default, its room.
+    unrepeated: Ints | None = None
 
     @classmethod
     def of(
-        cls, network: DatedNetwork, amounts: Ints, pace: Floats, hasty: Bools, done: Floats
+        cls,
+        network: DatedNetwork,
+        amounts: Ints,
+        pace: Floats,
+        hasty: Bools,
+        done: Floats,
+        unrepeated: Floats | None = None,
     ) -> Self:
         stretches = len(network.node_of_cell)
         arc_key = network.arc_claim * np.int64(stretches)
@@ -44,10 +51,12 @@ class Legs:
         exists = np.bincount(arc_key, minlength=len(amounts) * stretches) > 0
         claim, stretch = np.divmod(np.flatnonzero(exists), stretches)
         arc_leg = (np.cumsum(exists) - 1).astype(np.int32)[arc_key]
-        arc_limit = np.minimum(network.limit[network.arc_node], amounts[network.arc_claim])
+        arc_limit = np.minimum(network.arc_limits, amounts[network.arc_claim])
         room = np.minimum(sum_by(arc_leg, arc_limit, len(claim)), amounts[claim])
 
-        wish = (pace @ np.eye(stretches)[network.stretch_of_day])[claim, stretch] * ~hasty[claim]
+        days = np.eye(stretches)[network.stretch_of_day]
+        wish = (pace @ days)[claim, stretch] * ~hasty[claim]
+        preferred = room if unrepeated is None else (unrepeated @ days)[claim, stretch]
         first_day = np.unique(network.stretch_of_day, return_index=True)[1][stretch]
         done = done[claim] * (first_day == 0)
         whole = (amounts + np.bincount(claim, done, len(amounts)))[claim]
@@ -65,9 +74,14 @@ class Legs:
             done,
             arc_leg,
             arc_limit,
+            np.minimum(np.minimum(preferred, room).astype(np.int64), room),
         )
 
+    @property
+    def preferred_room(self) -> Ints:
+        return self.room if self.unrepeated is None else self.unrepeated
+
     def at(self, ratio: float) -> Ints:
-        """[legs]; what each still has to get in order to reach `ratio` times its wish."""
+        """[legs]; what each still has to get to reach `ratio` times its wish, short of repeats."""
         wanted = np.clip(np.ceil(self.wish * ratio - self.done), 0, self.room)
-        return np.minimum(wanted.astype(np.int64), self.room)
+        return np.minimum(wanted.astype(np.int64), self.preferred_room)

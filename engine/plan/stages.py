@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Ints
-from engine.claim_flow import sum_by
+from engine.arrays import Ints, sum_by
 from engine.flow import SINK, SOURCE, MaxFlowGraph
 from engine.plan.legs import Legs
 
@@ -38,16 +37,19 @@ def in_stages(legs: Legs) -> Ints:
     age = legs.first_day - began[legs.claim]
     flow = _Flow(legs)
     for stage in _STAGES:
-        most = np.where(legs.hasty, legs.room * (age < stage.hasty_days), legs.at(stage.most))
+        early = legs.preferred_room * (age < stage.hasty_days)
+        most = np.where(legs.hasty, early, legs.at(stage.most))
         if flow.augment(legs.at(stage.least), most):
             return flow.on_legs
-    flow.augment(np.zeros_like(legs.room), legs.room)
+    nothing, may_repeat = np.zeros_like(legs.room), (legs.preferred_room < legs.room).any()
+    if not flow.augment(nothing, legs.preferred_room) and may_repeat:
+        flow.augment(nothing, legs.room)
     return flow.on_legs
 
 
 class _Flow:
     def __init__(self, legs: Legs) -> None:
-        self._legs = legs
+        self._legs, self._gates = legs, legs.network.gates
         self._on_arcs = np.zeros(len(legs.arc_leg), dtype=np.int64)
         self.on_legs = np.zeros(len(legs.claim), dtype=np.int64)
 
@@ -62,6 +64,7 @@ class _Flow:
         claims, leg_nodes = graph.add_nodes(len(missing)), graph.add_nodes(len(most))
         nodes = graph.add_nodes(len(taken)).astype(np.int32)
         tails, heads = leg_nodes.astype(np.int32)[legs.arc_leg], nodes[network.arc_node]
+        tails = self._gates.add_to(graph, tails, self._on_arcs)
         graph.add_arcs(SOURCE, claims, missing)
         graph.add_arcs(claims[legs.claim], leg_nodes, np.maximum(most - self.on_legs, 0))
         graph.add_arcs(leg_nodes, claims[legs.claim], np.maximum(self.on_legs - least, 0))

@@ -1,16 +1,20 @@
 import numpy as np
 import pytest
 
-from benchmarks.books import small_book
-from engine import availability, network
+from benchmarks.books import small_book, small_book_on_pages
+from engine import availability, merging
 from engine.availability import Book, EnquiryCells
-from engine.network import Claims, Supply, TooLarge, build_network
+from engine.merging import build_network
+from engine.network import Claims, Supply, TooLarge
 from engine.problem_two import available_by_pulp
 
+every_kind_of_book = pytest.mark.parametrize("random_book", [small_book, small_book_on_pages])
 
+
+@every_kind_of_book
 @pytest.mark.parametrize("seed", range(60))
-def test_availability_equals_the_printed_problem(seed):
-    supply, claims, ask = small_book(seed)
+def test_availability_equals_the_printed_problem(random_book, seed):
+    supply, claims, ask = random_book(seed)
     assert Book(supply, claims).availability(ask).available == available_by_pulp(
         supply, claims, ask
     )
@@ -22,22 +26,23 @@ def test_the_random_books_include_short_and_multi_slot_ones():
     assert sum((book.supply.caps < 1000).any() for book in books) >= 20
 
 
+@every_kind_of_book
 @pytest.mark.parametrize("seed", range(40))
-def test_what_is_available_fits_and_one_more_does_not(seed):
-    supply, claims, ask = small_book(seed)
+def test_what_is_available_fits_and_one_more_does_not(random_book, seed):
+    supply, claims, ask = random_book(seed)
     book = Book(supply, claims)
     available = book.availability(ask).available
 
     def deficit_with(impressions):
-        sold = Claims(np.array([impressions]), ask.segments[None], ask.days[None])
-        return Book(supply, claims + sold).deficit
+        return Book(supply, claims + ask.claiming(impressions)).deficit
 
     assert deficit_with(available) == book.deficit < deficit_with(available + 1)
 
 
+@every_kind_of_book
 @pytest.mark.parametrize("seed", range(40))
-def test_a_claim_costs_what_dropping_it_would_free(seed):
-    supply, claims, ask = small_book(seed)
+def test_a_claim_costs_what_dropping_it_would_free(random_book, seed):
+    supply, claims, ask = random_book(seed)
     book = Book(supply, claims)
     answer = book.availability(ask)
     costs = book.costs(ask, answer)
@@ -71,6 +76,6 @@ def test_thin_segments_add_up():
 def test_limits_are_refused(monkeypatch):
     with pytest.raises(TooLarge, match="past the limit"):
         Supply.of(np.array([[1e16]]), np.ones(1))
-    monkeypatch.setattr(network, "MAX_ARCS", 2)
+    monkeypatch.setattr(merging, "MAX_ARCS", 2)
     with pytest.raises(TooLarge, match="more than 2 ways"):
         build_network(Supply.of(np.array([[100.0]]), np.ones(1)), everywhere(1, 1, 1))

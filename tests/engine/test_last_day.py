@@ -22,9 +22,9 @@ def market(supply, *quotas):
 def shown(quota, ending):
     """Impressions by day and by evening, for a contract that does best in the evening."""
     day = market([1000, 1000], quota)
-    careful = guard_last_day(day, np.array([ending]), EVENING, day.supply)
-    probabilities = allocate(careful.market, np.array([[0.01], [0.05]])).probabilities
-    return probabilities[:, 0] * careful.reliance * day.supply
+    guarded = guard_last_day(day, np.array([ending]), EVENING, day.supply)
+    probabilities = allocate(guarded, np.array([[0.01], [0.05]])).probabilities
+    return probabilities[:, 0] * day.supply
 
 
 @pytest.mark.parametrize(
@@ -45,7 +45,7 @@ def test_an_ending_contract_counts_on_as_little_of_the_evening_as_it_can(
 @pytest.mark.parametrize(("other", "hurried"), [(0, 60), (70, 30)])
 def test_in_the_last_hours_it_hurries_but_not_at_anothers_cost(other, hurried):
     late = market([0, 100], 30, other)
-    careful = guard_last_day(
+    guarded = guard_last_day(
         late, np.array([True, False]), np.zeros(2, dtype=bool), np.array([500.0, 500])
     )
-    assert careful.market.quotas == pytest.approx([hurried, other])
+    assert guarded.quotas == pytest.approx([hurried, other])

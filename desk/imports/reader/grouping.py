@@ -4,8 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from engine.arrays import Ints
-from engine.claim_flow import sum_by
+from engine.arrays import Ints, sum_by
 
 _BATCH = 20_000
 
