@@ -11,7 +11,7 @@ from campaigns.models import Contract, Preferences
 from campaigns.wording import suggestion
 from engine.allocation import SOLVERS, AllocationProblem, allocate
 from engine.arrays import Bools, Floats, Ints
-from engine.last_day import GuardedProblem, guard_last_day
+from engine.last_day import guard_last_day
 from engine.learning import (
     DEFAULT_ESTIMATOR,
     DEFAULT_EXPLORER,
@@ -83,11 +83,11 @@ class Allocator:
         days_left = stock.claims.days[running, position + 1 :].sum(axis=1)
         market = self._market(position, running, quotas[running], days_left)
         lent = make_room(market, stock, running) if position == 0 else market
-        careful = self._careful(lent, position, days_left == 0)
+        guarded = self._guarded(lent, position, days_left == 0)
         goals = np.array([contract.impressions for contract in contracts], dtype=float)
 
         decision = decide(
-            careful.market,
+            guarded,
             self._evidence.of(ids.tolist()),
             estimator=methods.estimator,
             explorer=methods.explorer,
@@ -100,10 +100,10 @@ class Allocator:
         )
         self._memory, self._recluster = decision.memory, False
 
-        shown = decision.allocation.probabilities * careful.reliance[:, None]
+        shown = decision.allocation.probabilities
         blind = np.zeros(shown.shape)
         if methods.holdout_share:
-            blind = allocate(careful.market, blind).probabilities * careful.reliance[:, None]
+            blind = allocate(guarded, blind).probabilities
         delivered = decision.allocation.delivered
         table = ProbabilityTable(
             day=stock.outlook.day(position),
@@ -114,12 +114,12 @@ class Allocator:
             quotas=market.quotas * stock.render_rates[running],
             shortfalls=np.maximum(market.quotas - delivered, 0) * stock.render_rates[running],
             click_rates=market.supply @ (shown * decision.rates) / np.maximum(delivered, 1e-9),
-            even_shares=careful.market.even_shares.max(axis=0, initial=0),
+            even_shares=guarded.even_shares.max(axis=0, initial=0),
             probabilities=csr_array(shown),
             holdout=csr_array(blind),
             holdout_share=methods.holdout_share,
         )
-        return SolvedDay(table, careful.market, decision)
+        return SolvedDay(table, guarded, decision)
 
     def _market(
         self, position: int, running: Ints, quotas: Floats, days_left: Ints
@@ -140,7 +140,9 @@ class Allocator:
             priority=rank + len(running) * (days_left == 0),
         )
 
-    def _careful(self, market: AllocationProblem, position: int, ending: Bools) -> GuardedProblem:
+    def _guarded(
+        self, market: AllocationProblem, position: int, ending: Bools
+    ) -> AllocationProblem:
         """The problem, guarded for the contracts on their last day.
 
         Care is for today, whose probabilities are corrected as the counts come in.

@@ -42,7 +42,7 @@ def test_every_way_of_importing_finds_a_moved_module():
         "print(*(x.__name__ for x in (engine.closing.Careful, filling.sum_by, Market, Table)))"
     )
 
-    assert done.stdout == "GuardedProblem sum_by AllocationProblem TransportTable\n"
+    assert done.stdout == "Careful sum_by AllocationProblem TransportTable\n"
 
 
 @pytest.mark.parametrize("old", [old for old in FORWARDED if "." not in old.partition(":")[2]])
