@@ -83,6 +83,6 @@ def _unsigned(text: str, mark: str) -> Decimal | None:
     with suppress(Refusal):
         return Decimal(parse_count(text))
     with suppress(InvalidOperation):
-        if (amount := Decimal(text.replace(",", "."))).is_finite():
+        if (amount := Decimal(re.sub(r",(?=\d+[eE])", ".", text))).is_finite():
             return amount
     return None

@@ -82,6 +82,7 @@ def test_a_price_is_read_alike(write):
         "7.": "7",
         "+.35": "0.35",
         "1.5E+2": "150",
+        "2,5e1": "25",
         "1_000.5": "1000.5",
         "３": "3",
         "4.4999999": "4.5",
@@ -94,6 +95,7 @@ def test_what_is_no_price_is_refused_alike(write):
     for text, cause in {
         "four": "is not a number",
         "NaN": "is not a number",
+        "1,": "is not a number",
         "1,2,3": "is not a number",
         "-4": "(cannot be negative|or equal to 0)",
         "1e999999999": "too large",
