@@ -1,7 +1,7 @@
 """Computes a schedule without publishing it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 import numpy as np
@@ -15,6 +15,7 @@ from scheduling.arrays import unpack
 from scheduling.evidence import creative_weights
 from scheduling.models import Run, Schedule
 from scheduling.planning import plan_days
+from scheduling.projections import at_risk
 
 #: Today and two more days, so that serving outlives the workers.
 DAYS = 3
@@ -45,7 +46,7 @@ def draft_schedule(kind: str, methods: Methods, progress: Progress) -> ScheduleD
     progress("Reading the forecast and the counts", 5)
     # Read first: a booking made during the run then leaves the schedule due for another.
     now, current, base = clock.now(), book_revision(), Schedule.objects.first()
-    stock = take_stock(now)
+    stock = take_stock(now, pacing=True)
     memory = unpack(bytes(base.memory)) if base else None
     allocator = Allocator(stock, methods, memory, recluster=kind == Run.Kind.NIGHTLY)
     weights = creative_weights(stock.contracts, stock.outlook.first_day)
@@ -55,16 +56,26 @@ def draft_schedule(kind: str, methods: Methods, progress: Progress) -> ScheduleD
     same_day = base and clock.local(base.planned).date() == stock.outlook.first_day
     if kind == Run.Kind.REFRESH and base and same_day:
         progress("Placing ads for the rest of today", 40)
-        today = allocator.solve(0, np.array([base.targets.get(k, 0.0) for k in keys]) - delivered)
+        quotas = np.array([base.targets.get(k, 0.0) for k in keys]) - delivered
+        today = allocator.solve(0, quotas)
+        today = _with_needs(today, list(at_risk().values_list("pk", flat=True)))
         return ScheduleDraft(
             stock, methods, [today], None, base, base.planned, base.revision, base.targets, weights
         )
 
     progress("Planning every contract to its end", 20)
     plan = plan_days(stock, range(DAYS))
+    short = [c.pk for c, missed in zip(stock.contracts, plan.shortfalls, strict=True) if missed]
     days = []
     for position in range(min(DAYS, len(stock.outlook.days))):
         progress(f"Placing ads, day {position + 1} of {DAYS}", 50 + 15 * position)
-        days.append(allocator.solve(position, plan.quotas[:, position]))
+        days.append(_with_needs(allocator.solve(position, plan.quotas[:, position]), short))
     targets = dict(zip(keys, (delivered + plan.quotas[:, 0]).tolist(), strict=True))
     return ScheduleDraft(stock, methods, days, plan, None, now, current, targets, weights)
+
+
+def _with_needs(day: SolvedDay, short: list[int]) -> SolvedDay:
+    """Let the contracts that fall `short` in the plan, or on the day, take unplanned requests."""
+    table = day.table
+    needy = np.isin(table.contracts, short) | (table.shortfalls >= 1)
+    return replace(day, table=replace(table, even_shares=np.where(needy, 1, table.even_shares)))

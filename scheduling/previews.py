@@ -47,7 +47,7 @@ def preview_day(
     day: date, methods: Methods | None = None, stock: ImpressionStock | None = None
 ) -> Preview:
     """The schedule of `day`, if the days before it go as planned and teach nothing new."""
-    stock = stock or take_stock()
+    stock = stock or take_stock(pacing=True)
     stock.outlook.require(day, day)
     position = (day - stock.outlook.first_day).days
     plan = plan_days(stock, [position])
@@ -66,7 +66,7 @@ def importance_effect(contract: Contract, importance: Decimal) -> list[RateChang
 
     The contract itself comes first, then those that share the day, the most affected first.
     """
-    stock = take_stock()
+    stock = take_stock(pacing=True)
     if contract.status != Contract.Status.BOOKED or contract not in stock.contracts:
         raise Refusal("The effect can be shown once the contract is booked.", "importance")
     own = stock.contracts.index(contract)

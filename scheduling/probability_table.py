@@ -36,6 +36,7 @@ class ProbabilityTable:
     #: [contracts]; expected under these probabilities.
     click_rates: Floats
     #: [contracts]; the one probability that would deliver the quota, were it the same everywhere.
+    #: 1 for a contract that the forecast cannot carry, which needs every request it can get.
     even_shares: Floats
     #: [segments, contracts]; d_ij for each slot. What a row leaves of 1 goes to the filler.
     probabilities: csr_array
@@ -50,7 +51,8 @@ class ProbabilityTable:
 
         `eligible` are the contracts whose targeting and creatives suit it now. A segment that the
         schedule has not seen takes after the ones it overlaps. Where those say nothing about a
-        contract, it gets its even share, as far as there is room.
+        contract, it gets its even share, as far as there is room. So a forecast of zero is never
+        trusted: a request that nobody planned for goes to the contracts that need it.
         """
         rows, exact = self._rows(request)
         scheduled = self._mean(exact or rows, self.holdout if holdout else self.probabilities)

@@ -3,7 +3,7 @@ from django.db import models
 from simple_history.models import HistoricalRecords
 
 from campaigns.models.sized import Sized
-from campaigns.models.validators import validate_spelling
+from campaigns.models.validators import validate_spelling, validate_year
 from campaigns.names import MAX_VALUE_LENGTH
 from engine.caps import MAX_SLOTS
 
@@ -26,6 +26,13 @@ class Placement(Sized):
     )
     active = models.BooleanField(
         default=True, help_text="A placement that is switched off is neither sold nor served."
+    )
+    live_from = models.DateField(
+        null=True,
+        blank=True,
+        validators=[validate_year],
+        help_text="The first day with the tag on all of its pages. What it measures before that "
+        "is a trial. Leave it empty to have the day detected.",
     )
 
     history = HistoricalRecords()

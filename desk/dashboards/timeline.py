@@ -8,7 +8,6 @@ import numpy as np
 from django.db.models import Sum
 
 from campaigns.dayparts import HOURS, Dayparts
-from campaigns.locks import TRAFFIC, revision
 from campaigns.models import DailyTotal, Delivery, Preferences, Segment
 from campaigns.names import DAYPART, PLACEMENT
 from campaigns.periods import Period
@@ -20,6 +19,7 @@ from engine.arrays import Floats
 from inventory.availability.stock import ImpressionStock
 from inventory.forecast.segments import Segments, matching_days
 from inventory.traffic.history import past_traffic, segment_values
+from inventory.traffic.launch import history_revision
 
 
 @dataclass(frozen=True)
@@ -97,7 +97,7 @@ def _history(stock: ImpressionStock, targeting: Targeting, span: int) -> Floats:
     per_view[stock.placement_of] = stock.per_view
     names = tuple(placement.name for placement in stock.placements)
     dayparts, today = Preferences.load().dayparts, stock.outlook.first_day
-    history: Floats = _views(revision(TRAFFIC), today, span, targeting, names, dayparts) @ per_view
+    history: Floats = _views(history_revision(), today, span, targeting, names, dayparts) @ per_view
     return history
 
 

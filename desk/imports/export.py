@@ -17,6 +17,7 @@ from desk.imports.reader.when import WHOLE_DAY, hours_text
 from desk.spreadsheets import Cell
 from inventory.models import Traffic
 from inventory.traffic.history import IMPORTED_WEIGHT
+from inventory.traffic.launch import launches
 
 Source = Traffic.Source
 
@@ -48,19 +49,22 @@ def traffic_rows(forecast: bool = False) -> Iterator[Sequence[Cell]]:
         "source", "date", "first_hour", "hours", "segment_id", "pageviews"
     )
     for source, day, first_hour, length, segment, views in values.iterator(chunk_size=20_000):
-        if segment in segments and best.get((day, segments[segment][0].pk)) == source:
+        if segment in segments and best.get((day, segments[segment][0].name)) == source:
             hours = range(first_hour, first_hour + length)
             hour = None if hours == WHOLE_DAY else first_hour if length == 1 else hours_text(hours)
             yield [day, hour, *cells[segment], views]
 
 
-def _best_sources(rows: QuerySet[Traffic]) -> dict[tuple[date, int], str]:
-    totals = rows.values_list("date", "segment__placement", "source").annotate(sum=Sum("pageviews"))
-    weighed = sorted(
-        (views * (IMPORTED_WEIGHT if source == Source.IMPORTED else 1), source, day, place)
-        for day, place, source, views in totals
-    )
-    return {(day, place): source for _, source, day, place in weighed}
+def _best_sources(rows: QuerySet[Traffic]) -> dict[tuple[date, str], str]:
+    """By day and placement name. What a placement measured in its trial is left out."""
+    totals = rows.values_list("date", "segment__placement__name", "source")
+    launched, weighed = launches(clock.today()), []
+    for day, name, source, views in totals.annotate(sum=Sum("pageviews")):
+        launch = launched[name]
+        if source != Source.MEASURED or (launch.live_from or date.max) <= day:
+            weight = IMPORTED_WEIGHT * launch.gap if source == Source.IMPORTED else 1
+            weighed.append((int(views) * weight, source, day, name))
+    return {(day, name): source for _, source, day, name in sorted(weighed)}
 
 
 def contract_rows(contracts: ContractQuerySet) -> Iterator[Sequence[Cell]]:

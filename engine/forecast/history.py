@@ -1,6 +1,6 @@
 """Past traffic, as the forecast takes it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from engine.arrays import Bools, Floats, Ints
 
@@ -18,6 +18,7 @@ class History:
     A row covers the hours from `first_hour` up to `first_hour + hours` of `day`, an ordinal in
     the publisher's zone. `segment` indexes `attributes`, which has a row of value codes for each
     segment: the placement first, and `UNRECORDED` where an attribute was not recorded.
+    `awaited` marks the segments of placements that have yet to report, and so have not stopped.
     """
 
     day: Ints
@@ -26,13 +27,8 @@ class History:
     segment: Ints
     views: Floats
     attributes: Ints
+    awaited: Bools | None = None
 
     def select(self, rows: Bools) -> "History":
-        return History(
-            self.day[rows],
-            self.first_hour[rows],
-            self.hours[rows],
-            self.segment[rows],
-            self.views[rows],
-            self.attributes,
-        )
+        columns = ("day", "first_hour", "hours", "segment", "views")
+        return replace(self, **{name: getattr(self, name)[rows] for name in columns})

@@ -23,6 +23,7 @@ class HistoryTable:
     placement: Ints  # [segments], numbered from 0.
     attributes: Ints
     hour_shares: Floats
+    awaited: Bools | bool = False  # [placements]: their silence does not mean that they stopped.
 
     @property
     def last_day(self) -> int:
@@ -45,7 +46,7 @@ class HistoryTable:
         """The placements that no longer have traffic, or never had."""
         reported = np.concatenate([[0], self.reported()[::-1].cumsum()])
         silent = reported[self.days_since_known()] >= SILENT_DAYS
-        return np.asarray(silent | ~self.known.any(axis=0))
+        return np.asarray(silent & ~np.asarray(self.awaited) | ~self.known.any(axis=0))
 
     def before(self, day: int, length: int) -> "HistoryTable":
         """Up to `length` days that end on the last known day before `day`."""
@@ -61,7 +62,9 @@ class HistoryTable:
         numbers = np.arange(self.known.shape[1])
         flat = np.full((len(numbers), 24), 1 / 24)
         totals = np.nan_to_num(self.totals())
-        return HistoryTable(self.first_day, totals, self.known, numbers, numbers[:, None], flat)
+        return replace(
+            self, views=totals, placement=numbers, attributes=numbers[:, None], hour_shares=flat
+        )
 
 
 def tabulate(history: History, before: int, length: int) -> HistoryTable:
@@ -83,7 +86,10 @@ def tabulate(history: History, before: int, length: int) -> HistoryTable:
     views = robust.tally(rows.day * segments + rows.segment, rows.views, days * segments)
     scale = robust.ratio(known.astype(float), covered)
     views = views.reshape(days, segments) * scale[:, placement]
-    table = HistoryTable(first_day, views, known, placement, history.attributes, hours.shares)
+    awaited = history.awaited is not None and np.bincount(placement, history.awaited) > 0
+    table = HistoryTable(
+        first_day, views, known, placement, history.attributes, hours.shares, awaited
+    )
     return replace(table, known=known | _quiet_days(table, covered > 0))
 
 

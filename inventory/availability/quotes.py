@@ -12,6 +12,7 @@ from campaigns.vocabulary import Vocabulary
 from engine.problem_two import available_by_pulp
 from inventory.availability.enquiry import Enquiry
 from inventory.availability.stock import ImpressionStock, selling_moment, take_stock
+from inventory.forecast.today import arrivals_revision
 
 #: A breakdown by attribute shows at most this many values, the largest first.
 MAX_VALUES = 24
@@ -93,7 +94,7 @@ def stock_for(enquiry: Enquiry) -> ImpressionStock:
     claiming = Contract.objects.claiming(now).order_by("pk").values_list("pk", "version")
     key = (
         revision(INVENTORY, TRAFFIC),
-        clock.today(),
+        arrivals_revision(now),
         selling_moment(now),
         tuple(claiming),
         enquiry.contract_id,

@@ -17,9 +17,9 @@ from engine.caps import cap_for
 from engine.network import Claims, Supply
 from engine.shortfall import deliverable, shortfalls
 from inventory.availability.enquiry import Enquiry, Size, sizes_of
-from inventory.forecast.loading import load_outlook
 from inventory.forecast.outlook import TrafficOutlook
 from inventory.forecast.reserve import Reserves
+from inventory.forecast.today import current_outlook
 from inventory.traffic.confirmed import ConfirmedShares
 from inventory.traffic.fill import asked_shares
 from inventory.traffic.rendering import AdVerdicts
@@ -181,12 +181,19 @@ class ImpressionStock:
 
 
 def take_stock(
-    now: datetime | None = None, *, selling: bool = False, without: Collection[int] = ()
+    now: datetime | None = None,
+    *,
+    selling: bool = False,
+    without: Collection[int] = (),
+    pacing: bool = False,
 ) -> ImpressionStock:
-    """Read the stock, leaving out the contracts with the ids `without`."""
+    """Read the stock, leaving out the contracts with the ids `without`.
+
+    For `pacing`, arrivals also correct what is sold at face value: see `inventory.forecast.today`.
+    """
     now = now or clock.now()
-    today = clock.local(now).date()
-    outlook = load_outlook(today)
+    today, moment = clock.local(now).date(), selling_moment(now) if selling else now
+    outlook = current_outlook(now, moment, pacing=pacing)
     names, placement_of = outlook.segments.column(PLACEMENT)
     by_name = {placement.name: placement for placement in Placement.objects.all()}
     placements = [by_name[name] for name in names]
@@ -200,7 +207,6 @@ def take_stock(
         .prefetch_related("creatives")
         .order_by("pk")
     )
-    moment = selling_moment(now) if selling else now
     return ImpressionStock(
         moment,
         outlook,

@@ -1,6 +1,5 @@
 """Builds the outlook from what is stored."""
 
-from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 from functools import lru_cache
@@ -11,25 +10,23 @@ from django.db.models import Max
 from campaigns import clock
 from campaigns.dayparts import HOURS, Dayparts
 from campaigns.errors import Refusal
-from campaigns.locks import TRAFFIC, revision
 from campaigns.models import Placement, Preferences
 from campaigns.names import DAYPART, PLACEMENT
 from campaigns.targeting import Targeting
-from campaigns.wording import long_date
+from campaigns.wording import listed, long_date
 from engine.arrays import Floats, Ints
+from inventory.forecast.grid import FORECAST_DAYS, Grid
 from inventory.forecast.outlook import TrafficOutlook
 from inventory.forecast.segments import Segments, matching_days
 from inventory.models import Adjustment, Traffic
 from inventory.traffic.history import (
     FittedForecast,
-    TrafficRecord,
     fitted_forecast,
     own_forecast,
     segment_values,
 )
+from inventory.traffic.launch import history_revision, launches
 
-#: The forecast reaches this far past the last day of history.
-FORECAST_DAYS = 550
 #: The publisher's own forecast is read this far past today.
 MAX_DAYS = 1100
 #: With less history than this, or history that ended longer ago, sellers are told so.
@@ -44,7 +41,7 @@ def load_outlook(first_day: date | None = None) -> TrafficOutlook:
     preferences = Preferences.load()
     adjustments = Adjustment.objects.filter(end__gte=first_day)
     return _outlook(
-        revision(TRAFFIC),
+        history_revision(),
         first_day,
         preferences.confidence,
         preferences.dayparts,
@@ -89,10 +86,10 @@ def _outlook(
     stored = segment_values(ids.tolist())
     days = np.arange(first_day.toordinal(), last_day.toordinal() + 1)
 
-    grid = _Grid.empty(days, ids, dayparts)
+    grid = Grid.empty(days, ids, Segments(stored).column(PLACEMENT)[1], dayparts)
     if fitted:
         grid.add_forecast(fitted)
-    grid.overlay(own, Segments(stored).column(PLACEMENT)[1])
+    grid.overlay(own)
 
     in_use = np.array([values[PLACEMENT] in placements for values in stored], dtype=bool)
     row, part = np.nonzero(grid.expected.any(axis=0) & in_use[:, None])
@@ -111,61 +108,11 @@ def _outlook(
         expected=expected,
         sellable=sellable,
         hour_shares=hours / hours.sum(axis=1, keepdims=True),
-        cautions=_cautions(first_day, fitted),
-        knows_hours=bool((own.history.hours < HOURS).any())
-        or bool(fitted and np.ptp(fitted.forecast.hour_shares) > 1e-9),
+        cautions=_cautions(first_day, fitted) + _trials(first_day, placements),
+        knows_hours=bool((own.history.hours < HOURS).any() or (fitted and fitted.timed)),
+        own=grid.own[:, grid.placement[row]],
+        timed=grid.timed[grid.placement[row]],
     )
-
-
-@dataclass(frozen=True)
-class _Grid:
-    """Page views by [day, stored segment, daypart], while the sources are laid over each other."""
-
-    days: Ints
-    ids: Ints
-    #: [dayparts, 24]; 1 where the hour belongs to the daypart.
-    part_hours: Floats
-    expected: Floats
-    sellable: Floats
-    #: [stored segments, 24]
-    first_day_hours: Floats
-
-    @classmethod
-    def empty(cls, days: Ints, ids: Ints, dayparts: Dayparts) -> "_Grid":
-        parts = [np.isin(np.arange(HOURS), dayparts.hours(name)) for name in dayparts.names]
-        shape = len(days), len(ids), len(parts)
-        hours = np.zeros((len(ids), HOURS))
-        return cls(days, ids, np.array(parts, dtype=float), np.zeros(shape), np.zeros(shape), hours)
-
-    def add_forecast(self, fitted: FittedForecast) -> None:
-        forecast, rows = fitted.forecast, np.searchsorted(self.ids, fitted.segment_ids)
-        days = self.days[self.days <= forecast.last_day + FORECAST_DAYS]
-        if not len(days):
-            return
-        daily, parts = forecast.expected(days), forecast.hour_shares @ self.part_hours.T
-        self.expected[: len(days), rows] = daily[:, :, None] * parts
-        self.sellable[: len(days), rows] = (daily * forecast.sellable_share(days))[
-            ..., None
-        ] * parts
-        self.first_day_hours[rows] = daily[0, :, None] * forecast.hour_shares
-
-    def overlay(self, own: TrafficRecord, placements: Ints) -> None:
-        """Lay the publisher's own forecast over the grid.
-
-        The publisher's figures replace a placement's whole day, and are sold at face value.
-        """
-        rows = own.history
-        day, row = rows.day - self.days[0], np.searchsorted(self.ids, own.segment_ids)[rows.segment]
-        given = np.zeros((len(self.days), placements.max(initial=-1) + 1), dtype=bool)
-        given[day, placements[row]] = True
-        replaced = given[:, placements]
-        self.expected[replaced] = self.first_day_hours[replaced[0]] = 0
-        for hour in range(HOURS):
-            now = (rows.first_hour <= hour) & (hour < rows.first_hour + rows.hours)
-            views, part = rows.views[now] / rows.hours[now], self.part_hours[:, hour].argmax()
-            np.add.at(self.expected[:, :, part], (day[now], row[now]), views)
-            np.add.at(self.first_day_hours[:, hour], row[now], views * (day[now] == 0))
-        self.sellable[replaced] = self.expected[replaced]
 
 
 def _horizon(first_day: date, fitted: FittedForecast | None) -> date | None:
@@ -209,3 +156,17 @@ def _cautions(first_day: date, fitted: FittedForecast | None) -> tuple[str, ...]
     if (first_day - last).days > THIN_DAYS:
         cautions.append(f"The traffic history ends on {long_date(last)}. Import newer traffic.")
     return tuple(cautions)
+
+
+def _trials(first_day: date, placements: frozenset[str]) -> tuple[str, ...]:
+    names = [
+        f"“{name}”"
+        for name, launch in launches(first_day).items()
+        if name in placements and not launch.live and launch.measured and launch.imported
+    ]
+    if not names:
+        return ()
+    return (
+        f"Not live yet, and so sold from imported history: {listed(names)}. Once the tag is on "
+        "all of a placement’s pages, give it a live date.",
+    )

@@ -5,14 +5,13 @@ from datetime import date, datetime, timedelta
 
 import numpy as np
 
-from campaigns import clock
-from campaigns.dayparts import HOURS
 from campaigns.errors import Refusal
 from campaigns.names import BUILT_IN
 from campaigns.targeting import Targeting
 from campaigns.wording import date_span, long_date
 from engine.arrays import Bools, Floats, Ints
 from inventory.forecast.segments import Segments, matching_days
+from inventory.forecast.wall_hours import hours_gone
 from inventory.traffic.history import NO_TRAFFIC
 
 
@@ -36,6 +35,10 @@ class TrafficOutlook:
     cautions: tuple[str, ...]
     #: Whether any traffic came with its time of day. If not, all hours are taken as equal.
     knows_hours: bool
+    #: [days, segments]; where the figures are the publisher's own.
+    own: Bools | bool = False
+    #: [segments]; where `hour_shares` come from traffic, rather than from an even spread.
+    timed: Bools | bool = True
 
     @property
     def days(self) -> Ints:
@@ -56,11 +59,7 @@ class TrafficOutlook:
 
     def share_left(self, moment: datetime) -> Floats:
         """[segments]; how much of the first day's traffic is still to come at `moment`."""
-        if moment >= clock.end_of(self.first_day):
-            return np.zeros(len(self.segments))
-        time = clock.local(max(moment, clock.start_of(self.first_day)))
-        hour = time.hour + time.minute / 60 + time.second / 3600
-        gone = self.hour_shares @ np.clip(hour - np.arange(HOURS), 0, 1)
+        gone = self.hour_shares @ hours_gone(self.first_day, moment)
         left: Floats = np.where(gone < 1 - 1e-9, 1 - gone, 0.0)
         return left
 

@@ -1,18 +1,18 @@
 """Stored traffic as arrays, and the forecast fitted to it."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import lru_cache
 
 import numpy as np
 from django.db.models import QuerySet
 
+from campaigns.dayparts import HOURS
 from campaigns.errors import Refusal
-from campaigns.locks import TRAFFIC, revision
 from campaigns.models import Preferences, Segment
 from campaigns.names import PLACEMENT
-from engine.arrays import Bools, Ints
+from engine.arrays import Bools, Floats, Ints
 from engine.forecast import (
     HISTORY_DAYS,
     UNRECORDED,
@@ -23,15 +23,19 @@ from engine.forecast import (
     backtest,
     fit,
 )
+from engine.forecast.hours import DAYS_TO_RULE_OUT
 from inventory.models import Traffic
+from inventory.traffic.launch import Launch, history_revision, launches
 
 NO_TRAFFIC = (
     "There is no traffic data yet. Import an analytics export or your own forecast "
     "(Import, or the `import_traffic` command), or let the tag count for a day."
 )
 
-#: Of a day's two records, the one with more views stands, after imported views are weighed so.
+#: Of a live day's two records, the one with more views stands, after imported views are weighed so.
 IMPORTED_WEIGHT = 0.5
+#: A first measured day that brought this share of the import had the tag from its start.
+WHOLE_DAY_SHARE = 0.9
 
 _SOURCES = (Traffic.Source.MEASURED, Traffic.Source.IMPORTED)
 
@@ -48,23 +52,18 @@ class TrafficRecord:
 class FittedForecast:
     forecast: Forecast
     segment_ids: Ints
+    #: Whether any of its history came with a time of day.
+    timed: bool = False
 
 
 def past_traffic(before: date, days: int = HISTORY_DAYS) -> TrafficRecord:
     """The history of the `days` before a day.
 
-    Imported and measured traffic never add up: each placement's day comes from one of them. That is
-    the measured one, since analytics also counts pages that never ask for an ad, unless it saw
-    under half as much: then the tag was missing from pages or hours.
+    Imported and measured traffic never add up: each placement's day comes from one of them. Once
+    the placement is live that is the measured one, since analytics also counts pages that never
+    ask for an ad, unless it saw under half of what it should: then the tag was out of order.
     """
-    since = before - timedelta(days=days)
-    rows = Traffic.objects.filter(date__gte=since, date__lt=before)
-    measured, imported = (_table(rows.filter(source=source)) for source in _SOURCES)
-    record = _record(np.concatenate([measured, imported]))
-    is_measured = np.arange(len(record.history.day)) < len(measured)
-    return TrafficRecord(
-        record.history.select(_better(record.history, is_measured)), record.segment_ids
-    )
+    return _Sources.read(before, days).record
 
 
 def own_forecast(first: date, last: date) -> TrafficRecord:
@@ -75,22 +74,22 @@ def own_forecast(first: date, last: date) -> TrafficRecord:
 
 def fitted_forecast(as_of: date, confidence: int) -> FittedForecast | None:
     """The forecast from the days before `as_of`, or `None` if there are none."""
-    return _fitted(revision(TRAFFIC), as_of, confidence)
+    return _fitted(history_revision(), as_of, confidence)
 
 
 def backtest_site(today: date, confidence: int | None = None) -> Backtest:
     """How selling by the forecast would have gone on this site's own history."""
     confidence = confidence or Preferences.load().confidence
-    return _backtested(revision(TRAFFIC), today, confidence)
+    return _backtested(history_revision(), today, confidence)
 
 
 @lru_cache(maxsize=2)
 def _fitted(_revision: str, as_of: date, confidence: int) -> FittedForecast | None:
-    record = past_traffic(as_of)
+    record = _Sources.read(as_of, HISTORY_DAYS).as_measured()
+    timed = bool((record.history.hours < HOURS).any())
     try:
-        return FittedForecast(
-            fit(record.history, as_of.toordinal(), confidence / 100), record.segment_ids
-        )
+        forecast = fit(record.history, as_of.toordinal(), confidence / 100)
+        return FittedForecast(forecast, record.segment_ids, timed)
     except NoHistory:
         return None
 
@@ -100,10 +99,81 @@ def _backtested(_revision: str, today: date, confidence: int) -> Backtest:
     last = Traffic.objects.filter(source__in=_SOURCES, date__lt=today).order_by("date").last()
     if last is None:
         raise Refusal(NO_TRAFFIC)
+    record = _Sources.read(last.date + timedelta(days=1), HISTORY_DAYS).as_measured()
     try:
-        return backtest(past_traffic(last.date + timedelta(days=1)).history, confidence / 100)
+        return backtest(record.history, confidence / 100)
     except NoHistory as error:
         raise Refusal(str(error)) from error
+
+
+@dataclass(frozen=True)
+class _Sources:
+    """The rows that stand, and where each came from."""
+
+    record: TrafficRecord
+    is_measured: Bools
+    #: By the placement's code in the record.
+    launches: Sequence[Launch]
+
+    @classmethod
+    def read(cls, before: date, days: int) -> "_Sources":
+        rows = Traffic.objects.filter(date__gte=before - timedelta(days=days), date__lt=before)
+        measured, imported = (_table(rows.filter(source=source)) for source in _SOURCES)
+        record = _record(np.concatenate([measured, imported]))
+        history, by_name = record.history, launches(before)
+        first = np.unique(history.attributes[:, 0], return_index=True)[1]
+        names = (v.get(PLACEMENT, "") for v in segment_values(record.segment_ids[first].tolist()))
+        launched = [by_name[name] for name in names]
+
+        placement = history.attributes[history.segment, 0]
+        live_from = np.array([(each.live_from or before).toordinal() for each in launched])
+        gaps = np.array([each.gap for each in launched])
+        is_measured = np.arange(len(history.day)) < len(measured)
+        trial = is_measured & (history.day < live_from[placement])
+        weights = np.where(is_measured, 1.0 * ~trial, -IMPORTED_WEIGHT * gaps[placement])
+        keep = _better(history, is_measured, weights) & ~trial
+        return cls(replace(record, history=history.select(keep)), is_measured[keep], launched)
+
+    def as_measured(self) -> TrafficRecord:
+        """The history as the tag would have counted it, which is what the forecast is to tell."""
+        history = self.record.history
+        placement = history.attributes[:, 0]
+        gaps = np.array([launch.gap for launch in self.launches])[placement]
+        views = history.views * np.where(self.is_measured, 1, gaps[history.segment])
+        awaited = np.array([launch.awaited for launch in self.launches], dtype=bool)[placement]
+        day, hour, segment = np.array(self._empty_hours(), dtype=np.int64).reshape(-1, 3).T
+        history = History(
+            np.append(history.day, day),
+            np.append(history.first_hour, hour),
+            np.append(history.hours, np.ones_like(hour)),
+            np.append(history.segment, segment),
+            np.append(views, np.zeros(len(day))),
+            history.attributes,
+            awaited,
+        )
+        return replace(self.record, history=history)
+
+    def _empty_hours(self) -> list[tuple[int, int, int]]:
+        """The day, hour and a segment for hours that the first measured days found empty.
+
+        An hour that a file lacks may be cut off, but the tag counts around the clock. Only the
+        hours before its very first count are in doubt.
+        """
+        history, empty = self.record.history, []
+        timed = np.flatnonzero(history.hours < HOURS)
+        placement = history.attributes[history.segment[timed], 0]
+        for code, launch in enumerate(self.launches):
+            rows = timed[placement == code]
+            if not len(rows) or not (self.is_measured[rows] & (history.hours[rows] == 1)).all():
+                continue
+            days, seen = np.unique(history.day[rows]).tolist(), history.first_hour[rows]
+            if len(days) >= DAYS_TO_RULE_OUT:
+                continue
+            whole = history.views[rows].sum() >= WHOLE_DAY_SHARE * (launch.imported or np.inf)
+            hours = np.arange(0 if whole or len(days) > 1 else seen.min(), HOURS)
+            segment = history.segment[rows[0]]
+            empty += [(day, hour, segment) for day in days for hour in np.setdiff1d(hours, seen)]
+        return empty
 
 
 def _table(rows: QuerySet[Traffic]) -> Ints:
@@ -139,13 +209,12 @@ def _codes(segments: list[dict[str, str]]) -> Ints:
     return codes
 
 
-def _better(history: History, is_measured: Bools) -> Bools:
+def _better(history: History, is_measured: Bools, weights: Floats) -> Bools:
+    """The rows of the source that weighs more on each placement's day. Imports weigh negative."""
     placement = history.attributes[history.segment, 0]
     placement_day = history.day * (len(history.attributes) + 1) + placement
     _, group = np.unique(placement_day, return_inverse=True)
-    lead = np.bincount(
-        group, np.where(is_measured, history.views, -IMPORTED_WEIGHT * history.views)
-    )
+    lead = np.bincount(group, weights * history.views)
     keep: Bools = (lead[group] >= 0) == is_measured
     # A day of imported zeros, with nothing measured to beat it, is still a day of history.
     keep |= (lead[group] == 0) & (history.views == 0)

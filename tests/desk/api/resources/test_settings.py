@@ -1,7 +1,8 @@
 """Advertisers, saved targeting, placements and attributes."""
 
+from inventory.models import Traffic
 from tests.desk.api.clients import outcome
-from tests.factories import booked, placement
+from tests.factories import booked, day, history, placement, traffic
 
 
 def test_advertisers(api, sales):
@@ -37,6 +38,20 @@ def test_placements(api, order):
     new = api.post("placements/", {"name": "footer", "width": 728, "height": 90}).json()
     assert (new["slots"], new["active"]) == (1, True)
     assert api.delete(f"placements/{new['id']}/").status_code == 204
+
+
+def test_a_placement_shows_its_traffic_and_takes_a_live_date(api):
+    history(1000, range(-70, -4))
+    traffic(300, range(-4, 0), Traffic.Source.MEASURED)
+    booked(6000)
+    path, date = f"placements/{placement().pk}/", day(-4).isoformat()
+    trial = {"live": False, "live_from": None, "imported": 1000, "measured": 300, "untagged": []}
+    assert api.get(path).json()["traffic"] == trial
+    assert outcome(api.patch(path, {"live_from": date})) == (409, "would_break")
+    assert list(api.patch(path, {"live_from": "0001-01-01"}).json()["errors"]) == ["live_from"]
+    live = api.patch(f"{path}?accept_shortfall=true", {"live_from": date}).json()
+    assert (live["live_from"], live["traffic"]) == (date, trial | {"live": True, "live_from": date})
+    assert api.patch(path, {"live_from": None}).json()["traffic"] == trial
 
 
 def test_attributes_list_what_targeting_can_name(api, order):
