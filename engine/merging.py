@@ -96,7 +96,7 @@ def _stretch(
         gated = np.zeros(len(pages.unplaced), dtype=bool)
     else:
         labels = _alike(limits.caps[running] > 0, parts.caps)[1]
-        gated = limits.gates[running].any(axis=0)
+        gated = limits.gates[running].max(axis=0, initial=0) > 0
     node_of_part, page_of_kind = merge_parts(labels, pages.kind, gated, pages.part_types)
     example = np.zeros(node_of_part.max(initial=-1) + 1, dtype=np.int64)
     example[node_of_part] = np.arange(len(node_of_part))

@@ -127,7 +127,8 @@ class Pages:
         """[days]; a bound on the impressions of a claim on `segments` that shows once a page."""
         caps, gates = self.limits(segments, ONCE_PER_PAGE)
         if not gates.any():
-            return 2 * self.views @ self.by_kind(self.slots)
+            more_than_all: Floats = 2 * self.views @ self.by_kind(self.slots)
+            return more_than_all
         a_page = self.by_kind(caps * (self.slots * self.confirmed))
         most: Floats = self.views @ np.where(gates > 0, np.minimum(a_page, gates), a_page)
         return most / CAP_PARTS

@@ -51,16 +51,16 @@ class Rows:
         allowed, preferred = (
             pages.limits_of_all(market.eligible.T, t) for t in (market.terms, once)
         )
-        limits = _spelled_out(pages, allowed), _spelled_out(pages, preferred)
         return cls(
             market,
             pages.segment,
             pages.impressions[0],
-            np.where(preferred.gates.any(axis=0)[pages.kind], pages.kind, -1),
+            np.where(preferred.gates.max(axis=0, initial=0)[pages.kind] > 0, pages.kind, -1),
             pages.part_types,
-            *limits,
+            _spelled_out(pages, allowed),
+            _spelled_out(pages, preferred),
             values[pages.segment],
-            np.minimum(floors[pages.segment], limits[1].ceilings),
+            np.minimum(floors[pages.segment], preferred.caps.T / CAP_PARTS),
         )
 
     @property
@@ -120,7 +120,7 @@ def repeating(market: AllocationProblem, probabilities: Floats) -> Bools:
         return np.zeros(len(market.quotas), dtype=bool)
     a_page = pages.by_kind(probabilities * pages.slots[:, None])
     several = pages.by_kind((probabilities > 0).astype(np.int64)) > 1
-    found: Bools = (several & (a_page > PAGE_CAP + _NOTICEABLE)).any(axis=0)
+    found: Bools = (several * a_page).max(axis=0, initial=0) > PAGE_CAP + _NOTICEABLE
     return found
 
 

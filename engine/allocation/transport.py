@@ -22,7 +22,7 @@ def solve_rows(rows: Rows) -> Floats:
     try:
         # Usually everything fits. Each contract's total is then fixed, so only the differences
         # between its segments matter.
-        relative = (worth - worth.max(axis=0)) * (rows.allowed.ceilings > 0)
+        relative = (worth - worth.max(axis=0, initial=-np.inf)) * (rows.allowed.ceilings > 0)
         best = whole.with_every_wish().cheapest(whole.costs(relative))
     except Infeasible:
         best = whole.nearest_to_wishes().cheapest(whole.costs(worth))
@@ -90,7 +90,7 @@ class _InUnits:
         )
 
     def costs(self, worth: Floats) -> Ints:
-        return self._cells(np.rint(worth / (np.abs(worth).max() or 1) * -_COST_STEPS))
+        return self._cells(np.rint(worth / (np.abs(worth).max(initial=0) or 1) * -_COST_STEPS))
 
     def _upper(self, limits: RowLimits) -> Ints:
         upper = self._cells(np.ceil(limits.ceilings * self.slots[:, None]))
@@ -98,7 +98,7 @@ class _InUnits:
         upper[self._height, -1] = self._columns[:-1].sum()
         gates = np.ceil(np.ldexp(limits.gates, self.shift)).clip(max=self._columns[:-1])
         upper[self._height + 1 :, :-1] = gates * self._gated
-        return np.minimum(upper, self._columns)
+        return upper.clip(max=self._columns)
 
     def _cells(self, amounts: Floats | float) -> Ints:
         """Whole numbers, with zeros for the shortfall, the filler and the gates."""

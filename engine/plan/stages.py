@@ -63,7 +63,7 @@ class _Flow:
         graph = MaxFlowGraph()
         claims, leg_nodes = graph.add_nodes(len(missing)), graph.add_nodes(len(most))
         nodes = graph.add_nodes(len(taken)).astype(np.int32)
-        tails, heads = leg_nodes.astype(np.int32)[legs.arc_leg], nodes[network.arc_node]
+        tails, heads = leg_nodes[legs.arc_leg], nodes[network.arc_node]
         tails = self._gates.add_to(graph, tails, self._on_arcs)
         graph.add_arcs(SOURCE, claims, missing)
         graph.add_arcs(claims[legs.claim], leg_nodes, np.maximum(most - self.on_legs, 0))
