@@ -7,6 +7,7 @@ import numpy as np
 
 from campaigns.errors import Refusal
 from campaigns.names import BUILT_IN
+from campaigns.periods import require_in_order
 from campaigns.targeting import Targeting
 from campaigns.wording import date_span, long_date
 from engine.arrays import Bools, Floats, Ints
@@ -85,8 +86,7 @@ class TrafficOutlook:
 
     def require(self, start: date, end: date) -> None:
         """Refuse days that nothing can be said about."""
-        if end < start:
-            raise Refusal("The end is before the start. Choose a later last day.", "end")
+        require_in_order(start, end)
         if end < self.first_day:
             raise Refusal(f"{long_date(end)} is past. Choose a later last day.", "end")
         if self.horizon is None:
