@@ -161,6 +161,7 @@ FORWARDED = {
     "serving.leases": "serving.decision.leases",
     "serving.leases:Claim": "serving.decision.leases:LeaseDemand",
     "serving.metrics": "serving.monitoring.metrics",
+    "serving.models.unknown": "inventory.models.unknown",
     "serving.orders": "serving.http.decision_requests",
     "serving.orders:Order": "serving.http.decision_requests:DecisionRequest",
     "serving.orders:Orders": "serving.http.decision_requests:RequestReader",

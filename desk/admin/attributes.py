@@ -8,7 +8,7 @@ from django.http import HttpRequest
 from campaigns.models import Attribute
 from campaigns.names import attribute_name, attribute_value
 from campaigns.wording import listed
-from desk.admin.base import WritingAdmin
+from desk.admin.checked import ShortfallAdmin
 from desk.editing.attributes import delete_attribute, save_attribute
 
 
@@ -38,7 +38,7 @@ class AttributeForm(forms.ModelForm):  # type: ignore[type-arg]
 
 
 @admin.register(Attribute)
-class AttributeAdmin(WritingAdmin):
+class AttributeAdmin(ShortfallAdmin):
     form = AttributeForm
     list_display = ["name", "some_values"]
     search_fields = ["name", "values__value"]
@@ -59,7 +59,8 @@ class AttributeAdmin(WritingAdmin):
         return ["name", "all_values"] if obj else []
 
     def write(self, request: HttpRequest, obj: Attribute, form: AttributeForm) -> None:
-        obj.pk = save_attribute(obj.name, form.cleaned_data["values"]).pk
+        values, accepts = form.cleaned_data["values"], self._accepts(request)
+        obj.pk = save_attribute(obj.name, values, accept_shortfall=accepts).pk
 
     def remove(self, request: HttpRequest, obj: Attribute) -> None:
         delete_attribute(obj)

@@ -10,14 +10,17 @@ from campaigns.locks import INVENTORY, locked
 from campaigns.models import Attribute, Constraint, Contract, Segment
 from campaigns.names import OTHER
 from campaigns.targeting import Targeting
-from campaigns.vocabulary import adopt
+from inventory.booking.changes import checked_change
 from inventory.models import Adjustment, Traffic
+from inventory.traffic.adoption import adopt_with_traffic
 
 
-def save_attribute(name: str, values: Collection[str]) -> Attribute:
-    """Make `values` the attribute's whole list."""
-    with locked(INVENTORY):
-        attribute = adopt(name, values)
+def save_attribute(
+    name: str, values: Collection[str], *, accept_shortfall: bool = False
+) -> Attribute:
+    """Make `values` the attribute's whole list. A new one takes its traffic out of `other`."""
+    with checked_change(accept_shortfall=accept_shortfall):
+        attribute = adopt_with_traffic(name, values)
         stored = dict(attribute.values.values_list("value", "pk"))
         if dropped := stored.keys() - {*values, OTHER}:
             _require_unused(name, dropped, "values")

@@ -9,10 +9,11 @@ from campaigns.errors import Refusal
 from campaigns.models import Attribute
 from campaigns.names import OTHER, PLACEMENT
 from campaigns.segments import segment_ids, segment_key
-from campaigns.vocabulary import Vocabulary, adopt
+from campaigns.vocabulary import Vocabulary
 from desk.imports.reader.audience import RowSegments
 from desk.imports.reader.remarks import BadFile, Remarks, counted, quoted
 from engine.arrays import Ints
+from inventory.traffic.adoption import adopt_with_traffic
 
 
 def attribute_names() -> set[str]:
@@ -25,7 +26,7 @@ def adopt_values(values: Mapping[str, set[str]], remarks: Remarks) -> None:
         if name == PLACEMENT:
             continue
         try:
-            adopt(name, found)
+            adopt_with_traffic(name, found)
         except Refusal as refusal:
             raise BadFile.because(f"{refusal} Leave it out.", "--ignore COLUMN") from refusal
         new = sorted(found.difference(known.get(name, ()), [OTHER]))

@@ -22,7 +22,7 @@ from inventory.forecast.loading import load_outlook
 from inventory.forecast.outlook import TrafficOutlook
 from inventory.forecast.segments import Segments
 from inventory.forecast.wall_hours import hours_gone
-from inventory.models import Traffic
+from inventory.models import Adoption, Traffic
 from inventory.traffic.history import segment_values
 from inventory.traffic.launch import RECENT_DAYS, TEST_SHARE, Launch, daily_views, launches
 
@@ -123,7 +123,7 @@ def _first_day(
         expected[members], sellable[members] = _corrected(
             expected[members], sellable[members], hours[members], correction
         )
-    shares = _value_factors(outlook.segments, due, arrivals) if due.any() else 1
+    shares = _value_factors(outlook, due, arrivals) if due.any() else 1
     return expected * shares, sellable * shares
 
 
@@ -150,10 +150,13 @@ def _corrected(
     return np.maximum(expected * likely, sellable), sellable
 
 
-def _value_factors(segments: Segments, due: Floats, arrivals: _Arrivals) -> Floats:
+def _value_factors(outlook: TrafficOutlook, due: Floats, arrivals: _Arrivals) -> Floats:
     """[segments]; how each attribute value does against the rest of its placement."""
+    segments, today = outlook.segments, outlook.first_day
     factors = np.ones(len(segments))
-    attributes = sorted({name for values in segments.values for name in values} - {*BUILT_IN})
+    # Until a value was adopted today, its page views were counted as `other`.
+    changed = Adoption.objects.filter(date=today).values_list("value__attribute__name", flat=True)
+    attributes = sorted({name for v in segments.values for name in v} - {*BUILT_IN, *changed})
     if not attributes:
         return factors
     sums = dict(arrivals.rows.values_list("segment_id").annotate(Sum("pageviews")))

@@ -1,6 +1,17 @@
 from inventory.models.adjustment import Adjustment
+from inventory.models.adoption import Adoption
 from inventory.models.fill import Fill
 from inventory.models.rendering import AdHealth, Confirmation, Handout
 from inventory.models.traffic import Traffic
+from inventory.models.unknown import UnknownValue
 
-__all__ = ["AdHealth", "Adjustment", "Confirmation", "Fill", "Handout", "Traffic"]
+__all__ = [
+    "AdHealth",
+    "Adjustment",
+    "Adoption",
+    "Confirmation",
+    "Fill",
+    "Handout",
+    "Traffic",
+    "UnknownValue",
+]

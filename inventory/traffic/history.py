@@ -25,6 +25,7 @@ from engine.forecast import (
 )
 from engine.forecast.hours import DAYS_TO_RULE_OUT
 from inventory.models import Traffic
+from inventory.traffic.adoption import split_other
 from inventory.traffic.launch import Launch, history_revision, launches
 
 NO_TRAFFIC = (
@@ -69,7 +70,7 @@ def past_traffic(before: date, days: int = HISTORY_DAYS) -> TrafficRecord:
 def own_forecast(first: date, last: date) -> TrafficRecord:
     """The publisher's own figures for these days."""
     rows = Traffic.objects.filter(source=Traffic.Source.FORECAST, date__range=(first, last))
-    return _record(_table(rows))
+    return _record(split_other(_table(rows), past=False))
 
 
 def fitted_forecast(as_of: date, confidence: int) -> FittedForecast | None:
@@ -118,7 +119,8 @@ class _Sources:
     @classmethod
     def read(cls, before: date, days: int) -> "_Sources":
         rows = Traffic.objects.filter(date__gte=before - timedelta(days=days), date__lt=before)
-        measured, imported = (_table(rows.filter(source=source)) for source in _SOURCES)
+        tables = (_table(rows.filter(source=source)) for source in _SOURCES)
+        measured, imported = (split_other(table, past=True) for table in tables)
         record = _record(np.concatenate([measured, imported]))
         history, by_name = record.history, launches(before)
         first = np.unique(history.attributes[:, 0], return_index=True)[1]
@@ -176,19 +178,17 @@ class _Sources:
         return empty
 
 
-def _table(rows: QuerySet[Traffic]) -> Ints:
+def _table(rows: QuerySet[Traffic]) -> Floats:
     values = rows.values_list("date", "first_hour", "hours", "segment_id", "pageviews")
     numbers = ((day.toordinal(), *rest) for day, *rest in values.iterator(chunk_size=20_000))
-    return np.fromiter(numbers, dtype=np.dtype((np.int64, 5)))
+    return np.fromiter(numbers, dtype=np.dtype((np.float64, 5)))
 
 
-def _record(table: Ints) -> TrafficRecord:
-    day, first_hour, hours, stored, views = table.T
+def _record(table: Floats) -> TrafficRecord:
+    (day, first_hour, hours, stored), views = table.T[:4].astype(np.int64), table.T[4]
     ids, segment = np.unique(stored, return_inverse=True)
     attributes = _codes(segment_values(ids.tolist()))
-    return TrafficRecord(
-        History(day, first_hour, hours, segment, views.astype(float), attributes), ids
-    )
+    return TrafficRecord(History(day, first_hour, hours, segment, views.copy(), attributes), ids)
 
 
 def segment_values(ids: Iterable[int]) -> list[dict[str, str]]:

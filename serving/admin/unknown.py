@@ -8,6 +8,7 @@ from campaigns.errors import Refusal
 from campaigns.models import Attribute
 from campaigns.names import DEVICE
 from campaigns.wording import listed
+from inventory.booking.errors import WouldBreak
 from serving.admin.pages import AdminPage, admin_page
 from serving.events.unknown import COUNTRY, adopt_detected, adopt_unknown, still_unknown
 from serving.models import UnknownValue
@@ -23,6 +24,8 @@ def unknown_page(request: HttpRequest) -> AdminPage | HttpResponse:
             raise PermissionDenied
         try:
             messages.success(request, _act(request))
+        except WouldBreak as refusal:
+            return _confirmation(request, refusal)
         except Refusal as refusal:
             messages.error(request, str(refusal))
         return redirect("admin:serving_unknownvalue_changelist")
@@ -37,9 +40,21 @@ def unknown_page(request: HttpRequest) -> AdminPage | HttpResponse:
     return AdminPage("unknown.html", "Unknown values", context)
 
 
+def _confirmation(request: HttpRequest, refusal: WouldBreak) -> AdminPage:
+    """The contracts that an adoption would leave short, with the same post to send again."""
+    fields = ("attribute", "action", "value", "detect")
+    context = {
+        "posted": [(name, value) for name in fields for value in request.POST.getlist(name)],
+        "shortfalls": sorted(refusal.shortfalls.items(), key=lambda pair: -pair[1]),
+        "can_accept_shortfall": True,
+    }
+    return AdminPage("adopt_anyway.html", "Nothing was adopted", context)
+
+
 def _act(request: HttpRequest) -> str:
+    accepts = bool(request.POST.get("accept_shortfall"))
     if (detected := request.POST.get("detect")) in (DEVICE, COUNTRY):
-        adopt_detected(detected)
+        adopt_detected(detected, accept_shortfall=accepts)
         return f"Adlot now records the {detected} of every request."
     rows = UnknownValue.objects.filter(attribute=request.POST.get("attribute", ""))
     action = request.POST.get("action")
@@ -50,5 +65,5 @@ def _act(request: HttpRequest) -> str:
     if action == "dismiss":
         rows.filter(pk__in=[row.pk for row in chosen]).delete()
         return f"Dismissed {listed(map(str, chosen))}."
-    adopt_unknown(chosen)
+    adopt_unknown(chosen, accept_shortfall=accepts)
     return f"Adopted {listed(map(str, chosen))}."

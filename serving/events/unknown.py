@@ -4,13 +4,13 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from datetime import timedelta
 
-from django.db import transaction
 from django.db.models import Exists, OuterRef, QuerySet
 
 from campaigns import clock
 from campaigns.models import AttributeValue
 from campaigns.names import DEVICE
-from campaigns.vocabulary import adopt
+from inventory.booking.changes import checked_change
+from inventory.traffic.adoption import adopt_with_traffic
 from serving.http.agents import DEVICES
 from serving.models import UnknownValue
 
@@ -27,7 +27,8 @@ def note_unknown(seen: Mapping[tuple[str, str], int]) -> None:
         return
     rows = {(row.attribute, row.value): row for row in UnknownValue.objects.all()}
     for (attribute, value), requests in seen.items():
-        row = rows.setdefault((attribute, value), UnknownValue(attribute=attribute, value=value))
+        new = UnknownValue(attribute=attribute, value=value, first_seen=clock.today())
+        row = rows.setdefault((attribute, value), new)
         row.requests, row.last_seen = row.requests + requests, clock.today()
     kept = _commonest(rows.values())
     dropped = [row.pk for key, row in rows.items() if row.pk and key not in kept]
@@ -54,21 +55,24 @@ def forget_unknown() -> None:
     UnknownValue.objects.exclude(pk__in=current).delete()
 
 
-def adopt_unknown(rows: Iterable[UnknownValue]) -> None:
-    """List all of these values, and their attributes, or none of them."""
+def adopt_unknown(rows: Iterable[UnknownValue], *, accept_shortfall: bool = False) -> None:
+    """List all of these values, and their attributes, or none of them.
+
+    Their traffic leaves `other`, so this is checked against the contracts that count on it.
+    """
     values = defaultdict(list)
     for row in rows:
         values[row.attribute].append(row.value)
-    with transaction.atomic():
+    with checked_change(accept_shortfall=accept_shortfall):
         for attribute, new in values.items():
-            adopt(attribute, new)
+            adopt_with_traffic(attribute, new)
 
 
-def adopt_detected(attribute: str) -> None:
+def adopt_detected(attribute: str, *, accept_shortfall: bool = False) -> None:
     """Start recording `DEVICE`, or `COUNTRY` with the countries that have been seen so far."""
     seen = UnknownValue.objects.filter(attribute=attribute).values_list("value", flat=True)
-    with transaction.atomic():
-        adopt(attribute, DEVICES if attribute == DEVICE else list(seen))
+    with checked_change(accept_shortfall=accept_shortfall):
+        adopt_with_traffic(attribute, DEVICES if attribute == DEVICE else list(seen))
 
 
 def _commonest(rows: Iterable[UnknownValue]) -> set[tuple[str, str]]:

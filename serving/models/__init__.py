@@ -1,9 +1,9 @@
+from inventory.models import UnknownValue
 from serving.models.decision import Decision
 from serving.models.event import Backlog, Batch, Event, Kind
 from serving.models.ignored import Ignored, Reason
 from serving.models.lease import Lease
 from serving.models.progress import Progress
-from serving.models.unknown import UnknownValue
 
 __all__ = [
     "Backlog",

@@ -9,9 +9,12 @@ class UnknownValue(models.Model):
     attribute = models.CharField(max_length=MAX_NAME_LENGTH)
     value = models.CharField(max_length=MAX_VALUE_LENGTH)
     requests = models.BigIntegerField(default=0)
+    first_seen = models.DateField(null=True, blank=True)
     last_seen = models.DateField()
 
     class Meta:
+        # Serving writes and shows it. It stands here because the forecast reads it at adoption.
+        app_label = "serving"
         default_permissions = ("view",)
         ordering = ["-requests", "attribute", "value"]
         constraints = [
