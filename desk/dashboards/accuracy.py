@@ -24,6 +24,11 @@ class Accuracy:
     def baseline_short(self) -> int:
         return round(self.backtest.baseline.short * self.periods)
 
+    @property
+    def flights(self) -> tuple[Backtest, ...]:
+        """The backtest of each length of flight, the longest first."""
+        return self.backtest, *self.backtest.shorter
+
     def chart(self) -> Chart:
         backtest = self.backtest
         return Chart(

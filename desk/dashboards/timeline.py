@@ -74,7 +74,8 @@ def timeline(stock: ImpressionStock, targeting: Targeting, span: int) -> Timelin
     past_days = matching_days(past, date.min, today, targeting)
     history = _history(stock, targeting, span) * past_days[:-1]
     delivered = _delivered(today, targeting, span) * past_days
-    sellable = outlook.sellable[ahead] @ per_view * days[ahead]
+    reserve = outlook.reserves(days & (np.arange(len(days)) < span), segments)
+    sellable = outlook.sellable[ahead] @ per_view * days[ahead] / reserve.factors
     sold = np.minimum(sold_by_segment(stock, ahead) @ segments * days[ahead], sellable)
     sold[0] += delivered[-1]
     known = np.flatnonzero(np.isfinite(history) | (delivered[:-1] > 0))

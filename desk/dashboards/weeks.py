@@ -94,10 +94,11 @@ class Calendar:
             np.add.reduceat((amounts @ segments) * days[self._days], starts).round().tolist()
             for amounts in (self._supply, self._sold)
         )
-        cells = [
-            CalendarCell(Enquiry(first, last, targeting), int(whole), int(min(taken, whole)))
-            for (first, last), whole, taken in zip(self.weeks, sellable, sold, strict=True)
-        ]
+        cells = []
+        for (first, last), supply, taken in zip(self.weeks, sellable, sold, strict=True):
+            enquiry = Enquiry(first, last, targeting)
+            [whole] = self._stock.for_sale(self._stock.ask(enquiry), int(supply))
+            cells.append(CalendarCell(enquiry, whole, min(int(taken), whole)))
         return CalendarRow(targeting, cells)
 
     def quoted(self, targeting: Targeting) -> CalendarRow:

@@ -47,6 +47,8 @@ class PricedQuote:
     click_rate: float | None
     clicks: int | None
     value: Decimal | None
+    #: Whether a standing contract that no longer fits lacks only reserves, and none of its goal.
+    deliverable: bool = False
 
     @property
     def missing(self) -> int:
@@ -62,17 +64,24 @@ def priced_quote(terms: Contract, enquiry: Enquiry, stored: Contract | None = No
     need = max(0, terms.impressions - delivered) if terms.impressions else None
     rate = usual_click_rate(enquiry, stock)
     priced = need is not None and terms.price and (rate or terms.pricing != Contract.Pricing.CPC)
+    standing = stored is not None and _stands(stored, enquiry, need or 0)
     return PricedQuote(
         quote=answer,
         need=need,
         delivered=delivered,
-        standing=stored is not None and _stands(stored, enquiry, need or 0),
+        standing=standing,
         rivals=_rivals(stock, answer),
         remedies=[_remedy(offer, terms, delivered) for offer in offers(answer, need or 0, stock)],
         click_rate=rate,
         clicks=round(terms.impressions * rate) if rate and terms.impressions else None,
         value=value(terms, Currency.load(), rate or 0) if priced else None,
+        deliverable=standing and _lacks_only_reserves(stock, answer, need or 0),
     )
+
+
+def _lacks_only_reserves(stock: ImpressionStock, answer: Quote, need: int) -> bool:
+    ask = stock.ask(answer.enquiry)
+    return answer.available < need <= stock.book.availability(ask).available
 
 
 def _stands(stored: Contract, enquiry: Enquiry, need: int) -> bool:

@@ -2,6 +2,7 @@
 
 from engine.forecast.backtesting import Backtest, Score, backtest
 from engine.forecast.fitting import HISTORY_DAYS, fit
+from engine.forecast.flights import Spread
 from engine.forecast.history import UNRECORDED, History, NoHistory
 from engine.forecast.model import Forecast
 
@@ -13,6 +14,7 @@ __all__ = [
     "History",
     "NoHistory",
     "Score",
+    "Spread",
     "backtest",
     "fit",
 ]

@@ -1,9 +1,12 @@
 """Fit a forecast to history, from the whole site down to its segments."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from engine.arrays import Bools, Floats
 from engine.forecast import robust
+from engine.forecast.dips import day_dips, hour_dips
 from engine.forecast.history import History
 from engine.forecast.history_table import HistoryTable, tabulate
 from engine.forecast.hours import QUIET_VIEWS
@@ -22,7 +25,8 @@ LAUNCH_DAYS = 3
 
 def fit(history: History, as_of: int, confidence: float = 0.9) -> Forecast:
     """Forecast from the rows before the day `as_of`."""
-    return fit_table(tabulate(history, as_of, HISTORY_DAYS), confidence)
+    table = tabulate(history, as_of, HISTORY_DAYS)
+    return replace(fit_table(table, confidence), hour_dip=hour_dips(history, table, confidence))
 
 
 def fit_table(table: HistoryTable, confidence: float) -> Forecast:
@@ -46,6 +50,7 @@ def fit_table(table: HistoryTable, confidence: float) -> Forecast:
         own = find_shape(daily[:, placements:], table.last_day, inherited)
         shape = shape.of(np.arange(placements)).beside(own)
     level, margin = project(daily, table.last_day, shape, confidence)
+    weekday = shape.weekday[np.arange(table.first_day, table.last_day + 1) % 7]
     return Forecast(
         level=level * ~table.stopped()[placement],
         margin=margin,
@@ -59,6 +64,8 @@ def fit_table(table: HistoryTable, confidence: float) -> Forecast:
         hour_shares=table.hour_shares,
         days_known=int(table.reported().sum()),
         last_day=table.last_day,
+        confidence=confidence,
+        day_dip=day_dips(daily, weekday * np.exp(shape.season.past), confidence),
     )
 
 

@@ -37,14 +37,12 @@ MAX_SLUMP = np.log(2)
 def safety_margins(weeks: Weeks, levels: Levels, confidence: float) -> Floats:
     """The logarithm of expected over sellable, as [horizons, columns]."""
     ahead = HORIZONS[:, None]
-    reach = float(stdtrit(TAIL_DEGREES, confidence) / stdtrit(TAIL_DEGREES, 0.9))
+    reach = reach_of(confidence)
     warnings = _warnings(levels)
     errors = _past_errors(weeks, levels) + warnings
     recency = 0.5 ** (np.arange(len(errors))[::-1, None, None] / HALF_LIFE_WEEKS)
 
-    # Few errors lie past the worst tenth, so a higher confidence also stretches that tenth.
-    tenth, chosen = robust.quantiles(errors, recency, [0.1, 1 - confidence])
-    own = np.maximum(-chosen, -tenth * reach) if confidence > 0.9 else -chosen
+    own = lower_tail(errors, recency, confidence)
     rule = reach * RULE_DEVIATIONS * _weekly_deviation(weeks, levels) * ahead**WIDENING
     # Errors over long horizons overlap, so they count for less.
     samples = np.where(np.isfinite(errors), recency, 0).sum(axis=0) / np.sqrt(ahead)
@@ -55,6 +53,18 @@ def safety_margins(weeks: Weeks, levels: Levels, confidence: float) -> Floats:
     held_back = warnings[-1] + np.minimum(levels.slump[-1], MAX_SLUMP)
     margin = np.hypot(learned, reach * unseen) + min(reach, 1) * held_back
     return np.asarray(np.nan_to_num(margin))
+
+
+def reach_of(confidence: float) -> float:
+    """How many times wider a margin is at `confidence` than at 90%."""
+    return float(stdtrit(TAIL_DEGREES, confidence) / stdtrit(TAIL_DEGREES, 0.9))
+
+
+def lower_tail(errors: Floats, weights: Floats, confidence: float) -> Floats:
+    """The margin that would have covered `confidence` of the errors down the first axis."""
+    # Few errors lie past the worst tenth, so a higher confidence also stretches that tenth.
+    tenth, chosen = robust.quantiles(errors, weights, [0.1, 1 - confidence])
+    return np.maximum(-chosen, -tenth * reach_of(confidence)) if confidence > 0.9 else -chosen
 
 
 def _warnings(levels: Levels) -> Floats:

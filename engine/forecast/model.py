@@ -32,6 +32,9 @@ class Forecast:
     hour_shares: Floats  # [segments, 24]; each row adds up to 1.
     days_known: int
     last_day: int
+    confidence: float = 0.9
+    day_dip: Floats | float = 0.0  # [parts]: the share that a bad day lacks.
+    hour_dip: Floats | float = 0.0  # [placements]: the share that a bad quarter of a day lacks.
 
     def expected(self, days: Ints) -> Floats:
         """Page views a day, as [days, segments]."""
@@ -44,12 +47,21 @@ class Forecast:
         return views
 
     def sellable_share(self, days: Ints) -> Floats:
-        """The share of the expected page views that is safe to sell, as [days, segments].
+        """The share of the expected page views that is safe in a long flight, as [days, segments].
 
         A segment gets the lowest share among its parts, so that targeting any of them is safe.
         """
+        return self._safe_share(days, broad=False)
+
+    def broad_share(self, days: Ints) -> Floats:
+        """The same for a flight on whole placements, in which the errors of their parts cancel."""
+        return self._safe_share(days, broad=True)
+
+    def _safe_share(self, days: Ints, *, broad: bool) -> Floats:
         days = np.asarray(days, dtype=np.int64)
         own, agreed, margin = self._parts(days)
+        if broad:
+            margin = np.minimum(margin, margin[:, self.placement])
         safe = np.exp(-margin) * np.minimum(robust.ratio(own, agreed, 1.0), 1)
         safe *= self.offered[days % 7][:, self.placement]
         share = safe[:, self.part[0]]

@@ -18,7 +18,6 @@ from engine.network import Claims, Supply
 from engine.shortfall import deliverable, shortfalls
 from inventory.availability.enquiry import Enquiry, Size, sizes_of
 from inventory.forecast.outlook import TrafficOutlook
-from inventory.forecast.reserve import Reserves
 from inventory.forecast.today import current_outlook
 from inventory.traffic.confirmed import ConfirmedShares
 from inventory.traffic.fill import asked_shares
@@ -113,12 +112,12 @@ class ImpressionStock:
 
     def reserved(self, claims: Claims) -> Claims:
         """`claims`, each enlarged by the reserve of what is left of its flight."""
-        reserves = Reserves.of(self.outlook, claims.days, claims.segments)
+        reserves = self.outlook.reserves(claims.days, claims.segments, self.moment)
         return replace(claims, demand=reserves.held(claims.demand))
 
     def for_sale(self, ask: EnquiryCells, *amounts: int) -> list[int]:
         """Amounts of supply in `ask`, as the impressions that a seller may promise from them."""
-        reserve = Reserves.of(self.outlook, ask.days[None], ask.segments[None])
+        reserve = self.outlook.reserves(ask.days, ask.segments, self.moment)
         return [reserve.sold(amount) for amount in amounts]
 
     def offered(self, ask: EnquiryCells, found: Availability) -> Availability:

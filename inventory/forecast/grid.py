@@ -67,7 +67,7 @@ class Grid:
         for day in np.flatnonzero((self.lengths[: len(days)] != 1).any(axis=1)):
             views[day] = daily[day, :, None] * ((shares * self.lengths[day]) @ self.part_hours.T)
         self.expected[: len(days), rows] = views
-        views *= forecast.sellable_share(days)[..., None]
+        views *= forecast.broad_share(days)[..., None]
         self.sellable[: len(days), rows] = views
         self.first_day_hours[rows] = daily[0, :, None] * shares * self.lengths[0]
         if fitted.timed:

@@ -15,6 +15,7 @@ from campaigns.names import DAYPART, PLACEMENT
 from campaigns.targeting import Targeting
 from campaigns.wording import listed, long_date
 from engine.arrays import Floats, Ints
+from engine.forecast import Spread
 from inventory.forecast.grid import FORECAST_DAYS, Grid
 from inventory.forecast.outlook import TrafficOutlook
 from inventory.forecast.segments import Segments, matching_days
@@ -112,7 +113,15 @@ def _outlook(
         knows_hours=bool((own.history.hours < HOURS).any() or (fitted and fitted.timed)),
         own=grid.own[:, grid.placement[row]],
         timed=grid.timed[grid.placement[row]],
+        spread=_spread(fitted, days, ids[row], expected) if fitted else None,
     )
+
+
+def _spread(fitted: FittedForecast, days: Ints, ids: Ints, expected: Floats) -> Spread:
+    """`ids` has the stored segment of each column of `expected`."""
+    known = np.isin(ids, fitted.segment_ids)
+    segment = np.searchsorted(fitted.segment_ids, ids) * known
+    return Spread.of(fitted.forecast, days, segment, expected.sum(axis=0) * known)
 
 
 def _horizon(first_day: date, fitted: FittedForecast | None) -> date | None:

@@ -11,6 +11,8 @@ from campaigns.periods import require_in_order
 from campaigns.targeting import Targeting
 from campaigns.wording import date_span, long_date
 from engine.arrays import Bools, Floats, Ints
+from engine.forecast import Spread
+from inventory.forecast.reserve import Reserves
 from inventory.forecast.segments import Segments, matching_days
 from inventory.forecast.wall_hours import hours_gone
 from inventory.traffic.history import NO_TRAFFIC
@@ -28,7 +30,7 @@ class TrafficOutlook:
     keys: Ints
     #: [days, segments]
     expected: Floats
-    #: [days, segments]; what arrives with the publisher's confidence.
+    #: [days, segments]; what arrives with the publisher's confidence, in a long and broad flight.
     sellable: Floats
     #: [segments, 24]; how the page views of `first_day` spread over its hours.
     hour_shares: Floats
@@ -40,6 +42,8 @@ class TrafficOutlook:
     own: Bools | bool = False
     #: [segments]; where `hour_shares` come from traffic, rather than from an even spread.
     timed: Bools | bool = True
+    #: How the traffic strays from the fitted forecast, if there is one.
+    spread: Spread | None = None
 
     @property
     def days(self) -> Ints:
@@ -54,9 +58,20 @@ class TrafficOutlook:
         return matching_days(self.days, start, end, targeting), self.segments.matching(targeting)
 
     def totals(self, start: date, end: date, targeting: Targeting) -> tuple[int, int]:
-        """The expected and the sellable page views."""
-        cells = np.ix_(*self.cells(start, end, targeting))
-        return round(self.expected[cells].sum()), round(self.sellable[cells].sum())
+        """The expected page views, and those that are sellable as one flight."""
+        days, segments = self.cells(start, end, targeting)
+        cells, reserve = np.ix_(days, segments), self.reserves(days, segments)
+        return round(self.expected[cells].sum()), reserve.sold(round(self.sellable[cells].sum()))
+
+    def reserves(self, days: Bools, segments: Bools, moment: datetime | None = None) -> Reserves:
+        """For one flight, or for [flights, days] on [flights, segments], from `moment` on."""
+        days, segments = np.atleast_2d(days, segments)
+        if self.spread is None:
+            return Reserves.of(np.ones(len(days)))
+        left = 1.0 if moment is None else self.share_left(moment)
+        return Reserves.of(
+            self.spread.reserve_factors(self.expected, self.sellable, days, segments, left)
+        )
 
     def share_left(self, moment: datetime) -> Floats:
         """[segments]; how much of the first day's traffic is still to come at `moment`."""

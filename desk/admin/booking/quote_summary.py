@@ -38,6 +38,9 @@ def summary_of(priced: PricedQuote) -> QuoteSummary:
         wanted = counted(need, "more impression" if priced.delivered else "impression")
         return QuoteSummary("good", "It fits", f"You can guarantee {wanted} {where}, with {spare}.")
     short = f"{'Only ' if available else ''}{left} left {where}"
+    if priced.deliverable:
+        sentence = f"It keeps its claim to {need:,} {where}, with none to spare."
+        return QuoteSummary("good", "Booked", sentence)
     if priced.standing:
         sentence = f"{short}; it keeps its claim to {need:,}, but may fall short."
         return QuoteSummary("warn", "Booked, but at risk", sentence)

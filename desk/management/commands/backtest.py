@@ -7,6 +7,8 @@ from campaigns import clock
 from campaigns.errors import Refusal
 from campaigns.models import Preferences
 from desk.command import AdlotCommand, Result
+from desk.figures import counted
+from engine.forecast import Backtest
 from inventory.traffic.history import backtest_site
 
 
@@ -25,18 +27,27 @@ class Command(AdlotCommand):
         outcome = backtest_site(clock.today(), confidence)
         return {
             "confidence": confidence,
-            "windows": len(outcome.actual),
-            "adlot": asdict(outcome.adlot),
-            "four_week_mean": asdict(outcome.baseline),
+            **_scores(outcome),
+            "flights": [{"days": f.days, **_scores(f)} for f in (outcome, *outcome.shorter)],
         }
 
     def describe(self, result: Result) -> str:
         row = "{:<24}{error:>8.1%}{short:>16.1%}{sold:>15.1%}"
-        return "\n".join(
-            [
-                f"{result['windows']} windows of 28 days, each sold a week before it began.",
-                f"{'':<24}{'Error':>8}{'Windows short':>16}{'Traffic sold':>15}",
-                row.format(f"Adlot at {result['confidence']}%", **result["adlot"]),
-                row.format("The four-week mean", **result["four_week_mean"]),
+        lines = ["Each window was sold one to two weeks before it began."]
+        for flight in result["flights"]:
+            windows = f"{counted(flight['windows'], 'window')} of {counted(flight['days'], 'day')}"
+            lines += [
+                "",
+                f"{windows:<24}{'Error':>8}{'Windows short':>16}{'Traffic sold':>15}",
+                row.format(f"Adlot at {result['confidence']}%", **flight["adlot"]),
+                row.format("The four-week mean", **flight["four_week_mean"]),
             ]
-        )
+        return "\n".join(lines)
+
+
+def _scores(outcome: Backtest) -> Result:
+    return {
+        "windows": len(outcome.actual),
+        "adlot": asdict(outcome.adlot),
+        "four_week_mean": asdict(outcome.baseline),
+    }

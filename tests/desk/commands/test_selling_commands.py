@@ -91,7 +91,10 @@ def test_backtest_compares_with_the_four_week_mean():
     result = answer("backtest")
     assert result["four_week_mean"] == {"error": 0, "short": 0, "sold": 1}
     assert result["adlot"]["short"] == 0
-    assert "Adlot at 90%" in run("backtest")
+    flights = [(f["days"], f["windows"], f["adlot"]["short"]) for f in result["flights"]]
+    assert flights == [(28, 9, 0), (7, 9, 0), (1, 63, 0)]
+    assert result["flights"][0]["adlot"] == result["adlot"]
+    assert all(words in run("backtest") for words in ("Adlot at 90%", "63 windows of 1 day "))
 
 
 @pytest.mark.parametrize(

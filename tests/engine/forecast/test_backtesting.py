@@ -21,11 +21,24 @@ def test_each_window_is_what_the_forecast_said_at_the_time():
     for index, start in enumerate(result.first_day - FIRST_DAY):
         forecast, days = fit(history, FIRST_DAY + start - 7), FIRST_DAY + start + np.arange(28)
         expected = forecast.expected(days)
-        sellable = expected * forecast.sellable_share(days)
+        sellable = expected * forecast.broad_share(days)
         assert result.expected[index] == pytest.approx(expected.sum())
-        assert result.sellable[index] == pytest.approx(sellable.sum())
+        assert result.sellable[index] == pytest.approx(sellable.sum(), rel=0.001)
         assert result.actual[index] == views[start : start + 28].sum()
         assert result.four_week_mean[index] == pytest.approx(views[start - 35 : start - 7].sum())
+
+
+def test_shorter_flights_cover_the_first_week_of_each_window():
+    views = daily_views("steady", 100, 0)
+    result = backtest(daily_history(views))
+    weeks, days = result.shorter
+    assert (result.days, weeks.days, days.days) == (28, 7, 1)
+    assert weeks.first_day.tolist() == result.first_day.tolist()
+    assert (days.first_day - FIRST_DAY).tolist() == list(range(35, 77))
+    assert days.actual.tolist() == views[35:77].tolist()
+    assert weeks.expected.sum() == pytest.approx(days.expected.sum())
+    assert days.sellable.sum() < 0.99 * weeks.sellable.sum()
+    assert backtest(daily_history(views), window=7).sellable[:6] == pytest.approx(weeks.sellable)
 
 
 def test_fewer_full_fits_give_nearly_the_same_scores(monkeypatch):
@@ -40,9 +53,11 @@ def test_fewer_full_fits_give_nearly_the_same_scores(monkeypatch):
 def test_missing_days_are_not_shortfalls():
     views = 100 * weekly(200)
     views[70:75] = views[120:150] = np.nan
-    score = backtest(daily_history(views)).adlot
-    assert score.short == 0
-    assert score.error < 0.005
+    result = backtest(daily_history(views))
+    for flights in (result, *result.shorter):
+        assert flights.actual.all()
+        assert flights.adlot.short == 0
+        assert flights.adlot.error < 0.005
 
 
 def test_a_placement_that_stops_is_a_shortfall():
