@@ -40,7 +40,7 @@ class PlacementAdmin(CheckedAdmin):
     change_form_before_template = "desk/links/placement.html"
     instead_of_deleting = "Switch it off instead."
     change_form_after_template = "desk/going_live.html"
-    purpose = "The positions on your pages where ads show."
+    purpose = "The positions on your pages where ads show, and their page views a day."
 
     def get_readonly_fields(self, request: HttpRequest, obj: Placement | None = None) -> list[str]:
         return ["name"] if obj else []
@@ -74,11 +74,11 @@ class PlacementAdmin(CheckedAdmin):
         day = cells.days(launch.live_from, launch.live_from)
         return cells.two_lines(state, f"{'since' if launch.live else 'planned for'} {day}")
 
-    @admin.display(description="Imported a day")
+    @admin.display(description="Imported")
     def imported(self, placement: Placement) -> str | None:
         return _views(_launch(placement).imported)
 
-    @admin.display(description="Measured a day")
+    @admin.display(description="Measured")
     def measured(self, placement: Placement) -> str | None:
         return _views(_launch(placement).measured)
 

@@ -4,9 +4,9 @@ import pytest
 
 from campaigns.models import Constraint, Placement, Preferences
 from inventory.booking.changes import save_checked
-from inventory.models import Adjustment
+from inventory.models import Adjustment, Traffic
 from tests.desk.admin.posts import errors, shown, url_of
-from tests.factories import available, booked, day, placement
+from tests.factories import available, booked, day, history, placement, traffic
 
 pytestmark = pytest.mark.usefixtures("sections")
 
@@ -34,6 +34,20 @@ def test_an_adjustment_names_who_it_breaks_and_can_then_be_accepted(admin_client
     assert not Adjustment.objects.exists()
     admin_client.post(ADJUST, shown(response) | {"accept_shortfall": "on"})
     assert Adjustment.objects.get().factor == Decimal("0.5")
+
+
+def test_a_placement_shows_its_trial_and_takes_a_live_date(admin_client):
+    history({"placement=side": 2000}, range(-70, -3))
+    traffic({"placement=side": 700}, range(-3, 0), Traffic.Source.MEASURED)
+    booked(15_000, targeting="placement=side", name="Spring")
+    url = url_of(placement("side"))
+    form = admin_client.get(url)
+    assert "it measures 700 page views a day, against 2,000 imported" in form.text
+
+    refused = admin_client.post(url, shown(form) | {"live_from": day(-3)})
+    assert "“Spring” by" in errors(refused)["__all__"]
+    admin_client.post(url, shown(refused) | {"accept_shortfall": "on"})
+    assert "Live since" in admin_client.get(url).text
 
 
 def test_deleting_an_adjustment_that_was_sold_is_checked(admin_client):
