@@ -21,10 +21,10 @@ from inventory.traffic.fill import MIN_COUNT, WINDOW_DAYS
 HIDDEN_BELOW = 0.02
 #: What a hidden place is taken to confirm. It is not 0, so that the schedule keeps the place.
 HIDDEN_SHARE = 0.001
-#: A placement's share counts as this many ads on each of its devices.
+#: A placement's share counts as this many ads on a device, or as one if that clearly differs.
 _PARENT_WEIGHT = 10
-#: Earlier days are forgotten once the share has doubled or halved, with this log likelihood ratio.
-_CHANGED = 10
+#: Two shares clearly differ at this log likelihood ratio.
+_CLEARLY = 10
 
 
 @dataclass(frozen=True)
@@ -85,33 +85,40 @@ def _shares(
     """A placement's share, and those of its devices, which lean on the counts of all of them."""
     counts = {device: _since_last_change(rows, today) for device, rows in devices.items()}
     parent = _share(reduce(AdCounts.plus, counts.values(), whole))
-    shares = {
-        device: min(1.0, (own.confirmed + _PARENT_WEIGHT * parent) / (own.served + _PARENT_WEIGHT))
-        for device, own in counts.items()
-    }
+    shares = {device: _leaning(own, parent) for device, own in counts.items()}
     requests = {device: sum(row.requests for row in rows) for device, rows in devices.items()}
     if not (total := sum(requests.values())):
         return parent, shares
     return sum(shares[device] * count for device, count in requests.items()) / total, shares
 
 
+def _leaning(own: AdCounts, parent: float) -> float:
+    differs = _fit(own) - _fit(own, parent) > _CLEARLY
+    weight = 1 if differs else _PARENT_WEIGHT
+    return min(1.0, (own.confirmed + weight * parent) / (own.served + weight))
+
+
 def _since_last_change(newest_first: Sequence[Confirmation], today: date) -> AdCounts:
-    """A rise is believed at once. A fall may be an outage, so today alone does not make one."""
+    """The counts since the share clearly doubled or halved.
+
+    A rise is believed at once. A fall may be an outage, so today alone does not make one.
+    """
     recent, whole_day = NOTHING, False
     for row in newest_first:
         earlier = AdCounts(row.served, min(row.confirmed, ceil(row.served)))
         now, then = _share(recent), _share(earlier)
         moved = now > 2 * then or (whole_day and then > 2 * now)
-        if moved and _fit(recent) + _fit(earlier) - _fit(recent.plus(earlier)) > _CHANGED:
+        if moved and _fit(recent) + _fit(earlier) - _fit(recent.plus(earlier)) > _CLEARLY:
             break
         recent, whole_day = recent.plus(earlier), row.date < today
     return recent
 
 
-def _fit(counts: AdCounts) -> float:
-    """The log likelihood of the counts at their own share."""
-    share = _share(counts)
-    return counts.served * float(xlogy(share, share) + xlogy(1 - share, 1 - share))
+def _fit(counts: AdCounts, share: float | None = None) -> float:
+    """The log likelihood of the counts at `share`, or else at their own."""
+    own = _share(counts)
+    share = own if share is None else share
+    return float(xlogy(counts.served * own, share) + xlogy(counts.served * (1 - own), 1 - share))
 
 
 def _share(counts: AdCounts) -> float:

@@ -13,7 +13,7 @@ from django.db.models import Q, QuerySet, Sum
 from campaigns import clock
 from campaigns.counters import accumulate
 from campaigns.locks import COUNTS, TRAFFIC, locked
-from campaigns.models import Ad, Creative, HouseAd
+from campaigns.models import Ad, Contract, Creative, HouseAd
 from engine.rendering import NOTHING, AdCounts, Counts, Place, RenderRecord
 from inventory.models import AdHealth, Confirmation, Handout
 from inventory.traffic.confirmed import ConfirmedShares, add_confirmations
@@ -23,6 +23,11 @@ from inventory.traffic.fill import WINDOW_DAYS
 PERIOD = 300
 #: ...and a period is reviewed this long after its end, when its beacons have come.
 _SETTLING = 60
+
+#: Failing ads get at most this share of the slots that they could have.
+PROBE_SHARE = 0.03
+#: A contract's probes come to at most this many a day, and to this part of its daily goal.
+_MOST_PROBES_A_DAY, _PROBES_OF_GOAL = 300, 0.25
 
 _HANDOUT_KEY = ("period", "placement_id", "device", "house", "ad_id")
 _HEALTH_FIELDS = ("content", "last_served", "failing_since", "rate", "record")
@@ -57,9 +62,16 @@ class AdVerdicts:
         """How often it renders while it is not failing, if its neighbours' rate is 1."""
         return health.rate if (health := self._of(ad)) else 1.0
 
-    def mean_rate(self, ads: Iterable[Creative]) -> float:
-        """Of the working ones. With none it is 1, which is expected of the next."""
-        return fmean([self.rate(ad) for ad in self.working(ads)] or [1.0])
+    def mean_rate(self, creatives: Iterable[Creative]) -> float:
+        """The render rate of one contract's working creatives, less the probes of the others.
+
+        With no working one it is 1, which is expected of the next.
+        """
+        active = [ad for ad in creatives if ad.active]
+        if not (working := self.working(active)):
+            return 1.0
+        probes = probe_part(active[0].contract) if len(working) < len(active) else 0
+        return fmean(map(self.rate, working)) * (1 - probes)
 
     def working(self, ads: Iterable[Creative]) -> list[Creative]:
         """Those that are active and not failing."""
@@ -73,6 +85,16 @@ class AdVerdicts:
     def _of(self, ad: Ad) -> AdHealth | None:
         health = self.found.get(AdKey.of(ad)) if self.found else None
         return health if health and health.content == _digest(ad) else None
+
+
+def probes_a_day(contract: Contract) -> float:
+    """The most slots that a contract's failing creatives get."""
+    return min(_MOST_PROBES_A_DAY, _PROBES_OF_GOAL * _daily_goal(contract))
+
+
+def probe_part(contract: Contract) -> float:
+    """The part of a contract's slots that its failing creatives get beside working ones."""
+    return min(PROBE_SHARE, probes_a_day(contract) / _daily_goal(contract))
 
 
 def add_handouts(rows: Sequence[Handout]) -> None:
@@ -157,6 +179,10 @@ def _healths(served: Collection[AdKey], now: datetime) -> dict[AdKey, AdHealth]:
                 health = AdHealth(pk=pk, house=key.house, ad_id=key.id, content=content)
             health.last_served, healths[key] = now, health
     return healths
+
+
+def _daily_goal(contract: Contract) -> float:
+    return contract.impressions / ((contract.end - contract.start).days + 1)
 
 
 def _record(health: AdHealth) -> RenderRecord:

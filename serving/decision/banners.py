@@ -1,5 +1,6 @@
 """Creatives and house ads as a page gets them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from html import escape
 from typing import Self
@@ -27,6 +28,10 @@ class Banner:
 
     def html(self, origin: str, click_url: str) -> str:
         return self.template.replace(_ORIGIN, origin).replace(_CLICK, click_url)
+
+
+#: The ads that take turns in one placement, each with its weight.
+Rotation = Sequence[tuple[Banner, float]]
 
 
 def _link(ad: Ad) -> str:

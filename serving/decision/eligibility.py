@@ -42,5 +42,11 @@ def probabilities(
     # Targeting rules most contracts out, and does so quicker when no reason has to be worded.
     targeted = (item for item in snapshot.runners.items() if item[1].targeting.matches(request))
     eligible = [pk for pk, runner in targeted if not obstacle(runner, request, day)]
-    cap = cap_for(snapshot.placements[request[PLACEMENT]].slots)
-    return table.shares(request, eligible, cap, holdout=holdout)
+    placement, probes, runners = request[PLACEMENT], snapshot.probes, snapshot.runners
+    probed = [pk for pk in eligible if probes.all_fail(pk, runners[pk].rotations[placement])]
+    working = [pk for pk in eligible if pk not in probed]
+    cap = cap_for(snapshot.placements[placement].slots)
+    shares = table.shares(request, working, cap, holdout=holdout)
+    # What a probe takes from a contract on its last day cannot be made up.
+    sparing = any(runners[pk].last_day == day for pk in shares)
+    return probes.added_to(shares, probed, request, sparing=sparing)

@@ -8,6 +8,9 @@ needs, renewed in the background. Under one lock, renewals keep this true for ev
 An ad awaits its beacon for `PATIENCE`. After that it is taken as lost and can be leased again,
 so contracts finish however many beacons go missing. The other half of the tolerance is left for
 beacons that arrive later still.
+
+A contract's last impressions cannot be leased to every process. One that draws the contract with
+no lease asks for it, the idle ones give theirs up, and it owes the contract its next slot.
 """
 
 from collections import Counter, defaultdict
@@ -27,6 +30,10 @@ from serving.models import Lease
 PATIENCE = timedelta(seconds=30)
 #: A holder that has been silent for this long has died, and its lease goes back.
 TERM = timedelta(seconds=60)
+#: A process that asked for a lease keeps it this long, for the next request that it suits.
+_OWED_FOR = timedelta(minutes=15)
+#: A contract is closing when it needs no more than this, or than one from each process.
+_LAST_FEW = 5
 #: After an outage everybody has been silent, so nobody is taken for dead until this has passed.
 _SETTLING = timedelta(seconds=10)
 #: Ads that were handed out are counted in periods of this many seconds.
@@ -41,7 +48,7 @@ class LeaseDemand:
     needed: int
     held_by_others: int
     holders: int
-    #: Ads handed out since the last renewal, and whether any was wanted within `TERM`.
+    #: Ads handed out since the last renewal, and whether it is busy or has asked for more.
     used: int
     wanted: bool
     tolerance: int
@@ -56,7 +63,7 @@ class LeaseDemand:
         even = min(-(-self.needed // (self.holders + 1)), -(-free // 2))
         if not self.wanted:
             return max(0, even)
-        return max(0, min(max(even, 4 * self.used, 2), free + self.tolerance // 2, self.needed))
+        return max(0, min(max(even, 4 * self.used, 1), free + self.tolerance // 2, self.needed))
 
 
 class Allowance:
@@ -65,26 +72,42 @@ class Allowance:
     def __init__(self) -> None:
         #: Set when a contract's part runs low, so that it can be renewed early.
         self.running_low = Event()
+        #: The contracts that lost a draw for want of a lease, and have one now.
+        self.owed: frozenset[int] = frozenset()
+        #: The contracts that need only a last few impressions, the neediest first.
+        self.closing: list[int] = []
         self._holder = uuid4().hex
         self._turn = Lock()
         self._left: dict[int, int] = {}
         self._low_marks: dict[int, int] = {}
         self._unreported: Counter[tuple[int, int]] = Counter()
-        self._last_wanted: dict[int, int] = {}
+        self._asked: dict[int, datetime] = {}
+        self._finished: set[int] = set()
         self._renewed: datetime | None = None
         self._in_touch_since = clock.now()
 
     def has(self, contract: int) -> bool:
         return self._left.get(contract, 0) > 0
 
+    def ask_for(self, contract: int) -> bool:
+        """Note a draw that the lease did not cover. Returns false if the goal is reached."""
+        if contract in self._finished:
+            return False
+        with self._turn:
+            if contract not in self._asked:
+                self.running_low.set()
+            self._asked[contract] = clock.now()
+        return True
+
     def spend(self, contract: int, second: int) -> bool:
         """Take one ad out of the lease, if there is one."""
         with self._turn:
-            self._last_wanted[contract] = second
             left = self._left.get(contract, 0)
             if left <= 0:
                 return False
             self._left[contract] = left - 1
+            if self._asked.pop(contract, None):
+                self.owed -= {contract}
             self._unreported[second - second % _PERIOD, contract] += 1
             if left - 1 == self._low_marks.get(contract):
                 self.running_low.set()
@@ -117,6 +140,12 @@ class Allowance:
             self._unreported -= reported
             self._left = {pk: self._left.get(pk, 0) + more for pk, more in cut.items()}
             self._low_marks = {pk: count // 2 for pk, count in grants.items()}
+            self._finished = {pk for pk, standing in goals.items() if standing.missing <= 0}
+            few = max(_LAST_FEW, len(running) + 1)
+            self.closing = sorted(
+                (c for c in needs if 0 < needs[c] <= few), key=lambda c: -needs[c]
+            )
+            self.owed = frozenset(filter(self.has, self._asked))
         self._renewed = as_of
 
     def _read_leases(self, as_of: datetime) -> tuple[Lease, list[Lease]]:
@@ -146,13 +175,13 @@ class Allowance:
     ) -> tuple[dict[int, int], dict[int, int]]:
         """Cut the lease to its new size. Returns that size, and what to add after the commit."""
         held = _summed(lease.held for lease in others)
-        used, lately = _by_contract(reported), (as_of - TERM).timestamp()
+        used = _by_contract(reported)
         with self._turn:
             meanwhile = _by_contract(self._unreported - reported)
-            self._last_wanted = {c: at for c, at in self._last_wanted.items() if at >= lately}
+            self._asked = {c: at for c, at in self._asked.items() if as_of - at < _OWED_FOR}
             grants, left, more = dict(meanwhile), {}, {}
             for pk, standing in goals.items():
-                wanted = pk in self._last_wanted
+                wanted = used[pk] > 1 or pk in self._asked
                 claim = LeaseDemand(
                     needs[pk], held[pk], len(others) + 1, used[pk], wanted, standing.tolerance
                 )

@@ -5,10 +5,10 @@ from random import Random
 from typing import NamedTuple
 
 from engine.adselect import AdSelector
-from serving.decision.banners import Banner
+from serving.decision.banners import Banner, Rotation
 from serving.decision.leases import Allowance
 from serving.decision.slots import Moment, Slot
-from serving.decision.snapshot import Rotation, Snapshot
+from serving.decision.snapshot import Snapshot
 from serving.events.tokens import HOUSE, Ticket
 
 
@@ -81,7 +81,8 @@ class Page:
         return self._show(slot, pk, runner.contract.name, runner.rotations[slot.placement.name])
 
     def _house(self, slot: Slot) -> ShownAd | None:
-        rotation = self.snapshot.house_ads.get(slot.placement.name)
+        blank = self.snapshot.probes.blank_for(slot.values, self.sources.rng)
+        rotation = blank or self.snapshot.house_ads.get(slot.placement.name)
         return self._show(slot, HOUSE, None, rotation) if rotation else None
 
     def _show(self, slot: Slot, contract: int, name: str | None, rotation: Rotation) -> ShownAd:
@@ -89,6 +90,7 @@ class Page:
 
         A banner repeats only when the page has shown all the others that could stand in.
         """
+        rotation = self.snapshot.probes.narrowed(contract, rotation, self.sources.rng)
         fresh = [pair for pair in rotation if (contract, pair[0].id) not in self._banners]
         banner = _pick(fresh or rotation, self.sources.rng)
         self._banners.add((contract, banner.id))

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from engine.adselect import AdSelector
 from serving.decision.eligibility import probabilities
+from serving.decision.leased_selector import Candidates, LeasedSelector
+from serving.decision.leases import Allowance
 from serving.decision.slots import Moment, Slot
 from serving.decision.snapshot import Snapshot
 
@@ -21,8 +23,10 @@ class _Entry(NamedTuple):
 class Selectors:
     """The ADSelect selectors that were used most recently. Threads must take turns."""
 
-    def __init__(self, rng: Random, capacity: int = MAX_SELECTORS) -> None:
-        self._rng, self._capacity = rng, capacity
+    def __init__(
+        self, rng: Random, capacity: int = MAX_SELECTORS, allowance: Allowance | None = None
+    ) -> None:
+        self._rng, self._capacity, self._allowance = rng, capacity, allowance
         self._entries: OrderedDict[tuple[str, bool, bool], _Entry] = OrderedDict()
         self._snapshot: Snapshot | None = None
         self._generation = 0
@@ -45,9 +49,28 @@ class Selectors:
         if entry is None or entry.validity != validity:
             shares = probabilities(snapshot, slot.request_at(moment), moment.day, holdout=holdout)
             waiting = entry.selector.queue if entry else ()
-            selector = AdSelector(shares, shares.values(), self._rng, waiting=waiting)
+            selector = (
+                LeasedSelector(
+                    _candidates(snapshot, slot, moment, shares), self._rng, waiting, self._allowance
+                )
+                if counted and self._allowance
+                else AdSelector(shares, shares.values(), self._rng, waiting=waiting)
+            )
             entry = self._entries[key] = _Entry(validity, selector)
             if len(self._entries) > self._capacity:
                 self._entries.popitem(last=False)
         self._entries.move_to_end(key)
         return entry.selector
+
+
+def _candidates(
+    snapshot: Snapshot, slot: Slot, moment: Moment, shares: dict[int, float]
+) -> Candidates:
+    probes, runners = snapshot.probes, snapshot.runners
+    working = frozenset(
+        pk
+        for pk in (() if probes.hides(slot.values) else shares)
+        if not probes.all_fail(pk, runners[pk].rotations[slot.placement.name])
+    )
+    ending = frozenset(pk for pk in working if runners[pk].last_day == moment.day)
+    return Candidates(shares, working, ending)

@@ -46,7 +46,7 @@ class AdServer:
         self._rng = rng or Random()
         self._sources = Sources(self.allowance, self._rng, nonces=Random())
         self._last_present: _Present | None = None
-        self._selectors = Selectors(self._rng)
+        self._selectors = Selectors(self._rng, allowance=self.allowance)
         self._tally = Tally()
         self._snapshot: Snapshot | None = None
         self._fingerprint: object = None

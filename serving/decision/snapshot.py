@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 from functools import cached_property
 from typing import Self
@@ -26,15 +26,12 @@ from campaigns.targeting import Targeting
 from campaigns.vocabulary import Vocabulary
 from scheduling.models import Schedule
 from scheduling.probability_table import ProbabilityTable
-from serving.decision.banners import Banner
+from serving.decision.banners import Banner, Rotation
+from serving.decision.probes import Probes
 
 #: Contracts are loaded this long before they start, and their destinations this long after they
 #: end, so that neither needs the database at that moment.
 MARGIN = timedelta(days=3)
-
-
-#: The ads that take turns in one placement, each with its weight.
-Rotation = Sequence[tuple[Banner, float]]
 
 
 @dataclass(frozen=True)
@@ -65,6 +62,13 @@ class RunningContract:
         }
         return cls(contract, contract.full_targeting, rotations)
 
+    @cached_property
+    def last_day(self) -> date:
+        """The last one on a weekday that it targets."""
+        week = (self.contract.end - timedelta(days=n) for n in range(7))
+        weekdays = self.targeting.weekdays
+        return next((day for day in week if weekdays[day.weekday()]), self.contract.end)
+
 
 @dataclass(frozen=True)
 class Snapshot:
@@ -81,6 +85,7 @@ class Snapshot:
     schedule: Schedule | None
     #: In the order of their days.
     tables: Sequence[ProbabilityTable]
+    probes: Probes = field(default_factory=Probes)
 
     @classmethod
     def load(cls) -> Self:
@@ -93,16 +98,20 @@ class Snapshot:
         house_ads = list(HouseAd.objects.prefetch_related("placements"))
         recent = Creative.objects.filter(contract__end__gte=today - MARGIN)
         vocabulary = Vocabulary.load().values
+        runners = load_running_contracts(booked, list(placements.values()), schedule)
+        contracts = [runner.contract for runner in runners.values()]
+        tables = [day.table() for day in schedule.days.all()] if schedule else []
         return cls(
             placements=placements,
             attributes={n: frozenset(v) for n, v in vocabulary.items() if n not in BUILT_IN},
             dayparts=Preferences.load().dayparts,
-            runners=load_running_contracts(booked, list(placements.values()), schedule),
+            runners=runners,
             house_ads=_by_placement(house_ads, list(placements.values())),
             destinations={(False, pk): url for pk, url in recent.values_list("pk", "click_url")}
             | {(True, ad.pk): ad.click_url for ad in house_ads},
             schedule=schedule,
-            tables=[day.table() for day in schedule.days.all()] if schedule else [],
+            tables=tables,
+            probes=Probes.load(contracts, house_ads, placements.values(), tables),
         )
 
     @cached_property

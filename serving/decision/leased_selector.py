@@ -1,0 +1,83 @@
+"""ADSelect in a process that may hand out only what it holds a lease on."""
+
+from collections.abc import Container, Iterable, Mapping
+from dataclasses import dataclass
+from random import Random
+from typing import NamedTuple
+
+from engine.adselect import AdSelector
+from serving.decision.leases import Allowance
+
+#: A slot is drawn again at most this many times.
+_REDRAWS = 20
+
+
+class Candidates(NamedTuple):
+    """The contracts of one segment, by id."""
+
+    shares: Mapping[int, float]
+    #: Those that are more than probes here, and of them the ones on their last day.
+    working: frozenset[int]
+    ending: frozenset[int]
+
+
+@dataclass(slots=True)
+class _Either:
+    first: Container[int]
+    second: Container[int | None]
+
+    def __contains__(self, contract: object) -> bool:
+        return contract in self.first or contract in self.second
+
+
+class LeasedSelector(AdSelector[int]):
+    """A draw that the lease does not cover loses neither its slot nor its turn.
+
+    The slot is drawn again, and the contract goes to the front of the queue when its lease comes.
+    On its last day, a contract's last few impressions are not left to dice: they take unsold slots.
+    """
+
+    __slots__ = ("_allowance", "_candidates")
+
+    def __init__(
+        self, candidates: Candidates, rng: Random, waiting: Iterable[int], allowance: Allowance
+    ) -> None:
+        super().__init__(candidates.shares, candidates.shares.values(), rng, waiting=waiting)
+        self._candidates, self._allowance = candidates, allowance
+
+    def select(self, count: int, barred: Container[int] = ()) -> list[int | None]:
+        allowance, overflows = self._allowance, self.overflows
+        for owed in allowance.owed:
+            if owed in self._candidates.working and owed not in self.queue:
+                self.queue.appendleft(owed)
+        page = super().select(count, barred)
+        for place, contract in enumerate(page):
+            if contract and not allowance.has(contract):
+                page[place] = None
+                page[place] = self._stand_in(contract, _Either(barred, page))
+        if closing := [pk for pk in allowance.closing if pk in self._candidates.ending]:
+            # A slot that was lost to a full queue is the caller's to draw again.
+            unsold = page.count(None) - (self.overflows - overflows)
+            self._finish(closing, page, unsold, barred)
+        return page
+
+    def _finish(
+        self, closing: list[int], page: list[int | None], unsold: int, barred: Container[int]
+    ) -> None:
+        """Give the unsold slots to `closing` contracts, and have one ready for the next page."""
+        allowance, taken = self._allowance, _Either(barred, page)
+        for contract in [pk for pk in closing if allowance.has(pk) and pk not in taken][:unsold]:
+            page[page.index(None)] = contract
+        if not any(allowance.has(pk) and pk not in page for pk in self._candidates.ending):
+            allowance.ask_for(closing[0])
+
+    def _stand_in(self, contract: int, barred: Container[int]) -> int | None:
+        """Asks for one lease only, since each ties up impressions until a slot comes for it."""
+        asked = False
+        for _ in range(_REDRAWS):
+            asked = asked or self._allowance.ask_for(contract)
+            (drawn,) = super().select(1, barred)
+            if not drawn or self._allowance.has(drawn):
+                return drawn
+            contract = drawn
+        return None
