@@ -13,3 +13,10 @@ def cap_for(slots: int) -> float:
     if not 1 <= slots <= MAX_SLOTS:
         raise ValueError(f"A page has 1 to {MAX_SLOTS} slots, not {slots}.")
     return _CAPS[slots - 1] / CAP_PARTS
+
+
+def cap_for_any(slots: int) -> float:
+    """`cap_for`, and for a feed with more slots the cap that keeps one ad to as much of a page."""
+    if slots <= MAX_SLOTS:
+        return cap_for(slots)
+    return max(1, _CAPS[-1] * MAX_SLOTS // slots) / CAP_PARTS

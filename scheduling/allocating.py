@@ -1,6 +1,6 @@
 """Step 2: solve Problem 1 for one day, or for what is left of today."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -73,8 +73,11 @@ class Allocator:
         self._memory, self._recluster = memory, recluster
         self._evidence = EvidenceStore(stock.outlook)
 
-    def solve(self, position: int, quotas: Floats) -> SolvedDay:
-        """Allocate the outlook's day at `position`. `quotas` follows the stock's contracts."""
+    def solve(self, position: int, quotas: Floats, most: Floats | None = None) -> SolvedDay:
+        """Allocate the outlook's day at `position`. `quotas` follows the stock's contracts.
+
+        Slots that would go unsold take each contract on from its quota to `most`.
+        """
         stock, methods = self.stock, self.methods
         booked = [contract.status == Contract.Status.BOOKED for contract in stock.contracts]
         running = np.flatnonzero(stock.claims.days[:, position] & np.array(booked, dtype=bool))
@@ -84,6 +87,10 @@ class Allocator:
         market = self._market(position, running, quotas[running], days_left)
         lent = make_room(market, stock, running) if position == 0 else market
         guarded = self._guarded(lent, position, days_left == 0)
+        even_shares = guarded.even_shares.max(axis=0, initial=0)
+        if most is not None:
+            optional = ((most / stock.render_rates)[running] - guarded.quotas).clip(min=0)
+            guarded = replace(guarded, quotas=guarded.quotas + optional, optional=optional)
         goals = np.array([contract.impressions for contract in contracts], dtype=float)
 
         decision = decide(
@@ -114,10 +121,12 @@ class Allocator:
             quotas=market.quotas * stock.render_rates[running],
             shortfalls=np.maximum(market.quotas - delivered, 0) * stock.render_rates[running],
             click_rates=market.supply @ (shown * decision.rates) / np.maximum(delivered, 1e-9),
-            even_shares=guarded.even_shares.max(axis=0, initial=0),
+            even_shares=even_shares,
             probabilities=csr_array(shown),
             holdout=csr_array(blind),
             holdout_share=methods.holdout_share,
+            caps=stock.caps,
+            repeating=decision.allocation.repeating,
         )
         return SolvedDay(table, guarded, decision)
 
@@ -138,6 +147,8 @@ class Allocator:
             quotas=np.clip(quotas / stock.render_rates[running], 0, stock.claims.demand[running]),
             importance=importance,
             priority=rank + len(running) * (days_left == 0),
+            pages=stock.pages(slice(position, position + 1)),
+            terms=stock.claims[running].terms,
         )
 
     def _guarded(

@@ -1,7 +1,7 @@
 """Computes a schedule without publishing it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 import numpy as np
@@ -10,6 +10,7 @@ from campaigns import clock
 from campaigns.locks import INVENTORY, TRAFFIC, revision
 from engine.plan import Plan
 from inventory.availability.stock import ImpressionStock, take_stock
+from scheduling.ahead import limits_for_tonight
 from scheduling.allocating import Allocator, Methods, SolvedDay
 from scheduling.arrays import unpack
 from scheduling.evidence import creative_weights
@@ -35,6 +36,7 @@ class ScheduleDraft:
     revision: str
     targets: dict[str, float]
     creative_weights: dict[str, float]
+    limits: dict[str, float] = field(default_factory=dict)
 
 
 def book_revision() -> str:
@@ -56,22 +58,35 @@ def draft_schedule(kind: str, methods: Methods, progress: Progress) -> ScheduleD
     same_day = base and clock.local(base.planned).date() == stock.outlook.first_day
     if kind == Run.Kind.REFRESH and base and same_day:
         progress("Placing ads for the rest of today", 40)
-        quotas = np.array([base.targets.get(k, 0.0) for k in keys]) - delivered
-        today = allocator.solve(0, quotas)
+        totals = np.array(
+            [[of.get(key, 0.0) for key in keys] for of in (base.targets, base.limits)]
+        )
+        today = allocator.solve(0, *totals - delivered)
         today = _with_needs(today, list(at_risk().values_list("pk", flat=True)))
         return ScheduleDraft(
-            stock, methods, [today], None, base, base.planned, base.revision, base.targets, weights
+            stock,
+            methods,
+            [today],
+            None,
+            base,
+            base.planned,
+            base.revision,
+            base.targets,
+            weights,
+            base.limits,
         )
 
     progress("Planning every contract to its end", 20)
     plan = plan_days(stock, range(DAYS))
     short = [c.pk for c, missed in zip(stock.contracts, plan.shortfalls, strict=True) if missed]
-    days = []
+    tonight, days = limits_for_tonight(stock, plan), []
     for position in range(min(DAYS, len(stock.outlook.days))):
         progress(f"Placing ads, day {position + 1} of {DAYS}", 50 + 15 * position)
-        days.append(_with_needs(allocator.solve(position, plan.quotas[:, position]), short))
+        most = None if position else tonight - delivered
+        days.append(_with_needs(allocator.solve(position, plan.quotas[:, position], most), short))
     targets = dict(zip(keys, (delivered + plan.quotas[:, 0]).tolist(), strict=True))
-    return ScheduleDraft(stock, methods, days, plan, None, now, current, targets, weights)
+    limits = {key: limit for key, limit in zip(keys, tonight.tolist(), strict=True) if limit}
+    return ScheduleDraft(stock, methods, days, plan, None, now, current, targets, weights, limits)
 
 
 def _with_needs(day: SolvedDay, short: list[int]) -> SolvedDay:

@@ -11,11 +11,12 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from campaigns.names import DAYPART, PLACEMENT, WEEKDAY
-from engine.arrays import Floats, Ints
+from engine.arrays import Bools, Floats, Ints
 from inventory.forecast.segments import Segments, Values
 from scheduling.arrays import pack, unpack
 
 _VECTORS = ("supply", "clusters", "contracts", "quotas", "shortfalls", "click_rates", "even_shares")
+_NEWER_VECTORS = ("caps", "repeating")
 _MATRICES = ("probabilities", "holdout")
 _MATRIX_PARTS = ("data", "indices", "indptr")
 
@@ -43,6 +44,10 @@ class ProbabilityTable:
     #: The same quotas allocated without regard to clicks, for `holdout_share` of the requests.
     holdout: csr_array
     holdout_share: float
+    #: [segments]; the cap p_k for the slots that pages ask for. Older tables have none.
+    caps: Floats | None = None
+    #: [contracts]; those that cannot be delivered without showing twice on some pages.
+    repeating: Bools | None = None
 
     def shares(
         self, request: Values, eligible: Collection[int], cap: float, *, holdout: bool = False
@@ -56,6 +61,8 @@ class ProbabilityTable:
         """
         rows, exact = self._rows(request)
         scheduled = self._mean(exact or rows, self.holdout if holdout else self.probabilities)
+        if self.caps is not None:
+            cap = self.caps[exact or rows].max(initial=cap)
         columns = [self._columns[contract] for contract in eligible if contract in self._columns]
         shares = np.minimum(scheduled[columns], cap)
         if not exact:
@@ -64,6 +71,11 @@ class ProbabilityTable:
         shares /= max(1, shares.sum())
         pairs = zip(self.contracts[columns].tolist(), shares.tolist(), strict=True)
         return {contract: share for contract, share in pairs if share > 0}
+
+    @cached_property
+    def may_repeat(self) -> frozenset[int]:
+        """The ids of the `repeating` contracts."""
+        return frozenset(() if self.repeating is None else self.contracts[self.repeating].tolist())
 
     def knows(self, request: Values) -> bool:
         """Whether the schedule has this very segment."""
@@ -82,6 +94,7 @@ class ProbabilityTable:
             "holdout_share": self.holdout_share,
         }
         arrays: dict[str, Any] = {name: getattr(self, name) for name in _VECTORS}
+        arrays |= {n: getattr(self, n) for n in _NEWER_VECTORS if getattr(self, n) is not None}
         for name in _MATRICES:
             arrays |= {f"{name}_{p}": getattr(getattr(self, name), p) for p in _MATRIX_PARTS}
         return pack({"header": np.frombuffer(json.dumps(header).encode(), np.uint8), **arrays})
@@ -95,7 +108,7 @@ class ProbabilityTable:
             day=date.fromisoformat(header["day"]),
             segments=Segments(header["segments"]),
             holdout_share=header["holdout_share"],
-            **{name: arrays[name] for name in _VECTORS},
+            **{name: arrays[name] for name in (*_VECTORS, *_NEWER_VECTORS) if name in arrays},
             **{
                 name: csr_array(tuple(arrays[f"{name}_{p}"] for p in _MATRIX_PARTS), shape=shape)
                 for name in _MATRICES

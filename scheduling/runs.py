@@ -145,6 +145,7 @@ def _store(draft: ScheduleDraft, packed: list[ScheduleDay]) -> Schedule:
         planned=draft.planned,
         revision=draft.revision,
         targets=draft.targets,
+        limits=draft.limits,
         memory=pack(today.decision.memory),
     )
     days = [day.pk for day in ScheduleDay.objects.bulk_create(packed)]

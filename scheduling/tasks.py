@@ -4,6 +4,7 @@ from celery import shared_task
 
 from inventory.booking.lifecycle import complete_ended
 from inventory.traffic import merge_old_hours
+from inventory.traffic.layouts import forget_old_layouts
 from scheduling.runs import TakenOver, publish_due
 
 
@@ -20,3 +21,4 @@ def keep_schedule_current() -> None:
 def tidy_up() -> None:
     complete_ended()
     merge_old_hours()
+    forget_old_layouts()

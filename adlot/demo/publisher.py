@@ -116,6 +116,7 @@ def _draft(deal: DemoContract, seller: User | None) -> BookingRequest:
         importance=Decimal(deal.importance),
         pace=deal.pace,
         rotation=deal.rotation,
+        once_per_page=True,
         pricing=deal.pricing,
         price=Decimal(str(deal.price)),
         created=clock.now() + timedelta(days=min(first, 0) - 9, hours=-last % 7),

@@ -112,6 +112,12 @@ class Contract(models.Model):
     rotation = models.CharField(
         "rotate creatives", max_length=10, choices=Rotation, default=Rotation.EVEN
     )
+    once_per_page = models.BooleanField(
+        "at most once a page",
+        default=False,
+        help_text="Guarantees that no page shows it twice. Without this, it repeats only where it "
+        "could not be delivered otherwise.",
+    )
     pricing = models.CharField(max_length=10, choices=Pricing, default=Pricing.CPM)
     price = models.DecimalField(
         max_digits=14,

@@ -33,6 +33,13 @@ class Preferences(models.Model):
         validators=[MinValueValidator(50), MaxValueValidator(99)],
         help_text="Sell only the traffic that arrives this surely. Higher is safer and sells less.",
     )
+    run_ahead = models.PositiveSmallIntegerField(
+        "running ahead (%)",
+        default=25,
+        validators=[MaxValueValidator(100)],
+        help_text="Where inventory is tight, unsold slots take a contract this far ahead of even "
+        "delivery, in case traffic falls.",
+    )
     daypart_starts = models.JSONField(
         "dayparts", default=default_starts, validators=[validate_starts]
     )

@@ -21,7 +21,10 @@ Status = Contract.Status
 Named = TypeVar("Named", Advertiser, Constraint)
 
 #: The roles that are fields of a contract as they stand.
-_FIELDS = ("start", "end", "impressions", "importance", "status", "hold_until", "pace", "rotation")
+_FIELDS = (
+    *("start", "end", "impressions", "importance", "status", "hold_until", "pace", "rotation"),
+    "once_per_page",
+)
 #: An empty cell clears these. It leaves any other field as it is.
 _CLEARED = ("targeting", "notes")
 _LAPSES: dict[str, str] = {

@@ -70,7 +70,7 @@ def _readers(frame: Frame) -> dict[str, Callable[[str], Any]]:
         "status": partial(_choice, _STATUSES),
         "pace": partial(_choice, _by_label(Contract.Pace.choices)),
         "rotation": partial(_choice, _by_label(Contract.Rotation.choices)),
-        "ad_active": partial(_choice, _YES_OR_NO),
+        **dict.fromkeys(["once_per_page", "ad_active"], partial(_choice, _YES_OR_NO)),
         "ad_size": _size,
         "image_file": _stored_image,
     }

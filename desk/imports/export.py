@@ -24,7 +24,7 @@ Source = Traffic.Source
 _TERMS = (
     *("advertiser", "contract", "start", "end", "impressions", "delivered", "targeting"),
     *("saved_targeting", "saved_rules", "importance", *PRICES, "status", "hold_until"),
-    *("pace", "rotation", "notes"),
+    *("pace", "rotation", "once_per_page", "notes"),
 )
 
 
@@ -88,6 +88,7 @@ def _terms(contract: Contract) -> dict[str, Cell]:
         "contract": contract.name,
         "saved_targeting": saved and saved.name,
         "saved_rules": saved and saved.targeting,
+        "once_per_page": "yes" if contract.once_per_page else "no",
         "importance": contract.importance.normalize(),
         price: _amount(contract.price),
         # As text, because a workbook's times have no offset and no microseconds.

@@ -13,7 +13,7 @@ from campaigns.models import Contract
 
 _CARRIED = (
     *("advertiser", "impressions", "constraint", "targeting", "importance"),
-    *("pace", "rotation", "pricing", "price", "notes"),
+    *("once_per_page", "pace", "rotation", "pricing", "price", "notes"),
 )
 _ENDING = re.compile(r" \((copy|renewal)( \d+)?\)$")
 _DAY = timedelta(days=1)

@@ -21,11 +21,18 @@ class Enquiry:
     sizes: frozenset[Size] = frozenset()
     #: The contract being edited, whose own claim does not count against it.
     contract_id: int | None = None
+    once_per_page: bool = False
 
     @classmethod
     def of(cls, contract: Contract, creatives: Iterable[Creative]) -> Self:
-        targeting = contract.full_targeting
-        return cls(contract.start, contract.end, targeting, sizes_of(creatives), contract.pk)
+        return cls(
+            contract.start,
+            contract.end,
+            contract.full_targeting,
+            sizes_of(creatives),
+            contract.pk,
+            contract.once_per_page,
+        )
 
     def describe(self) -> str:
         """The enquiry in words: `on section business from 3 to 9 May 2027`."""

@@ -14,13 +14,15 @@ from campaigns.names import DEVICE, PLACEMENT
 from engine.arrays import Bools, Floats, Ints
 from engine.availability import Availability, Book, EnquiryCells
 from engine.caps import cap_for
+from engine.layouts import PageGroup, lay_out, slots_and_caps
 from engine.network import Claims, Supply
+from engine.pages import Pages, PageTerms
 from engine.shortfall import deliverable, shortfalls
 from inventory.availability.enquiry import Enquiry, Size, sizes_of
+from inventory.availability.page_groups import page_groups
 from inventory.forecast.outlook import TrafficOutlook
 from inventory.forecast.today import current_outlook
 from inventory.traffic.confirmed import ConfirmedShares
-from inventory.traffic.fill import asked_shares
 from inventory.traffic.rendering import AdVerdicts
 
 #: Today is sold from the next multiple of this. A quote then still holds when the form is saved,
@@ -47,22 +49,35 @@ class ImpressionStock:
     verdicts: AdVerdicts = field(default_factory=AdVerdicts)
     #: [segments]; the share of working ads that are confirmed. By default, one 1 for all of them.
     confirmed: Floats = field(default_factory=lambda: np.ones(1))
+    #: How the segments share pages. By default, none do.
+    groups: Sequence[PageGroup] = ()
 
     @cached_property
     def caps(self) -> Floats:
+        """[segments]; the cap p_k, for the slots that pages ask for."""
+        if self.groups:
+            return slots_and_caps(self.groups, len(self.per_view))[1]
         return np.array([cap_for(p.slots) for p in self.placements])[self.placement_of]
+
+    def views(self, days: slice = slice(None)) -> Floats:
+        """[days, segments]; the sellable page views still to come on these days of the outlook."""
+        views = self.outlook.sellable[days].copy()
+        if not days.start:
+            views[0] *= self.outlook.share_left(self.moment)
+        return views
 
     def impressions(self, position: int) -> Floats:
         """[segments]; the supply on one day of the outlook."""
-        left = self.outlook.share_left(self.moment) if position == 0 else 1.0
-        impressions: Floats = self.outlook.sellable[position] * self.per_view * left
+        impressions: Floats = self.views(slice(position, position + 1))[0] * self.per_view
         return impressions
+
+    def pages(self, days: slice = slice(None)) -> Pages | None:
+        """The supply on these days by kind of page."""
+        return lay_out(self.groups, self.views(days), self.confirmed) if self.groups else None
 
     @cached_property
     def supply(self) -> Supply:
-        impressions = self.outlook.sellable * self.per_view
-        impressions[0] = self.impressions(0)
-        return Supply.of(impressions, self.caps)
+        return Supply.of(self.views() * self.per_view, self.caps, self.pages())
 
     @cached_property
     def claims(self) -> Claims:
@@ -153,7 +168,9 @@ class ImpressionStock:
 
     def ask(self, enquiry: Enquiry) -> EnquiryCells:
         days, segments = self.outlook.cells(enquiry.start, enquiry.end, enquiry.targeting)
-        return EnquiryCells(segments & self._fitting(enquiry.sizes), days)
+        return EnquiryCells(
+            segments & self._fitting(enquiry.sizes), days, PageTerms(enquiry.once_per_page)
+        )
 
     def claims_of(self, enquiries: Sequence[Enquiry], needs: Sequence[int]) -> Claims:
         asks = [self.ask(enquiry) for enquiry in enquiries]
@@ -162,6 +179,7 @@ class ImpressionStock:
             np.maximum(np.array(needs, dtype=np.int64), 0),
             np.array([ask.segments for ask in asks], dtype=bool).reshape(len(asks), segment_count),
             np.array([ask.days for ask in asks], dtype=bool).reshape(len(asks), day_count),
+            [ask.terms for ask in asks],
         )
 
     def require_traffic(self, enquiry: Enquiry) -> None:
@@ -191,13 +209,12 @@ def take_stock(
     For `pacing`, arrivals also correct what is sold at face value: see `inventory.forecast.today`.
     """
     now = now or clock.now()
-    today, moment = clock.local(now).date(), selling_moment(now) if selling else now
+    moment = selling_moment(now) if selling else now
     outlook = current_outlook(now, moment, pacing=pacing)
     names, placement_of = outlook.segments.column(PLACEMENT)
     by_name = {placement.name: placement for placement in Placement.objects.all()}
     placements = [by_name[name] for name in names]
-    asked, confirmed = asked_shares(today), _confirmed(outlook, placements)
-    slots = np.array([p.slots * asked.get(p.pk, 1.0) for p in placements])[placement_of]
+    groups, confirmed = page_groups(outlook, placements), _confirmed(outlook, placements)
     contracts = (
         Contract.objects.claiming(now)
         .exclude(pk__in=without)
@@ -211,10 +228,11 @@ def take_stock(
         outlook,
         placements,
         placement_of,
-        slots * confirmed,
+        slots_and_caps(groups, len(confirmed))[0] * confirmed,
         list(contracts),
         verdicts=AdVerdicts.load(),
         confirmed=confirmed,
+        groups=groups,
     )
 
 

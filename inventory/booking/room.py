@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from campaigns.errors import Refusal
 from engine.availability import Book
 from engine.network import Claims
+from engine.pages import PLAIN
 from inventory.availability.stock import ImpressionStock
 from inventory.booking.errors import Oversold
 from inventory.booking.requests import Claim, ClaimChange
@@ -86,12 +87,12 @@ def _lowered(stock: ImpressionStock, changes: Mapping[int, ClaimChange]) -> dict
         if new.enquiry.end > max(old.enquiry.end, stock.outlook.horizon or old.enquiry.end):
             continue
         before, after = _as_claims(stock, old), _as_claims(stock, new)
-        if _covers(after, before):
+        if _asks_less(after, before):
             lowered[position] = new
-        elif _covers(before, after):
+        elif _covers(before, after) or _covers(after, before):
             narrowed[position] = old, new
 
-    # Fewer days or segments are a lowering only if they leave nobody shorter, the batch included.
+    # Other changes are a lowering only if they leave nobody shorter, the batch included.
     for position in list(narrowed):
         old, new = narrowed.pop(position)
         rest = *lowered.values(), *(unjudged for unjudged, _ in narrowed.values())
@@ -102,6 +103,12 @@ def _lowered(stock: ImpressionStock, changes: Mapping[int, ClaimChange]) -> dict
         if would_be <= was:
             lowered[position] = new
     return lowered
+
+
+def _asks_less(new: Claims, old: Claims) -> bool:
+    """Whether `new` can surely go wherever `old` could. One more placement can bring a gate."""
+    same_pages = new.terms == old.terms and (new.segments == old.segments).all()
+    return _covers(new, old) and bool(same_pages or new.terms[0] == PLAIN)
 
 
 def _covers(wide: Claims, narrow: Claims) -> bool:

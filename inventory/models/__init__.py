@@ -1,6 +1,7 @@
 from inventory.models.adjustment import Adjustment
 from inventory.models.adoption import Adoption
 from inventory.models.fill import Fill
+from inventory.models.layout import LayoutViews
 from inventory.models.rendering import AdHealth, Confirmation, Handout
 from inventory.models.traffic import Traffic
 from inventory.models.unknown import UnknownValue
@@ -12,6 +13,7 @@ __all__ = [
     "Confirmation",
     "Fill",
     "Handout",
+    "LayoutViews",
     "Traffic",
     "UnknownValue",
 ]

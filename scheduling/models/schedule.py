@@ -43,6 +43,9 @@ class Schedule(models.Model):
     targets = models.JSONField(
         default=dict, help_text="By contract id, the impressions to have reached by tonight."
     )
+    limits = models.JSONField(
+        default=dict, help_text="By contract id, the total that unsold slots may bring by tonight."
+    )
     memory = models.BinaryField(help_text="What the learning step hands to the next run.")
 
     class Meta:

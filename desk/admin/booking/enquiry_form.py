@@ -1,6 +1,7 @@
 """The part of the booking form that availability depends on, read while it is half filled in."""
 
 import re
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
@@ -32,6 +33,7 @@ class EnquiryForm(forms.Form):
     contract = forms.ModelChoiceField(Contract.objects.with_totals(), required=False)
     #: `300x250 728x90`
     sizes = forms.CharField(required=False)
+    once_per_page = forms.BooleanField(required=False)
     # A fault in these three only leaves them out of the answer.
     delivered_elsewhere = CountField(required=False, validators=_up_to_limit(0))
     pricing = forms.ChoiceField(choices=Contract.Pricing, required=False)
@@ -56,6 +58,7 @@ class EnquiryForm(forms.Form):
         data = self.cleaned_data
         return Contract(
             **{name: data[name] for name in ("start", "end", "constraint", "targeting")},
+            once_per_page=data["once_per_page"],
             impressions=data["impressions"] or 0,
             delivered_elsewhere=data.get("delivered_elsewhere") or 0,
             pricing=data.get("pricing") or Contract.Pricing.CPM,
@@ -72,7 +75,7 @@ class EnquiryForm(forms.Form):
         terms, found = self.terms, _SIZE.findall(self.cleaned_data.get("sizes", ""))
         sizes = frozenset((int(width), int(height)) for width, height in found)
         own = self.stored.pk if self.stored else None
-        return Enquiry(terms.start, terms.end, terms.full_targeting, sizes, own)
+        return replace(Enquiry.of(terms, ()), sizes=sizes, contract_id=own)
 
 
 def sizes_text(sizes: frozenset[Size]) -> str:

@@ -17,6 +17,7 @@ from desk.forms import AmountField, CountField, DayField, StyledFormMixin
 _OPTIONAL = (
     *("status", "hold_until", "delivered_elsewhere", "constraint", "targeting", "importance"),
     *("pace", "rotation", "pricing", "price", "notes", "version"),
+    "once_per_page",
 )
 
 
@@ -41,6 +42,8 @@ class ContractForm(StyledFormMixin, forms.ModelForm):  # type: ignore[type-arg]
     importance = AmountField(decimals=FACTOR_DECIMALS)
     delivered_elsewhere = CountField(help_text="By another ad server, before it moved here.")
     hold_until = HoldField()
+    #: The page sends this, since a browser leaves out a box that is not ticked.
+    has_boxes = forms.BooleanField(required=False, initial=True, widget=forms.HiddenInput)
 
     class Meta:
         model = Contract
@@ -89,7 +92,8 @@ class ContractForm(StyledFormMixin, forms.ModelForm):  # type: ignore[type-arg]
         data = self.cleaned_data
         for name in data.keys() & _OPTIONAL:
             blank = data[name] in (None, "")
-            if name not in self.data or (blank and name in ("status", "version")):
+            unticked = data[name] is False and data["has_boxes"]
+            if not (name in self.data or unticked) or (blank and name in ("status", "version")):
                 data[name] = getattr(self.instance, name)
             elif blank:
                 data[name] = getattr(Contract(), name)

@@ -81,7 +81,7 @@ def _beginning(request: HttpRequest, contract: Contract) -> tuple[Contract | Non
     source = None
     if request.user.has_perm("campaigns.view_contract"):
         source = _find(request.GET.get("renew") or request.GET.get("copy"))
-    initial["price"] = None
+    initial |= {"price": None, "once_per_page": True}
     if source:
         initial |= renewal_of(source) if "renew" in request.GET else copy_of(source)
     return source, initial | {name: request.GET[name] for name in _FROM_LINK if name in request.GET}

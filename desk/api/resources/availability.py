@@ -12,7 +12,7 @@ from campaigns.numbers import MAX_COUNT
 from campaigns.targeting import MAX_LENGTH, Targeting
 from campaigns.vocabulary import Vocabulary
 from campaigns.wording import suggestion
-from desk.api.fields import DayField, IdField, StrictSerializer, parameters
+from desk.api.fields import DayField, IdField, StrictSerializer, SwitchField, parameters
 from desk.api.resources.constraints import TARGETING_HELP
 from desk.api.views import Endpoint
 from desk.reports.selection import ATTRIBUTE
@@ -42,6 +42,7 @@ class AvailabilityQuery(StrictSerializer):
         max_length=100,
         help_text="A creative's size, such as `300x250`. Repeat it for several.",
     )
+    once_per_page = SwitchField(required=False, help_text="Count each page only once.")
     contract = IdField(
         queryset=Contract.objects.all(),
         required=False,
@@ -132,6 +133,7 @@ def _enquiry(query: dict[str, Any]) -> Enquiry:
         Targeting.parse(saved.targeting) & own if saved else own,
         frozenset((int(width), int(height)) for width, height in sides),
         edited.pk if edited else None,
+        query.get("once_per_page", False),
     )
 
 

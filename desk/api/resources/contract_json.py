@@ -38,7 +38,7 @@ class ContractSerializer(ModelJson):
         fields = [
             *("id", "name", "advertiser", "advertiser_name", "status", "hold_until"),
             *("start", "end", "impressions", "targeting", "constraint", "creatives"),
-            *("pricing", "price", "importance", "pace", "rotation", "notes"),
+            *("pricing", "price", "importance", "pace", "rotation", "once_per_page", "notes"),
             *("delivered_elsewhere", "delivered", "clicks", "shortfall", "version", "created"),
         ]
         extra_kwargs = {"targeting": {"help_text": f"{TARGETING_HELP} Empty means everywhere."}}

@@ -131,6 +131,7 @@ CONTRACTS = FileKind(
         "hold_until": _aliases("hold until"),
         "pace": _aliases("pace"),
         "rotation": _aliases("rotation"),
+        "once_per_page": _aliases("once per page, once a page"),
         "notes": _aliases("notes, note, comments, comment"),
         "ad_name": _aliases("ad name, creative name"),
         "ad_text": _aliases("ad text, text, ad copy, headline"),

@@ -20,12 +20,18 @@ class Command(AdlotCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         add_flight_arguments(parser)
         parser.add_argument("--impressions", help="If this many do not fit, make offers that do.")
+        parser.add_argument("--once-per-page", action="store_true", help="Count each page once.")
         parser.add_argument("--by", help="Break it down by 'week' or by an attribute.")
         parser.add_argument("--solver", choices=SOLVERS, default="ortools")
 
     def run(self, **options: Any) -> Result:
         vocabulary = Vocabulary.load()
-        enquiry = Enquiry(options["start"], options["end"], vocabulary.parse(options["targeting"]))
+        enquiry = Enquiry(
+            options["start"],
+            options["end"],
+            vocabulary.parse(options["targeting"]),
+            once_per_page=options["once_per_page"],
+        )
         wanted = parse_count(options["impressions"]) if options["impressions"] else None
         if wanted is not None and wanted < 1:
             raise Refusal("Impressions must be 1 or more.")
@@ -59,7 +65,7 @@ class Command(AdlotCommand):
         if result["reachable"] < result["matched"]:
             lines.append(
                 f"One contract can have at most {result['reachable']:,}, "
-                "because it never fills two slots of a page."
+                "because it does not fill every slot of a page."
             )
         for contender in result["contenders"]:
             cost = "" if contender["cost"] is None else f", which costs {contender['cost']:,}"

@@ -6,7 +6,8 @@ import { Region } from "./region.js";
 const form = document.getElementById("contract_form");
 const part = (name) => form.querySelector(`[data-${name}]`);
 const field = (name) => form.querySelector(`[name="${name}"]`);
-const valuesOf = (...names) => Object.fromEntries(names.map((name) => [name, field(name)?.value ?? ""]));
+const valueOf = (input) => (input?.type === "checkbox" && !input.checked ? "" : (input?.value ?? ""));
+const valuesOf = (...names) => Object.fromEntries(names.map((name) => [name, valueOf(field(name))]));
 
 let by = "week";
 const quote = new Region(part("quote"), part("quote").dataset.quote, afterQuote);
@@ -14,7 +15,8 @@ const breakdown = new Region(part("breakdown"), part("breakdown").dataset.breakd
 
 function enquiry() {
   const sizes = sizesIn(part("creatives"));
-  return { ...valuesOf("start", "end", "targeting", "constraint"), sizes, contract: form.dataset.contract };
+  const terms = valuesOf("start", "end", "targeting", "constraint", "once_per_page");
+  return { ...terms, sizes, contract: form.dataset.contract };
 }
 
 function askForQuote(pause) {
