@@ -122,6 +122,8 @@ FORWARDED = {
     "inventory.errors": "inventory.booking.errors",
     "inventory.errors:OrdersRefused": "inventory.booking.errors:BookingsRefused",
     "inventory.fill": "inventory.traffic.fill",
+    "inventory.fill:MIN_YIELD": "forwarding.retired.fill:MIN_YIELD",
+    "inventory.fill:measured_yields": "forwarding.retired.fill:measured_yields",
     "inventory.fitting": "inventory.booking.room",
     "inventory.fitting:MAX_MISFITS": "inventory.booking.room:MAX_REFUSALS",
     "inventory.fitting:misfits": "inventory.booking.room:refusals_for_room(amendments=changes)",

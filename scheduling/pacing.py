@@ -13,6 +13,7 @@ from campaigns.models.contract import ContractQuerySet
 from engine.arrays import Floats, Ints
 from engine.plan import even_pace
 from inventory.forecast.segments import matching_days
+from inventory.models import AdHealth
 from scheduling.models import Projection
 from scheduling.projections import shortfall_of, with_shortfall
 
@@ -41,6 +42,8 @@ class Pacing:
     contract: Contract
     has_creative: bool
     now: datetime
+    #: Whether it has an active creative that was not found failing.
+    renders: bool = True
 
     @property
     def today(self) -> date:
@@ -105,6 +108,8 @@ class Pacing:
             return "At risk", "bad"
         if not self.has_creative:
             return "No creative", "bad"
+        if not self.renders:
+            return "Not rendering", "bad"
         return ("Behind", "warn") if self.behind else ("On track", "good")
 
     def even_by(self, day: date) -> int:
@@ -130,10 +135,11 @@ class Pacing:
 def pacings(contracts: ContractQuerySet, now: datetime) -> list[Pacing]:
     """The pacing of each contract, in one query."""
     creatives = Creative.objects.filter(contract=OuterRef("pk"), active=True)
+    failing = AdHealth.objects.filter(house=False, failing_since__isnull=False).values("ad_id")
     found = (
         with_shortfall(contracts, now)
         .select_related("advertiser", "constraint", "projection")
-        .annotate(has_creative=Exists(creatives))
+        .annotate(has_creative=Exists(creatives), renders=Exists(creatives.exclude(pk__in=failing)))
         .order_by("end", "name")
     )
-    return [Pacing(contract, vars(contract)["has_creative"], now) for contract in found]
+    return [Pacing(c, vars(c)["has_creative"], now, vars(c)["renders"]) for c in found]

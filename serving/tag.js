@@ -63,7 +63,7 @@
     };
     watcher.observe(box);
     confirm();
-    return true;
+    return ad.html !== ""; // A blank only tests whether the slot is laid out.
   }
 
   async function fill(slot, { ads, error }) {

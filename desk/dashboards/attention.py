@@ -8,10 +8,13 @@ from django.utils.timesince import timesince, timeuntil
 
 from campaigns import clock
 from campaigns.errors import Refusal
-from campaigns.models import Contract
+from campaigns.models import Contract, HouseAd
 from campaigns.wording import long_date
 from desk.dashboards.workers import counts_stalled_since, workers
+from inventory.availability.stock import ImpressionStock
 from inventory.forecast.outlook import TrafficOutlook
+from inventory.traffic.confirmed import HIDDEN_BELOW
+from scheduling.creative_faults import CreativeFault
 from scheduling.models import Schedule
 from scheduling.pacing import Pacing
 
@@ -46,13 +49,22 @@ class Notice:
     detail: str
 
 
-def concerns(claiming: Sequence[Pacing]) -> list[Concern]:
+def concerns(claiming: Sequence[Pacing], faults: Sequence[CreativeFault] = ()) -> list[Concern]:
     """The problems that these contracts have, each with its contracts.
 
-    A contract that is at risk or has no creative is not also listed as behind.
+    A contract that is at risk or lacks or must mend a creative is not also listed as behind.
     """
     unfinished = [pacing for pacing in claiming if pacing.remaining]
+    faulty = {fault.contract for fault in faults}
     found = [
+        Concern(
+            "creative",
+            "Creative cannot show",
+            "bad",
+            "Check its image or HTML, and its size. Other ads have its slots meanwhile, and it "
+            "comes back by itself once it works.",
+            [FlaggedContract(*fault) for fault in faults],
+        ),
         Concern(
             "at-risk",
             "At risk",
@@ -74,7 +86,7 @@ def concerns(claiming: Sequence[Pacing]) -> list[Concern]:
             "warn",
             "The forecast has room for these to catch up. If one does not, check that its pages "
             "carry the tag.",
-            _behind(unfinished),
+            _behind([p for p in unfinished if p.contract not in faulty]),
         ),
         Concern(
             "holds",
@@ -129,6 +141,27 @@ def traffic_notices(outlook: TrafficOutlook) -> list[Notice]:
         return [Notice("traffic", "Nothing can be sold", "bad", str(refusal))]
     title = "The forecast needs more traffic data"
     return [Notice("traffic", title, "warn", " ".join(outlook.cautions))] * bool(outlook.cautions)
+
+
+def rendering_notices(stock: ImpressionStock) -> list[Notice]:
+    """Placements that show no ads on any device, and house ads that fail to render."""
+    shown = set(stock.placement_of[stock.confirmed >= HIDDEN_BELOW].tolist())
+    notices = [
+        Notice(
+            "hidden",
+            "A placement shows no ads",
+            "bad",
+            f"Pages ask for “{placement}”, but hardly any of its ads is confirmed, so it is not "
+            "sold. Check that its slots are visible and can reach Adlot. It comes back by itself.",
+        )
+        for place, placement in enumerate(stock.placements)
+        if place not in shown
+    ]
+    return notices + [
+        Notice("house-ad", "A house ad fails to render", "warn", f"Check “{ad}”.")
+        for ad in HouseAd.objects.filter(active=True)
+        if stock.verdicts.failing_since(ad)
+    ]
 
 
 def _at_risk(pacings: Sequence[Pacing]) -> list[FlaggedContract]:

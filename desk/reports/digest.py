@@ -1,4 +1,4 @@
-"""The daily e-mail of contracts at risk."""
+"""The daily e-mail of contracts at risk, and of creatives that cannot show."""
 
 import logging
 from collections.abc import Sequence
@@ -13,6 +13,8 @@ from django.template.loader import render_to_string
 from campaigns import clock
 from campaigns.models import Contract, Preferences
 from desk.reports.models import Dispatch, Subscription
+from inventory.availability.stock import take_stock
+from scheduling.creative_faults import creative_faults
 from scheduling.projections import at_risk, shortfall_of
 
 logger = logging.getLogger(__name__)
@@ -33,7 +35,10 @@ def send_due() -> int:
     today = Dispatch.objects.filter(date=clock.local(now).date())
     served = set(today.filter(sent=True).values_list("email", flat=True))
     waiting = [email for email in recipients() if email not in served]
-    if not waiting or not (contracts := list(at_risk())):
+    if not waiting:
+        return 0
+    contracts = list(at_risk())
+    if not (contracts or creative_faults(take_stock(now))):
         return 0
     Dispatch.objects.filter(attempted__lt=now - KEPT).delete()
     subject, text = compose(contracts)
@@ -56,7 +61,8 @@ def recipients() -> list[str]:
 
 
 def compose(contracts: Sequence[Contract]) -> tuple[str, str]:
-    """The subject and the text."""
+    """The subject and the text, for these contracts at risk and the creatives that cannot show."""
+    faults = creative_faults(take_stock())
     count = "1 contract is" if len(contracts) == 1 else f"{len(contracts):,} contracts are"
     publisher = " ".join(Preferences.load().publisher.split()) or "Adlot"
     missed = [(c, shortfall_of(c, clock.now())) for c in contracts[:MAX_LISTED]]
@@ -64,9 +70,13 @@ def compose(contracts: Sequence[Contract]) -> tuple[str, str]:
         "count": count,
         "contracts": [(c, short, short / c.impressions) for c, short in missed],
         "more": max(len(contracts) - MAX_LISTED, 0),
+        "faults": faults[:MAX_LISTED],
+        "more_faults": max(len(faults) - MAX_LISTED, 0),
         "site": settings.ADLOT_PUBLIC_URL,
     }
-    return f"{publisher}: {count} at risk", render_to_string("reports/digest.txt", context)
+    creatives = "1 creative" if len(faults) == 1 else f"{len(faults):,} creatives"
+    news = [f"{count} at risk"] * bool(contracts) + [f"{creatives} cannot show"] * bool(faults)
+    return f"{publisher}: {', '.join(news)}", render_to_string("reports/digest.txt", context)
 
 
 def _claim(email: str, now: datetime) -> QuerySet[Dispatch] | None:

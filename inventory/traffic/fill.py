@@ -12,8 +12,6 @@ from inventory.models import Fill
 WINDOW_DAYS = 14
 #: A share is taken as 1 until it rests on this many slots or ads.
 MIN_COUNT = 100
-#: With no supply nothing would be served, and a placement whose tag was broken could not recover.
-MIN_YIELD = 0.05
 
 _COUNTS = ("filled", "unfilled", "slots", "asked", "served", "confirmed", "by_ad")
 
@@ -30,18 +28,6 @@ def asked_shares(today: date) -> dict[int, float]:
     recent = Fill.objects.filter(date__gte=today - timedelta(days=WINDOW_DAYS), date__lt=today)
     sums = recent.values_list("placement_id").annotate(Sum("slots"), Sum("asked"))
     return {placement: _share(asked, slots) for placement, slots, asked in sums}
-
-
-def measured_yields(today: date) -> dict[int, float]:
-    """By placement id, the share of its slots that pages asked to fill and then confirmed."""
-    recent = Fill.objects.filter(date__gte=today - timedelta(days=WINDOW_DAYS), date__lt=today)
-    sums = recent.values_list("placement_id").annotate(
-        Sum("slots"), Sum("asked"), Sum("served"), Sum("confirmed")
-    )
-    return {
-        placement: max(MIN_YIELD, _share(asked, slots) * _share(confirmed, served))
-        for placement, slots, asked, served, confirmed in sums
-    }
 
 
 def _share(part: int, whole: int) -> float:

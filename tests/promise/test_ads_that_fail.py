@@ -42,17 +42,20 @@ def test_a_creative_that_comes_late_on_the_last_day_finds_room(loop):
     assert [loop.delivered(ready), loop.delivered(late)] == pytest.approx([430, 470], abs=2)
 
 
-def test_an_ad_that_never_renders_is_probed_and_lowers_no_supply(loop):
-    make.traffic(500, range(12))
-    good, bad = make.booked(680, 0, 2), make.booked(670, 0, 2)
-    renders = Renders(bad.creatives.get())
+def test_an_ad_that_never_renders_is_probed_and_lowers_no_supply(loop, admin_client):
+    make.traffic(1000, range(12))
+    ad = make.text_ad(name="Broken banner")
+    good, _ = make.booked(850, 0, 1), make.booked(950, 0, 1, creatives=[ad])
+    renders = Renders(ad)
+    pages = Pages(1000, shows=renders)
 
-    loop.run(Pages(500, shows=renders), hours=2)
-    loop.run(Pages(500, shows=renders), hours=70, step=210)
+    loop.run(pages, hours=1)
+    assert "“Broken banner” has failed to render" in admin_client.get("/admin/").content.decode()
+    loop.run(pages, hours=47, step=235)
 
-    assert 680 <= loop.delivered(good) <= 686
-    assert 30 < renders.wasted < 90
-    assert make.available(1, 7) == 3500
+    assert 850 <= loop.delivered(good) <= 858
+    assert 30 < renders.wasted < 110
+    assert make.available(1, 7) == 7000
 
 
 def test_a_mended_ad_recovers_by_itself_and_is_delivered(loop):

@@ -9,6 +9,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from PIL import Image
 
 from campaigns.models import Creative
+from serving.decision.probes import BLANK, Probes
 from serving.events.rollup import roll_up
 from serving.models import Event
 from tests.factories import booked, placement, text_ad, traffic
@@ -145,3 +146,16 @@ def test_a_broken_ad_server_leaves_the_page_whole(page, visit, browser_problems,
     page.route("**/decision", lambda route: route.fulfill(headers=headers, **answer))
     visit('<div id="a" data-adlot="default" style="height: 90px"></div>')
     assert (page.is_visible("h1"), page.is_visible("#a")) == (True, False)
+
+
+def test_a_blank_is_confirmed_only_in_a_visible_slot_and_leaves_it_empty(page, visit, monkeypatch):
+    monkeypatch.setattr(Probes, "blank_for", lambda *_: BLANK)
+    placement("side")
+    traffic(1000)
+    visit(
+        '<div id="a" data-adlot="default" style="height: 90px"></div>'
+        '<aside hidden><div data-adlot="side"></div></aside>'
+    )
+    stored(page, 1)
+    assert page.get_attribute("#a", "data-adlot-state") == "empty"
+    assert [event.segment for event in Event.objects.all()] == ["placement=default"]

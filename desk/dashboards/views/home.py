@@ -1,4 +1,3 @@
-from datetime import datetime
 from typing import Any
 
 from django.core.paginator import Paginator
@@ -9,13 +8,19 @@ from campaigns import clock
 from campaigns.models import Contract, Delivery, Preferences
 from campaigns.targeting import Targeting
 from desk.dashboards import headlines
-from desk.dashboards.attention import Notice, concerns, schedule_notices, traffic_notices
+from desk.dashboards.attention import (
+    Notice,
+    concerns,
+    rendering_notices,
+    schedule_notices,
+    traffic_notices,
+)
 from desk.dashboards.first_steps import first_steps
 from desk.dashboards.gain import measured_lift
 from desk.dashboards.timeline import timeline
 from desk.pages import render_page, staff_page
-from inventory.availability.stock import take_stock
-from inventory.forecast.loading import load_outlook
+from inventory.availability.stock import ImpressionStock, take_stock
+from scheduling.creative_faults import creative_faults
 from scheduling.pacing import pacings
 
 RUNNING_SHOWN = 7
@@ -38,8 +43,8 @@ def dashboard(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
     return context | {
         "steps": first_steps(),
         "has_contracts": Contract.objects.exists(),
-        "notices": _notices(request, now),
-        "concerns": concerns(claiming),
+        "notices": _notices(request, stock),
+        "concerns": concerns(claiming, creative_faults(stock)),
         "flags_shown": FLAGS_SHOWN,
         "days": headlines.DAYS,
         "today": today,
@@ -58,10 +63,11 @@ def dashboard(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
 @staff_page("campaigns.view_contract")
 def attention(request: HttpRequest) -> HttpResponse:
     now = clock.now()
-    found = concerns(pacings(Contract.objects.claiming(now), now))
+    stock = take_stock(now)
+    found = concerns(pacings(Contract.objects.claiming(now), now), creative_faults(stock))
     chosen = next((c for c in found if c.key == request.GET.get("show")), next(iter(found), None))
     context = {
-        "notices": _notices(request, now),
+        "notices": _notices(request, stock),
         "concerns": found,
         "chosen": chosen,
         "page": Paginator(chosen.flags if chosen else [], FLAGS_A_PAGE).get_page(
@@ -71,9 +77,10 @@ def attention(request: HttpRequest) -> HttpResponse:
     return render_page(request, "dashboards/attention.html", "Needs attention", context)
 
 
-def _notices(request: HttpRequest, now: datetime) -> list[Notice]:
+def _notices(request: HttpRequest, stock: ImpressionStock) -> list[Notice]:
     may = request.user.has_perm
     return [
-        *(schedule_notices(now) if may("scheduling.view_schedule") else []),
-        *(traffic_notices(load_outlook()) if may("inventory.view_traffic") else []),
+        *(schedule_notices(stock.moment) if may("scheduling.view_schedule") else []),
+        *(traffic_notices(stock.outlook) if may("inventory.view_traffic") else []),
+        *(rendering_notices(stock) if may("campaigns.view_placement") else []),
     ]

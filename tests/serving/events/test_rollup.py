@@ -5,6 +5,7 @@ from django.db import OperationalError
 
 from campaigns.models import Contract, Creative, Delivery, Placement, Segment
 from campaigns.vocabulary import adopt
+from inventory.availability.stock import take_stock
 from inventory.models import Fill
 from serving.events import rollup, spool, tally, unknown
 from serving.events.pruning import KEPT, prune
@@ -185,3 +186,26 @@ def test_positions_that_share_a_placement_are_one_page_view(node, counts, views)
     fill = Fill.objects.get()
     assert measured() == {"placement=feed": views}
     assert (fill.requests, fill.slots, fill.asked, fill.served) == (views, *[3 * views] * 3)
+
+
+def test_a_spool_file_of_release_0_1_0_is_counted_and_teaches_the_confirmed_share(node, time):
+    contract, today = everywhere(), time.now.date().toordinal()
+    counts = {"filled": 200, "slots": 200, "asked": 200, "served": 200}
+    tally = {
+        "views": [[today, 12, "placement=default", 200]],
+        "fill": [[today, "default", name, count] for name, count in counts.items()],
+        "ignored": [],
+        "unknown": [],
+        "overflows": 0,
+    }
+    node.server.spool.append(("tally", tally))
+    for nonce in range(150):
+        ad = [int(time.now.timestamp()), nonce, contract.pk, contract.creatives.get().pk, False]
+        node.server.spool.append(("impression", [*ad, "afternoon", "placement=default", ""]))
+    node.settle()
+    time.passes(minutes=10)
+    roll_up()
+    time.passes(days=1)
+
+    assert (totals(contract), measured()) == ((150, 0), {"placement=default": 200})
+    assert take_stock().confirmed == pytest.approx(0.75, abs=0.01)

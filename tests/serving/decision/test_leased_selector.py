@@ -1,0 +1,47 @@
+"""Draws that a process has no lease for, and a contract's last impressions."""
+
+import pytest
+
+from campaigns.models import Contract
+from tests.factories import booked, deliver, traffic
+from tests.serving.rig import Node, schedule
+
+pytestmark = pytest.mark.usefixtures("db", "time")
+
+
+def names(node, requests):
+    """`None` for an empty slot."""
+    return [next((ad.contract for ad in node.server.ads({})), None) for _ in range(requests)]
+
+
+def test_the_slot_of_a_finished_contract_goes_to_another():
+    traffic(4000)
+    finished, running = booked(1000, 0, 0), booked(1000, 0, 0)
+    schedule()
+    deliver(finished, 1000)
+    node = Node().tick()
+    assert names(node, 100) == [running.name] * 100
+    assert not node.server.allowance.running_low.is_set()
+
+
+def test_a_draw_with_no_lease_is_served_as_soon_as_the_lease_comes(time):
+    traffic(2000)
+    contract = booked(1000, 0, 5)
+    schedule()
+    Contract.objects.update(impressions=1)
+    Node().tick()
+    busy = Node().tick()
+    assert names(busy, 200) == [None] * 200
+    assert busy.server.allowance.running_low.is_set()
+
+    time.passes(minutes=5)
+    assert names(busy.tick(), 1) == [contract.name]
+    assert not busy.server.allowance.owed
+
+
+@pytest.mark.parametrize(("last", "shown"), [(0, 2), (1, 0)])
+def test_the_last_impressions_take_unsold_slots_on_the_last_day_only(last, shown):
+    traffic(100_000)
+    contract = booked(4, 0, last)
+    schedule()
+    assert names(Node().tick(), 2).count(contract.name) == shown
