@@ -163,3 +163,11 @@ def test_the_calendar_and_the_chart_show_what_a_quote_would(restless):
     assert week.sellable == pytest.approx(week.available, abs=1)
     drawn = timeline(stock, cars, 5).totals["sellable"]
     assert drawn == pytest.approx(stock.outlook.totals(day(0), day(4), cars)[1], abs=2)
+
+
+def test_a_site_with_every_placement_switched_off_sells_nothing(restless):
+    booked(100, 3, 3)
+    placement(active=False)
+    stock = take_stock()
+    assert stock.availability(stock.ask(enquiry(3, 3))).available == 0
+    assert stock.selling_book.claims.demand.tolist() == [100]
