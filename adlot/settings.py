@@ -63,6 +63,7 @@ INSTALLED_APPS = [
     "campaigns",
     "inventory",
     "scheduling",
+    "billing",
     "serving",
     "desk",
     "desk.reports",

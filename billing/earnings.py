@@ -1,17 +1,26 @@
 """What a contract is worth and what it has earned.
 
 Only the running total of a contract is ever rounded. A day or a month earns the difference of two
-such totals, so that any periods add up to the whole, to the cent.
+such totals, so that any periods add up to the whole, to the cent. A day's two totals are both
+worked out at that day's price.
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 
+import numpy as np
+
+from billing.amounts import Amounts
 from billing.currency import EXACT, Currency
-from campaigns.models import Contract, DailyTotal
+from billing.prices import Price, between, describe_prices, flight_prices, prices_of
+from campaigns import clock
+from campaigns.models import Contract, DailyTotal, Order
+from campaigns.names import WEEKDAY, WEEKDAYS
+from campaigns.periods import Period
+from engine.arrays import Floats
 
 Pricing = Contract.Pricing
 
@@ -26,28 +35,113 @@ class Accrual:
     #: The part of those that fell within the goal.
     billable_impressions: int
     billable_clicks: int
+    #: Gross: before what the contract's order takes off.
     amount: Decimal
+    discount: Decimal = Decimal(0)
+    commission: Decimal = Decimal(0)
+    #: Whether it is a day of the flight on which the contract was shown.
+    ran: bool = False
+    pricing: str = Pricing.CPM
+
+    @property
+    def amounts(self) -> Amounts:
+        return Amounts(self.amount, self.discount, self.commission)
+
+
+def billable(contract: Contract, impressions: int) -> int:
+    """The part of a contract's first `impressions` that is paid for: none past its goal."""
+    return min(impressions, contract.impressions)
+
+
+def _share_of_fee(contract: Contract, impressions: int, days: int) -> tuple[int, int]:
+    """The part of a flat fee that is earned, over the whole. It goes in step with the goal."""
+    return billable(contract, impressions), max(contract.impressions, 1)
+
+
+def charge(
+    contract: Contract,
+    currency: Currency,
+    impressions: int,
+    clicks: int = 0,
+    days: int = 0,
+    price: Price | None = None,
+) -> Decimal:
+    """The price of a contract's first `impressions`, which drew `clicks` and took `days`.
+
+    `price` is the contract's latest unless given.
+    """
+    price = price or Price.of(contract)
+    if price.pricing == Pricing.CPM:
+        units, per = billable(contract, impressions), 1000
+    elif price.pricing == Pricing.FLAT:
+        units, per = _share_of_fee(contract, impressions, days)
+    else:
+        units, per = clicks if price.pricing == Pricing.CPC else days, 1
+    return currency.round(EXACT.divide(EXACT.multiply(price.rate, units), per))
+
+
+def flight_days(contract: Contract) -> list[date]:
+    """The days of the flight whose weekday the contract's targeting allows."""
+    rules = [clause for clause in contract.full_targeting.clauses if clause.attribute == WEEKDAY]
+    allowed = [all(rule.allows(name) for rule in rules) for name in WEEKDAYS]
+    return [day for day in Period(contract.start, contract.end).days() if allowed[day.weekday()]]
 
 
 def value(contract: Contract, currency: Currency, click_rate: float = 0) -> Decimal:
-    """What the whole goal earns. For a price per click, that is an estimate at `click_rate`.
+    """What the whole goal earns at the latest price. Per click, it is an estimate at `click_rate`.
 
-    It runs no query, and the contract need not be saved.
+    The contract need not be saved.
     """
-    clicks = round(contract.impressions * click_rate)
-    return charge(contract, currency, contract.impressions, clicks)
+    by_days = contract.pricing in (Pricing.CPD, Pricing.FLAT)
+    clicks, days = round(contract.impressions * click_rate), by_days and len(flight_days(contract))
+    return charge(contract, currency, contract.impressions, clicks, days)
 
 
-def charge(contract: Contract, currency: Currency, impressions: int, clicks: int = 0) -> Decimal:
-    """The price of a contract's first `impressions`, up to its goal, which drew `clicks`.
+def dated_value(contract: Contract, currency: Currency, click_rate: float = 0) -> Decimal:
+    """A stored contract's `value`, allowing for its earlier prices.
 
-    A flat fee is earned in step with the goal that it pays for.
+    Past days count as they were earned, and the rest of the goal is spread evenly over the days
+    that are left. For a list, prefetch `earlier_prices`.
     """
-    if contract.pricing == Pricing.CPC:
-        return currency.round(EXACT.multiply(contract.price, clicks))
-    per = 1000 if contract.pricing == Pricing.CPM else max(contract.impressions, 1)
-    billable = min(impressions, contract.impressions)
-    return currency.round(EXACT.divide(EXACT.multiply(contract.price, billable), per))
+    prices = flight_prices(contract)
+    if len(prices) == 1 and prices[0].equals(Price.of(contract)):
+        return value(contract, currency, click_rate)
+    first = min(max(clock.today(), contract.start), contract.end)
+    past = accruals([contract], currency, first - timedelta(days=1))[contract.pk]
+    shown = contract.delivered_elsewhere + sum(day.impressions for day in past)
+    ahead = np.isin(Period(first, contract.end).days(), flight_days(contract))  # type: ignore[arg-type]
+    daily = ahead * max(contract.impressions - shown, 0) / max(ahead.sum(), 1)
+    return (
+        charge(contract, currency, contract.delivered_elsewhere, price=prices[0])
+        + sum(day.amount for day in past)
+        + planned_earnings(contract, currency, prices, shown, first, daily, click_rate)
+    )
+
+
+def planned_earnings(
+    contract: Contract,
+    currency: Currency,
+    prices: Sequence[Price],
+    shown: int,
+    first: date,
+    daily: Floats,
+    click_rate: float,
+    begun: bool = False,
+) -> Decimal:
+    """What `daily` impressions from the day `first` would earn, after `shown` impressions.
+
+    With `begun`, the contract has run on that day already, and so has earned the day.
+    """
+    total, start, before = currency.round(0), 0, (shown, 0, 0)
+    for price in between(prices, first, date.max):
+        stop = min((price.until - first).days + 1, len(daily))
+        more = round(daily[:stop].sum())
+        days = int(np.count_nonzero(daily[max(start, begun) : stop]))
+        after = shown + more, round(more * click_rate), before[2] + days
+        total += charge(contract, currency, *after, price)
+        total -= charge(contract, currency, *before, price)
+        start, before = stop, after
+    return total
 
 
 def earned(
@@ -56,7 +150,7 @@ def earned(
     first: date = date.min,
     last: date = date.max,
 ) -> dict[int, Decimal]:
-    """By contract id, what was earned here from `first` to `last`, in one query.
+    """By contract id, the gross that was earned here from `first` to `last`.
 
     Impressions delivered elsewhere use up the goal but were earned there, and undated counts earn
     nothing. Status plays no part: a cancelled contract owes for what it was given.
@@ -71,32 +165,56 @@ def earned(
 def accruals(
     contracts: Collection[Contract], currency: Currency, last: date = date.max
 ) -> dict[int, list[Accrual]]:
-    """By contract id, each day with delivery up to `last`, in order and in one query."""
+    """By contract id, each day with delivery up to `last`, in order.
+
+    It takes the same few queries for any number of contracts.
+    """
     days: defaultdict[int, list[tuple[date, int, int]]] = defaultdict(list)
     totals = DailyTotal.objects.filter(contract__in=[c.pk for c in contracts], date__lte=last)
     for pk, day, impressions, clicks in totals.order_by("contract_id", "date").values_list(
         "contract_id", "date", "impressions", "clicks"
     ):
         days[pk].append((day, impressions, clicks))
-    return {c.pk: list(_accrue(c, currency, days[c.pk])) for c in contracts}
+    prices = prices_of(contracts)
+    orders = Order.objects.in_bulk({c.order_id for c in contracts if c.order_id})
+    return {
+        c.pk: list(_accrue(c, orders.get(c.order_id), prices[c.pk], currency, days[c.pk]))
+        for c in contracts
+    }
 
 
 def _accrue(
-    contract: Contract, currency: Currency, days: Iterable[tuple[date, int, int]]
+    contract: Contract,
+    order: Order | None,
+    prices: Sequence[Price],
+    currency: Currency,
+    days: Iterable[tuple[date, int, int]],
 ) -> Iterator[Accrual]:
-    shown, clicked = contract.delivered_elsewhere, 0
-    total = charge(contract, currency, shown)
+    shown, clicked, run = contract.delivered_elsewhere, 0, 0
+    price, later = prices[0], iter(prices[1:])
+    total = gross = charge(contract, currency, shown, price=price)
+    so_far = Amounts.of(gross, order, currency)
     for day, impressions, clicks in days:
-        room = max(contract.impressions - shown, 0)
-        within = min(impressions, room)
+        while day > price.until:
+            price = next(later)
+            total = charge(contract, currency, shown, clicked, run, price)
+        paid = billable(contract, shown)
+        within = billable(contract, shown + impressions) - paid
+        has_room = billable(contract, shown + 1) > paid
         # On the day that the goal is passed, the clicks count in the same share.
-        share = clicks * within // impressions if impressions else clicks if room else 0
-        shown, clicked = shown + impressions, clicked + share
-        before, total = total, charge(contract, currency, shown, clicked)
-        yield Accrual(day, impressions, clicks, within, share, total - before)
+        share = clicks * within // impressions if impressions else clicks if has_room else 0
+        ran = impressions > 0 and contract.start <= day <= contract.end
+        shown, clicked, run = shown + impressions, clicked + share, run + ran
+        before, total = total, charge(contract, currency, shown, clicked, run, price)
+        gross += total - before
+        earlier, so_far = so_far, Amounts.of(gross, order, currency)
+        own = so_far - earlier
+        yield Accrual(
+            *(day, impressions, clicks, within, share),
+            *(own.gross, own.discount, own.commission, ran, price.pricing),
+        )
 
 
 def describe_price(contract: Contract, currency: Currency) -> str:
-    """`$4.00 CPM`, `$0.35 CPC` or `$5,000.00 flat`"""
-    basis = "flat" if contract.pricing == Pricing.FLAT else contract.pricing.upper()
-    return f"{currency.format_rate(contract.price)} {basis}"
+    """`$4.00 CPM`, or `$10.00 CPM, then $8.00 CPM from 16 June 2027`"""
+    return describe_prices(flight_prices(contract), currency)

@@ -12,6 +12,7 @@ from campaigns import clock
 from campaigns.models.advertiser import Advertiser
 from campaigns.models.constraint import Constraint
 from campaigns.models.delivery import DailyTotal
+from campaigns.models.order import Order
 from campaigns.models.validators import validate_order, validate_targeting_form, validate_year
 from campaigns.numbers import MAX_COUNT
 from campaigns.targeting import Targeting
@@ -62,6 +63,7 @@ class Contract(models.Model):
     class Pricing(models.TextChoices):
         CPM = "cpm", "Per 1,000 impressions (CPM)"
         CPC = "cpc", "Per click (CPC)"
+        CPD = "cpd", "Per day (CPD)"
         FLAT = "flat", "Flat fee"
 
     class Pace(models.TextChoices):
@@ -73,6 +75,16 @@ class Contract(models.Model):
         CLICKS = "clicks", "By click rate"
 
     advertiser = models.ForeignKey(Advertiser, models.PROTECT, related_name="contracts")
+    order = models.ForeignKey(Order, models.PROTECT, null=True, blank=True, related_name="lines")
+    make_good_for = models.ForeignKey(
+        "self",
+        models.SET_NULL,
+        null=True,
+        blank=True,
+        related_name="make_goods",
+        verbose_name="make-good for",
+        help_text="The contract whose missing impressions this one delivers free.",
+    )
     name = models.CharField(max_length=200)
     status = models.CharField(max_length=10, choices=Status, default=Status.BOOKED)
     hold_until = models.DateTimeField(null=True, blank=True)

@@ -9,7 +9,7 @@ from django.urls import path
 from django.utils.html import format_html, format_html_join
 
 from billing.currency import Currency
-from billing.earnings import describe_price, value
+from billing.earnings import dated_value, describe_price
 from campaigns import clock
 from campaigns.errors import Refusal
 from campaigns.models import Contract, Creative
@@ -50,6 +50,7 @@ class ContractAdmin(WithHistory, WritingAdmin):
         return (
             with_shortfall(Contract.objects.all(), clock.now())
             .select_related("advertiser", "constraint")
+            .prefetch_related("earlier_prices")
             .annotate(
                 has_creative=Exists(showable),
                 currency=Value(Currency.load().code),
@@ -162,7 +163,7 @@ class ContractAdmin(WithHistory, WritingAdmin):
     @admin.display(description="Value")
     def worth(self, contract: Any) -> str:
         currency, rate = Currency(contract.currency), _click_rate(contract)
-        whole = currency.format_whole(value(contract, currency, rate or 0))
+        whole = currency.format_whole(dated_value(contract, currency, rate or 0))
         if contract.pricing == Contract.Pricing.CPC:
             whole = f"about {whole}" if rate else figures.MISSING
         return cells.two_lines(whole, describe_price(contract, currency))

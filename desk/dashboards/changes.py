@@ -11,7 +11,7 @@ from django.db.models import Field
 from django.utils.text import Truncator, capfirst
 
 from campaigns import clock
-from campaigns.models import Advertiser, Constraint, Contract, Creative
+from campaigns.models import Advertiser, Constraint, Contract, Creative, Order
 from campaigns.targeting import Targeting
 from campaigns.wording import long_date
 
@@ -20,10 +20,16 @@ MAX_RECORDS = 100
 
 _LONGEST_VALUE = 120
 _UNTOLD = ("id", "created", "contract")
+_NAMED: dict[str, Any] = {
+    "advertiser": Advertiser,
+    "constraint": Constraint,
+    "order": Order,
+    "make_good_for": Contract,
+}
 
 #: A row of one of simple-history's tables, whose classes are made at run time.
 Record = Any
-#: By field and id, the names of the advertisers and saved targeting that records point to.
+#: By field and id, the names of what records point to.
 Names = dict[str, dict[int, str]]
 
 
@@ -57,7 +63,7 @@ def changes(contract: Contract) -> list[HistoryEntry]:
                 "pk", "name"
             )
         )
-        for field, model in (("advertiser", Advertiser), ("constraint", Constraint))
+        for field, model in _NAMED.items()
     }
     began = min((record.history_date for record in own), default=contract.created)
     found = [

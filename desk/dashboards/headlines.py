@@ -3,11 +3,14 @@
 from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
+from functools import partial
 
 from django.db.models import Sum
 
 from billing.currency import Currency
-from billing.earnings import charge, earned
+from billing.earnings import earned, planned_earnings
+from billing.prices import prices_of
+from campaigns.delivery import delivered_on
 from campaigns.models import Contract, DailyTotal
 from desk.dashboards.sold import sold_by_contract, supply_by_day
 from inventory.availability.stock import ImpressionStock
@@ -59,12 +62,18 @@ def revenue(stock: ImpressionStock, currency: Currency, site_click_rate: float) 
     delivering = DailyTotal.objects.filter(date__range=(first, today)).values("contract")
     so_far = earned(list(Contract.objects.filter(pk__in=delivering)), currency, first, today)
     sold, nothing = sold_by_contract(stock), currency.round(0)
+    prices, begun = prices_of(stock.contracts), delivered_on(today)
     to_come = whole = nothing
     for contract, daily in zip(stock.contracts, sold, strict=True):
         if contract.status != Contract.Status.HELD:
-            this_month = daily[: (next_month - today).days].sum()
-            to_come += _worth(contract, currency, round(this_month), site_click_rate)
-            whole += _worth(contract, currency, round(daily.sum()), site_click_rate)
+            worth = partial(
+                planned_earnings,
+                *(contract, currency, prices[contract.pk], contract.delivered, today),
+                click_rate=Rate(contract.clicks, contract.delivered_here).share or site_click_rate,
+                begun=bool(begun.get(contract.pk)),
+            )
+            to_come += worth(daily[: (next_month - today).days])
+            whole += worth(daily)
     return Revenue(sum(so_far.values(), nothing), to_come, whole - to_come)
 
 
@@ -101,14 +110,3 @@ def period(today: date, back: int = 0) -> tuple[date, date]:
     """The first and last of the `DAYS` days that end today, or `back` such periods earlier."""
     last = today - timedelta(days=back * DAYS)
     return last - timedelta(days=DAYS - 1), last
-
-
-def _worth(contract: Contract, currency: Currency, impressions: int, click_rate: float) -> Decimal:
-    """What the contract's next `impressions` earn."""
-    shown_here = contract.delivered_here
-    if contract.clicks and shown_here:
-        click_rate = contract.clicks / shown_here
-    after = charge(
-        contract, currency, contract.delivered + impressions, round(impressions * click_rate)
-    )
-    return after - charge(contract, currency, contract.delivered)

@@ -26,6 +26,7 @@ PRICES = {
     "cpm": Contract.Pricing.CPM,
     "cpc": Contract.Pricing.CPC,
     "flat_fee": Contract.Pricing.FLAT,
+    "cpd": Contract.Pricing.CPD,
 }
 
 _STATUSES = {

@@ -45,6 +45,7 @@ _ROLE_LABELS = {
     "end": "Last day",
     "cpm": "CPM",
     "cpc": "CPC",
+    "cpd": "CPD",
     "image_url": "Image address",
     "ad_html": "Ad HTML",
     "click_url": "Destination",

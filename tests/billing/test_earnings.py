@@ -74,3 +74,19 @@ def test_undated_counts_earn_nothing_and_a_cancelled_contract_owes_for_its_deliv
     deliver(sold, 500, on=None)
     deliver(sold, 200, on=-5)
     assert earned_by(sold) == 2
+
+
+def test_a_day_price_is_earned_on_each_day_of_the_flight_that_ran():
+    sold = past(1000, "cpd", "40.5")
+    deliver(sold, 10, on=-8)
+    deliver(sold, 0, 2, on=-7)
+    deliver(sold, 5000, on=-5)
+    deliver(sold, 1, on=-1)
+    deliver(sold, 3, on=0)
+    assert earned_by(sold) == 3 * Decimal("40.5")
+    assert (value(sold, USD), describe_price(sold, USD)) == (9 * Decimal("40.5"), "$40.50 a day")
+
+
+def test_a_day_price_counts_only_the_weekdays_that_are_targeted():
+    offer = contract(1000, 1, 21, "weekday=saturday|sunday", pricing="cpd", price=Decimal(70))
+    assert value(offer, USD) == 6 * 70

@@ -127,6 +127,7 @@ CONTRACTS = FileKind(
         "cpm": _aliases("cpm, cpm rate, cpm price, rate"),
         "cpc": _aliases("cpc"),
         "flat_fee": _aliases("flat fee"),
+        "cpd": _aliases("cpd, price per day, day rate"),
         "status": _aliases("status"),
         "hold_until": _aliases("hold until"),
         "pace": _aliases("pace"),
