@@ -64,7 +64,8 @@ def statement(month: Period, advertiser: Advertiser | None = None) -> MonthlySta
     """A line for each contract that delivered in `month`, whatever its status is now."""
     currency = Currency.load()
     owned = Contract.objects.filter(advertiser=advertiser) if advertiser else Contract.objects.all()
-    contracts = list(owned.delivering(month.start, month.end).select_related("advertiser"))
+    delivering = owned.delivering(month.start, month.end)
+    contracts = list(delivering.select_related("advertiser").prefetch_related("earlier_prices"))
     contracts.sort(key=lambda c: (c.advertiser.name.casefold(), c.advertiser_id, c.name.casefold()))
     history = accruals(contracts, currency, month.end)
     lines = [_line(contract, history[contract.pk], month, currency) for contract in contracts]
