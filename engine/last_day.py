@@ -25,24 +25,23 @@ def guard_last_day(
 ) -> AllocationProblem:
     """The problem with the `ending` hurried and part of the `last_hours` held back.
 
-    Both go only as far as every quota allows. `whole_day` is each segment's supply as the day
-    began.
+    Both go only as far as every quota allows, and make no contract repeat on a page. `whole_day`
+    is each segment's supply as the day began.
     """
     ending = ending & (market.quotas > 0)
     if not ending.any():
         return market
-    missing = shortfall(market)
-
-    def fits(other: AllocationProblem) -> bool:
-        return shortfall(other) <= missing + 1
+    held = last_hours & market.eligible[:, ending].any(axis=1)
+    if held.any():
+        once = replace(market, terms=[replace(own, once_per_page=True) for own in market.terms])
+        checks = [market] if market.pages is None or once.terms == market.terms else [market, once]
+        missing = sum(map(shortfall, checks))
+        for share in _RELIANCES:
+            usable = np.where(held, share, 1.0)
+            if sum(shortfall(replace(check, usable=usable)) for check in checks) <= missing + 1:
+                market = replace(market, usable=usable)
+                break
 
     left = (market.supply @ market.eligible) / np.maximum(whole_day @ market.eligible, 1e-9)
     hurry = left / np.maximum(left - _SPARE_SHARE, np.maximum(left, 1e-9) / _MOST_HURRY)
-    extra = np.where(ending & (left < _CLOSING_SHARE), np.maximum(hurry - 1, 0), 0) * market.quotas
-    if extra.any():
-        hurried = [replace(market, quotas=market.quotas + extra / part) for part in (1, 2, 4)]
-        market = next(filter(fits, hurried), market)
-
-    held = last_hours & market.eligible[:, ending].any(axis=1)
-    holding_back = (replace(market, usable=np.where(held, share, 1.0)) for share in _RELIANCES)
-    return next(filter(fits, holding_back), market) if held.any() else market
+    return market.with_up_to(np.where(ending & (left < _CLOSING_SHARE), hurry, 0) * market.quotas)

@@ -5,18 +5,21 @@ while it lasts, in case a bad day follows. One with room to spare keeps to its l
 """
 
 from dataclasses import replace
+from datetime import timedelta
 
 import numpy as np
 
 from campaigns.models import Preferences
 from engine.arrays import Floats
 from engine.claim_flow import demand_units, maximum_flow
-from engine.plan import LEAD, Plan
+from engine.plan import LEAD
 from inventory.availability.stock import ImpressionStock
 from scheduling.pacing import Pacing
 
+_DAY = timedelta(days=1)
 
-def limits_for_tonight(stock: ImpressionStock, plan: Plan) -> Floats:
+
+def limits_for_tonight(stock: ImpressionStock) -> Floats:
     """[contracts]; the total that each may have reached by tonight, or 0 if it keeps to the plan.
 
     Inventory is tight where it could not carry the contracts if each needed as much more as it may
@@ -26,11 +29,15 @@ def limits_for_tonight(stock: ImpressionStock, plan: Plan) -> Floats:
     if factor == 1 or not contracts:
         return np.zeros(len(contracts))
     goals, before = np.array([(c.impressions, c.delivered_elsewhere) for c in contracts], float).T
-    line = np.array(
-        [Pacing(c, True, stock.moment).even_by(stock.outlook.first_day) for c in contracts]
+    today, pacings = stock.outlook.first_day, [Pacing(c, True, stock.moment) for c in contracts]
+    last_night, line = (
+        np.array([pacing.even_by(day) for pacing in pacings]) for day in (today - _DAY, today)
     )
-    needs = np.maximum(stock.remaining, goals - line + plan.quotas[:, 0]) * (stock.remaining > 0)
+    whole_day = stock.claims.segments @ (stock.outlook.sellable[0] * stock.per_view)
+    left = stock.claims.segments @ stock.impressions(0) / np.maximum(whole_day, 1e-9)
+    needs = np.maximum(stock.remaining, goals - line + left * (line - last_night))
+    needs *= stock.remaining > 0
     larger = replace(stock.claims, demand=(needs * factor / stock.render_rates).astype(np.int64))
     tight = maximum_flow(stock.book.network, demand_units(stock.supply, larger)).tight_claims
-    limits: Floats = np.minimum(before + (line - before) * factor / (1 + LEAD), goals) * tight
+    limits: Floats = (before + (line - before) * factor / (1 + LEAD)) * tight
     return limits

@@ -1,6 +1,6 @@
 """Step 2: solve Problem 1 for one day, or for what is left of today."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -25,6 +25,9 @@ from inventory.availability.stock import ImpressionStock
 from scheduling.evidence import EvidenceStore
 from scheduling.probability_table import ProbabilityTable
 from scheduling.waiting import make_room
+
+#: Near its goal, a contract that runs ahead aims at no more than this many times what it needs.
+_MOST_HURRY = 2
 
 
 @dataclass(frozen=True)
@@ -87,10 +90,10 @@ class Allocator:
         market = self._market(position, running, quotas[running], days_left)
         lent = make_room(market, stock, running) if position == 0 else market
         guarded = self._guarded(lent, position, days_left == 0)
-        even_shares = guarded.even_shares.max(axis=0, initial=0)
+        even_shares = lent.even_shares.max(axis=0, initial=0)
         if most is not None:
-            optional = ((most / stock.render_rates)[running] - guarded.quotas).clip(min=0)
-            guarded = replace(guarded, quotas=guarded.quotas + optional, optional=optional)
+            furthest = np.minimum(most, _MOST_HURRY * stock.remaining) / stock.render_rates
+            guarded = guarded.with_up_to(furthest[running])
         goals = np.array([contract.impressions for contract in contracts], dtype=float)
 
         decision = decide(

@@ -77,6 +77,11 @@ class ProbabilityTable:
         """The ids of the `repeating` contracts."""
         return frozenset(() if self.repeating is None else self.contracts[self.repeating].tolist())
 
+    @cached_property
+    def falling_short(self) -> list[int]:
+        """The ids of the contracts that need every request they can get."""
+        return list(self.contracts[self.even_shares >= 1].tolist())
+
     def knows(self, request: Values) -> bool:
         """Whether the schedule has this very segment."""
         return bool(self._rows(request)[1])

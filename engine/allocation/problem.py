@@ -1,7 +1,8 @@
 """What Problem 1 takes and what it gives, for n segments and m contracts."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -42,6 +43,11 @@ class AllocationProblem:
     def required(self) -> Floats:
         """[m] the quotas without their optional part."""
         return self.quotas if self.optional is None else self.quotas - self.optional
+
+    def with_up_to(self, most: Floats) -> Self:
+        """The same problem, in which unsold slots take each contract on to `most`."""
+        quotas = np.maximum(self.quotas, most)
+        return replace(self, quotas=quotas, optional=quotas - self.required)
 
     @property
     def ceilings(self) -> Floats:

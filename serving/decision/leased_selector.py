@@ -1,6 +1,6 @@
 """ADSelect in a process that may hand out only what it holds a lease on."""
 
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from random import Random
 from typing import NamedTuple
@@ -19,6 +19,8 @@ class Candidates(NamedTuple):
     #: Those that are more than probes here, and of them the ones on their last day.
     working: frozenset[int]
     ending: frozenset[int]
+    #: Those that the schedule cannot make whole, with or without a share here.
+    short: Sequence[int] = ()
 
 
 @dataclass(slots=True)
@@ -35,6 +37,7 @@ class LeasedSelector(AdSelector[int]):
 
     The slot is drawn again, and the contract goes to the front of the queue when its lease comes.
     On its last day, a contract's last few impressions are not left to dice: they take unsold slots.
+    So does a contract that falls short, which can then pass the caps that it was sold under.
     """
 
     __slots__ = ("_allowance", "_candidates")
@@ -55,21 +58,17 @@ class LeasedSelector(AdSelector[int]):
             if contract and not allowance.has(contract):
                 page[place] = None
                 page[place] = self._stand_in(contract, _Either(barred, page))
-        if closing := [pk for pk in allowance.closing if pk in self._candidates.ending]:
+        closing = [pk for pk in allowance.closing if pk in self._candidates.ending]
+        if closing or self._candidates.short:
             # A slot that was lost to a full queue is the caller's to draw again.
-            unsold = page.count(None) - (self.overflows - overflows)
-            self._finish(closing, page, unsold, barred)
+            unsold, taken = page.count(None) - (self.overflows - overflows), _Either(barred, page)
+            needy = dict.fromkeys([*closing, *self._candidates.short])
+            for pk in [pk for pk in needy if allowance.has(pk) and pk not in taken][:unsold]:
+                page[page.index(None)] = pk
+        ending = self._candidates.ending
+        if closing and not any(allowance.has(pk) and pk not in page for pk in ending):
+            allowance.ask_for(closing[0])  # So that one is ready for the next page.
         return page
-
-    def _finish(
-        self, closing: list[int], page: list[int | None], unsold: int, barred: Container[int]
-    ) -> None:
-        """Give the unsold slots to `closing` contracts, and have one ready for the next page."""
-        allowance, taken = self._allowance, _Either(barred, page)
-        for contract in [pk for pk in closing if allowance.has(pk) and pk not in taken][:unsold]:
-            page[page.index(None)] = contract
-        if not any(allowance.has(pk) and pk not in page for pk in self._candidates.ending):
-            allowance.ask_for(closing[0])
 
     def _stand_in(self, contract: int, barred: Container[int]) -> int | None:
         """Asks for one lease only, since each ties up impressions until a slot comes for it."""

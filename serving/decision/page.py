@@ -11,6 +11,9 @@ from serving.decision.slots import Moment, Slot
 from serving.decision.snapshot import Snapshot
 from serving.events.tokens import HOUSE, Ticket
 
+#: A contract that must repeat does so once this many of its draws are waiting for one slot.
+_PATIENCE = 5
+
 
 class ShownAd(NamedTuple):
     #: The contract's name; `None` for a house ad.
@@ -41,7 +44,7 @@ class Page:
     contracts: set[int]
     #: Draws that it lost to a full queue.
     overflows: int = 0
-    _by_placement: dict[str, set[int]] = field(default_factory=dict)
+    _by_segment: dict[str, set[int]] = field(default_factory=dict)
     _banners: set[tuple[int, int]] = field(default_factory=set)
 
     def fill(self, slot: Slot, selector: AdSelector[int]) -> list[ShownAd]:
@@ -56,27 +59,39 @@ class Page:
         """A contract's id, or `None`, for each ad that `slot` asks for.
 
         A contract that the page already shows waits in the queue for a later page.
-
-        Placements are sold independently, so one contract may be owed more than one impression a
-        page. Its queue then fills, and it repeats on another placement rather than fall short.
+        One that was not sold once a page may be owed more than one impression a page. It repeats on
+        another placement if the schedule has foreseen that, or else rather than fall short.
         """
-        before = selector.overflows
-        drawn = selector.select(slot.count, self.contracts)
-        here = self._by_placement.setdefault(slot.placement.name, set())
-        if (lost := selector.overflows - before) and self.contracts != here:
+        before, here = selector.overflows, self._by_segment.setdefault(slot.segment, set())
+        elsewhere = self.contracts - here
+        drawn = selector.select(slot.count, self.contracts - self._overdue(elsewhere, selector))
+        if (lost := selector.overflows - before) and (free := self._repeatable(elsewhere)):
             for _ in range(lost):
                 drawn.remove(None)
             before = selector.overflows
-            drawn += selector.select(lost, here.union(filter(None, drawn)))
+            drawn += selector.select(lost, (self.contracts - free).union(filter(None, drawn)))
         self.overflows += selector.overflows - before
         return drawn
+
+    def _overdue(self, contracts: set[int], selector: AdSelector[int]) -> set[int]:
+        """Those that the schedule expects to repeat, and that have waited long enough here."""
+        if len(selector.queue) < _PATIENCE or not (
+            table := self.snapshot.table_for(self.moment.day)
+        ):
+            return set()
+        expected = self._repeatable(contracts & table.may_repeat)
+        return {pk for pk in expected if selector.queue.count(pk) >= _PATIENCE}
+
+    def _repeatable(self, contracts: set[int]) -> set[int]:
+        running = self.snapshot.runners
+        return {pk for pk in contracts if pk in running and not running[pk].contract.once_per_page}
 
     def _booked(self, slot: Slot, pk: int | None) -> ShownAd | None:
         allowance = self.sources.allowance
         if not pk or not (allowance.has(pk) if self.ignored else allowance.spend(pk, self.second)):
             return None
         self.contracts.add(pk)
-        self._by_placement[slot.placement.name].add(pk)
+        self._by_segment[slot.segment].add(pk)
         runner = self.snapshot.runners[pk]
         return self._show(slot, pk, runner.contract.name, runner.rotations[slot.placement.name])
 

@@ -5,7 +5,7 @@ from random import Random
 from typing import NamedTuple
 
 from engine.adselect import AdSelector
-from serving.decision.eligibility import probabilities
+from serving.decision.eligibility import obstacle, probabilities
 from serving.decision.leased_selector import Candidates, LeasedSelector
 from serving.decision.leases import Allowance
 from serving.decision.slots import Moment, Slot
@@ -67,10 +67,15 @@ def _candidates(
     snapshot: Snapshot, slot: Slot, moment: Moment, shares: dict[int, float]
 ) -> Candidates:
     probes, runners = snapshot.probes, snapshot.runners
-    working = frozenset(
-        pk
-        for pk in (() if probes.hides(slot.values) else shares)
-        if not probes.all_fail(pk, runners[pk].rotations[slot.placement.name])
-    )
+    request, table = slot.request_at(moment), snapshot.table_for(moment.day)
+
+    def works(pk: int) -> bool:
+        rotation = runners[pk].rotations[slot.placement.name]
+        return not (probes.hides(slot.values) or probes.all_fail(pk, rotation))
+
+    working = frozenset(filter(works, shares))
     ending = frozenset(pk for pk in working if runners[pk].last_day == moment.day)
-    return Candidates(shares, working, ending)
+    short = [pk for pk in (table.falling_short if table else ()) if pk in runners]
+    short = [pk for pk in short if not obstacle(runners[pk], request, moment.day) and works(pk)]
+    short.sort(key=lambda pk: (runners[pk].last_day, -runners[pk].contract.importance))
+    return Candidates(shares, working, ending, short)

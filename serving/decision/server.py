@@ -6,7 +6,6 @@ about once a second: `serving.decision.background` in a web process, a loop in a
 
 import logging
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import replace
 from random import Random
 from threading import Lock
 from typing import NamedTuple
@@ -19,6 +18,7 @@ from serving.decision.page import Page, ShownAd, Sources
 from serving.decision.selectors import Selectors
 from serving.decision.slots import Moment, Slot, read_slot
 from serving.decision.snapshot import Snapshot, fingerprint
+from serving.events.page_views import PlacementView, count_page, placement_views
 from serving.events.spool import TALLY, Record, Spool
 from serving.events.storing import store_batch, store_spool
 from serving.events.tally import Tally
@@ -69,19 +69,19 @@ class AdServer:
         slots: Sequence[Slot],
         on_page: Collection[int] = (),
         ignored: str = "",
+        earlier: Sequence[Slot] = (),
     ) -> list[list[ShownAd]]:
         """The ads for each of a page's slots, which already shows the contracts `on_page`.
 
         With a reason to be `ignored`, the page gets its ads and nothing about it is counted.
+        `earlier` are the slots that the same page has asked for before.
         """
         with self._deciding:
             _, second, moment, holdout_share = self._present(snapshot)
             holdout = self._rng.random() < holdout_share
             page = Page(self._sources, snapshot, moment, second, holdout, ignored, set(on_page))
-            ads: list[list[ShownAd]] = [[]] * len(slots)
-            for position in self._turns(len(slots)):
-                ads[position] = self._fill(page, slots[position])
-            self._note(page, slots, ads)
+            ads = self._fill(page, slots)
+            self._note(page, placement_views(slots, ads, earlier))
         return ads
 
     def count(self, kind: str, ticket: Ticket, ignored: str = "") -> str:
@@ -143,49 +143,30 @@ class AdServer:
             last = self._last_present = _Present(snapshot, second, moment, share)
         return last
 
-    def _turns(self, slots: int) -> Sequence[int]:
-        """The order in which a page's slots are filled.
+    def _fill(self, page: Page, slots: Sequence[Slot]) -> list[list[ShownAd]]:
+        """The ads for each slot. The one with the longest queue has the first choice.
 
-        At random, or the first slot would always win a contract that several of them draw.
+        Equals take turns at random, or the first would always win a contract that several draw.
         """
-        return self._rng.sample(range(slots), slots) if slots > 1 else range(slots)
+        selectors = {
+            position: self._selectors.get(
+                page.snapshot, slot, page.moment, holdout=page.holdout, counted=not page.ignored
+            )
+            for position, slot in enumerate(slots)
+            if slot.placement.active
+        }
+        turns, random = list(selectors), self._rng.random
+        if len(turns) > 1:
+            turns.sort(key=lambda position: random() - len(selectors[position].queue))
+        ads: list[list[ShownAd]] = [[]] * len(slots)
+        for position in turns:
+            ads[position] = page.fill(slots[position], selectors[position])
+        return ads
 
-    def _fill(self, page: Page, slot: Slot) -> list[ShownAd]:
-        if not slot.placement.active:
-            return []
-        selector = self._selectors.get(
-            page.snapshot, slot, page.moment, holdout=page.holdout, counted=not page.ignored
-        )
-        return page.fill(slot, selector)
-
-    def _note(self, page: Page, slots: Sequence[Slot], ads: Sequence[list[ShownAd]]) -> None:
-        requests = _requests(slots, ads)
+    def _note(self, page: Page, views: Sequence[PlacementView]) -> None:
         if page.ignored:
-            self._tally.ignore(page.moment.day, Kind.REQUEST, page.ignored, len(requests))
-            return
-        self._tally.overflows += page.overflows
-        for slot, shown in requests:
-            self._tally.add_request(slot, page.moment, len(shown), any(ad.contract for ad in shown))
-            for ad in shown:
-                self._tally.add_ad(slot, ad.ticket)
-
-
-def _requests(
-    slots: Sequence[Slot], ads: Sequence[list[ShownAd]]
-) -> list[tuple[Slot, list[ShownAd]]]:
-    """A page's slots and their ads, joined into the requests that are counted.
-
-    Positions that share out a placement's slots are one request, as they are one page view.
-    """
-    requests: list[tuple[Slot, list[ShownAd]]] = []
-    latest: dict[str, int] = {}
-    for slot, shown in zip(slots, ads, strict=True):
-        if (place := latest.get(slot.segment)) is not None:
-            first, earlier = requests[place]
-            if (count := first.count + slot.count) <= slot.placement.slots:
-                requests[place] = replace(first, count=count), earlier + shown
-                continue
-        if slot.placement.active:
-            latest[slot.segment] = len(requests)
-            requests.append((slot, shown))
-    return requests
+            requests = sum(not view.earlier for view in views)
+            self._tally.ignore(page.moment.day, Kind.REQUEST, page.ignored, requests)
+        else:
+            self._tally.overflows += page.overflows
+            count_page(self._tally, page.moment, views)

@@ -15,7 +15,7 @@ from serving.events.tokens import HOUSE, Ticket
 #: Visitors can send any values they like, so only this many different ones are noted at a time.
 MAX_UNKNOWN = 500
 
-_COUNTERS = ("views", "fill", "ignored", "unknown", "ads")
+_COUNTERS = ("views", "fill", "ignored", "unknown", "ads", "layouts")
 # A page may pass anything, but IP and e-mail addresses are never written down.
 _PERSONAL = re.compile(r"\d\.\d{1,3}\.\d{1,3}\.\d|:[\da-f]{0,4}:|\S@\S")
 
@@ -38,6 +38,8 @@ class Tally:
     overflows: int = 0
     #: The ads handed out: by period, placement name, device, whether it is a house ad, and its id.
     ads: Counter[tuple[int, str, str, bool, int]] = field(default_factory=Counter)
+    #: By day and `layout_text`.
+    layouts: Counter[tuple[int, str]] = field(default_factory=Counter)
 
     def __bool__(self) -> bool:
         return any(getattr(self, name) for name in _COUNTERS)
@@ -47,13 +49,20 @@ class Tally:
         self.views[day, moment.hour, slot.segment] += 1
         fill[day, name, "filled" if filled else "unfilled"] += 1
         fill[day, name, "slots"] += slot.placement.slots
-        fill[day, name, "asked"] += slot.count
-        fill[day, name, "served"] += served
+        self.add_slots(slot, moment, slot.count, served)
         for pair in slot.unknown:
             if pair in self.unknown or (
                 len(self.unknown) < MAX_UNKNOWN and not _PERSONAL.search(pair[1])
             ):
                 self.unknown[pair] += 1
+
+    def add_slots(self, slot: Slot, moment: Moment, asked: int, served: int) -> None:
+        day, name = moment.day.toordinal(), slot.placement.name
+        self.fill[day, name, "asked"] += asked
+        self.fill[day, name, "served"] += served
+
+    def add_layout(self, moment: Moment, layout: str, views: int) -> None:
+        self.layouts[moment.day.toordinal(), layout] += views
 
     def add_ad(self, slot: Slot, ticket: Ticket) -> None:
         period, device = ticket.issued // PERIOD * PERIOD, slot.values.get(DEVICE, "")

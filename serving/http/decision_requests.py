@@ -1,6 +1,7 @@
 """Decision requests, parsed and checked once however often pages send the same one."""
 
 import json
+from collections.abc import Sequence
 from typing import NamedTuple
 from urllib.parse import parse_qsl
 
@@ -25,6 +26,8 @@ class DecisionRequest(NamedTuple):
     #: The ids of contracts that the page already shows.
     on_page: list[int]
     preview: bool
+    #: The slots that the page has asked for before.
+    earlier: Sequence[Slot] = ()
 
 
 class RequestReader:
@@ -51,23 +54,31 @@ class RequestReader:
 
         One mistyped slot must not empty a page, so only a request with none good fails.
         """
-        slots, faults, ids = [], {}, self.snapshot.ids
-        for position, parameters in enumerate(parsed.placements):
+        slots, faults = self._slots(parsed.placements, detected)
+        if not slots:
+            raise BadRequest(faults[0])
+        ids = self.snapshot.ids
+        on_page = [ids[name] for name in parsed.exclude if name in ids]
+        earlier, _ = self._slots(parsed.earlier, detected)
+        return DecisionRequest(slots, faults, on_page, parsed.preview, earlier)
+
+    def _slots(
+        self, placements: Sequence[dict[str, str]], detected: Detected
+    ) -> tuple[list[Slot], dict[int, str]]:
+        slots, faults = [], {}
+        for position, parameters in enumerate(placements):
             try:
                 slots.append(read_slot(self.snapshot, parameters, detected._asdict()))
             except Refusal as refusal:
                 faults[position] = str(refusal)
-        if not slots:
-            raise BadRequest(faults[0])
-        return DecisionRequest(
-            slots, faults, [ids[n] for n in parsed.exclude if n in ids], parsed.preview
-        )
+        return slots, faults
 
 
 class _Parsed(NamedTuple):
     placements: list[dict[str, str]]
     exclude: list[str]
     preview: bool
+    earlier: Sequence[dict[str, str]] = ()
 
 
 def _parse_query(query: str) -> _Parsed:
@@ -97,7 +108,11 @@ def _parse_body(content: bytes) -> _Parsed:
         raise BadRequest("“exclude” must be a list of contract names.")
     if len(exclude) > MAX_EXCLUDED:
         raise BadRequest(f"“exclude” can name at most {MAX_EXCLUDED} contracts.")
-    return _Parsed([_parameters(entry) for entry in placements], exclude, bool(body.get("preview")))
+    earlier = body.get("earlier", [])
+    if not isinstance(earlier, list) or len(earlier) > MAX_PLACEMENTS:
+        raise BadRequest(f"“earlier” must be a list of at most {MAX_PLACEMENTS} placements.")
+    now, before = ([_parameters(entry) for entry in entries] for entries in (placements, earlier))
+    return _Parsed(now, exclude, bool(body.get("preview")), before)
 
 
 def _parameters(entry: object) -> dict[str, str]:

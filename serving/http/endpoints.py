@@ -85,7 +85,9 @@ class Endpoints:
         ignored = Reason.PREVIEW if request.preview else incoming.reason_to_ignore(environ)
         answers: list[dict[str, object]] = [
             {"ads": [self._describe(ad, origin) for ad in ads]}
-            for ads in self.server.decide(snapshot, request.slots, request.on_page, ignored)
+            for ads in self.server.decide(
+                snapshot, request.slots, request.on_page, ignored, request.earlier
+            )
         ]
         for position, fault in request.faults.items():
             answers.insert(position, {"ads": [], "error": fault})

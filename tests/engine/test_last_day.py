@@ -48,4 +48,4 @@ def test_in_the_last_hours_it_hurries_but_not_at_anothers_cost(other, hurried):
     guarded = guard_last_day(
         late, np.array([True, False]), np.zeros(2, dtype=bool), np.array([500.0, 500])
     )
-    assert guarded.quotas == pytest.approx([hurried, other])
+    assert allocate(guarded, np.ones((2, 2))).delivered == pytest.approx([hurried, other])
