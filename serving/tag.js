@@ -12,6 +12,7 @@
   const OWN_ATTRIBUTES = ["data-adlot", "data-adlot-preview", "data-adlot-state"];
   const claimed = new WeakSet();
   let shown = []; // The contracts on this page, each with the element that shows it.
+  let earlier = []; // What this page has asked for so far.
   let requests = Promise.resolve();
   let scanDue = false;
 
@@ -76,16 +77,20 @@
   async function request(slots) {
     try {
       shown = shown.filter(({ box }) => box.isConnected).slice(-MAX_EXCLUDED);
+      const placements = slots.map((slot) => ({
+        ...parameters(script),
+        ...parameters(slot),
+        placement: slot.dataset.adlot,
+      }));
+      const before = earlier.length > MAX_PLACEMENTS ? [] : earlier;
+      earlier = [...before, ...placements];
       const response = await fetch(ENDPOINT, {
         method: "POST",
         credentials: "omit",
         signal: AbortSignal.timeout?.(TIMEOUT_MS),
         body: JSON.stringify({
-          placements: slots.map((slot) => ({
-            ...parameters(script),
-            ...parameters(slot),
-            placement: slot.dataset.adlot,
-          })),
+          placements,
+          earlier: before,
           exclude: shown.map(({ contract }) => contract),
           preview: "adlotPreview" in script.dataset || /[?&#]adlot-preview\b/.test(location.href),
         }),
@@ -128,6 +133,7 @@
     /** Slots added from now on may repeat the contracts above them, as in an endless feed. */
     newPage() {
       shown = [];
+      earlier = [];
     },
   };
   start();
