@@ -6,6 +6,7 @@ from campaigns.models import Placement
 from inventory.availability.stock import take_stock
 from inventory.booking.changes import save_checked
 from inventory.booking.errors import WouldBreak
+from inventory.traffic.rendering import PROBE_SHARE
 from scheduling.planning import plan_days
 from scheduling.previews import preview_day
 from tests.factories import available, booked, day, placement, text_ad, traffic
@@ -75,7 +76,8 @@ def test_a_contract_that_fails_on_one_placement_shows_on_the_other_and_keeps_bot
     find_failing(ads[1], "side")
 
     found = plan()
-    assert found.quotas[:, 0] == pytest.approx([500, 900], abs=2)
+    probes = 1900 / (1 - PROBE_SHARE) - 1900
+    assert found.quotas[:, 0] == pytest.approx([500 * (1 - PROBE_SHARE), 900 + probes], abs=2)
     assert found.shortfalls.tolist() == [0, 0]
     table = preview_day(day(0)).solved.table
     on_side = [values["placement"] == "side" for values in table.segments.values]

@@ -3,6 +3,8 @@
 from datetime import timedelta
 
 import pytest
+from django.urls import reverse
+from pytest_django.asserts import assertContains
 
 from campaigns import clock
 from campaigns.models import Placement
@@ -28,6 +30,9 @@ def test_a_failing_creative_is_named_until_it_is_switched_off(admin_client):
     find_failing(ad)
     assert "“Tall &lt;banner&gt;” has failed to render since" in home(admin_client)
     assert "Not rendering" in home(admin_client)
+    assertContains(
+        admin_client.get(reverse("dashboards:contract", args=[ad.contract_id])), "Not rendering"
+    )
 
     ad.active = False
     ad.save()
