@@ -9,6 +9,8 @@
   const MAX_PLACEMENTS = 30;
   const MAX_EXCLUDED = 100;
   const TIMEOUT_MS = 10000;
+  const CONSENT_WAIT_MS = 1000;
+  const CONSENT_MACROS = /\$\{GDPR(_CONSENT_\w+)?\}/g;
   const OWN_ATTRIBUTES = ["data-adlot", "data-adlot-preview", "data-adlot-state"];
   const claimed = new WeakSet();
   let shown = []; // The contracts on this page, each with the element that shows it.
@@ -38,19 +40,69 @@
     fetch(url, { method: "POST", credentials: "omit", keepalive: true }).catch(warn);
   }
 
-  /** Resolves to whether the ad rendered. One whose image fails is taken away, uncounted. */
+  /** Resolves to what the page's consent manager says, by the IAB's TCF API; or to nothing. */
+  function readConsent() {
+    return new Promise((resolve) => {
+      setTimeout(resolve, window.__tcfapi ? CONSENT_WAIT_MS : 0);
+      window.__tcfapi?.("addEventListener", 2, resolve);
+    });
+  }
+
+  /** The ad, with the visitor's consent in place of its macros. Only an ad that has them waits. */
+  async function withConsent(ad) {
+    const json = JSON.stringify(ad);
+    if (!json.match(CONSENT_MACROS)) return ad;
+    const { gdprApplies, tcString } = (await readConsent()) ?? {};
+    const applies = { true: "1", false: "0" }[gdprApplies] ?? "";
+    return JSON.parse(json.replace(CONSENT_MACROS, (_, text) => (text ? encodeURIComponent(tcString ?? "") : applies)));
+  }
+
+  /** Resolves to whether a frame drew its ad, and opens its clicks. frame.js lists the messages. */
+  function follow(frame, ad) {
+    return new Promise((resolve) => {
+      let heard, pressed;
+      // Silence means that the page's policy blocked the frame or its scripts.
+      frame.addEventListener("load", () => setTimeout(() => heard || resolve(frame.dataset.frame === "static"), 1000));
+      addEventListener("message", function listen(event) {
+        if (!frame.isConnected) return removeEventListener("message", listen);
+        if (event.source !== frame.contentWindow) return;
+        const { adlot: message, reason, address, to, left } = event.data ?? {};
+        const reply = (adlot) => event.source.postMessage({ adlot, address }, "*");
+        heard = true;
+        pressed ||= event.userActivation?.isActive;
+        if (message === "ready") reply("listening");
+        if (message === "failed") warn(reason);
+        if (message === "failed" || message === "rendered") resolve(message === "rendered");
+        if (message !== "open") return;
+        // Only Chromium proves that the frame was clicked. Elsewhere, its focus must do for a click link.
+        const focused = !("userActivation" in event) && to !== undefined && frame.matches(":focus");
+        const href = to === undefined ? address : `${ad.click_url}?${to}`;
+        if (!(pressed || focused) || navigator.userActivation?.isActive === false || !/^https?:/.test(href)) {
+          return reply("declined");
+        }
+        pressed = false;
+        // Opened from here, the click has the publisher as its referrer.
+        Object.assign(document.createElement("a"), { href, target: "_blank", rel: "noopener", referrerPolicy: "origin" }).click();
+        if (left) frame.parentNode.append(frame); // Loads the ad again.
+      });
+    });
+  }
+
+  /** Resolves to whether the ad rendered. One whose image or frame fails is taken away, uncounted. */
   async function render(slot, ad) {
     const box = document.createElement("div");
     box.className = "adlot-ad";
+    slot.append(box);
+    if (ad.contract !== null) shown.push({ contract: ad.contract, box });
+    ad = await withConsent(ad);
     box.innerHTML = ad.html;
     const media = box.querySelector("img, iframe");
     const loaded = new Promise((resolve) => {
       if (!media) resolve(true);
+      if (media?.dataset.frame) resolve(follow(media, ad));
       media?.addEventListener("load", () => resolve(true));
       media?.addEventListener("error", () => resolve(false));
     });
-    slot.append(box);
-    if (ad.contract !== null) shown.push({ contract: ad.contract, box });
     if (!(await loaded) || !box.isConnected) {
       box.remove();
       return false;
@@ -61,6 +113,8 @@
       if (!box.getClientRects().length) return;
       watcher.disconnect();
       sendBeacon(ad.impression_url);
+      // Third parties' pixels go after the beacon, and nothing waits for them.
+      for (const url of ad.pixels ?? []) fetch(url, { mode: "no-cors", credentials: "include", keepalive: true }).catch(warn);
     };
     watcher.observe(box);
     confirm();
