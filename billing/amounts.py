@@ -49,6 +49,11 @@ class Amounts:
         """What the publisher gets."""
         return self.discounted - self.commission
 
+    @property
+    def deducted(self) -> bool:
+        """Whether anything comes off the gross."""
+        return bool(self.discount or self.commission)
+
     def __sub__(self, other: Self) -> Self:
         return type(self)(
             self.gross - other.gross,

@@ -6,7 +6,8 @@ from django.db import transaction
 SALES = "Sales"
 AD_OPERATIONS = "Ad operations"
 VIEWER = "Viewer"
-ROLES = (SALES, AD_OPERATIONS, VIEWER)
+FINANCE = "Finance"
+ROLES = (SALES, AD_OPERATIONS, VIEWER, FINANCE)
 
 _NONE: tuple[str, ...] = ()
 _READ = ("view",)
@@ -14,9 +15,11 @@ _ADD = ("view", "add")
 _EDIT = ("view", "change")
 _WRITE = ("view", "add", "change", "delete")
 
-#: What each of `ROLES` may do. Users and roles themselves are left to superusers.
+#: What Sales, Ad operations and Viewer may do. Users and roles themselves are left to superusers.
 PERMISSIONS = {
     "campaigns.advertiser": (_WRITE, _WRITE, _READ),
+    "campaigns.agency": (_WRITE, _WRITE, _READ),
+    "campaigns.order": (_WRITE, _WRITE, _READ),
     "campaigns.contract": (_WRITE, _WRITE, _READ),
     "campaigns.creative": (_WRITE, _WRITE, _READ),
     "campaigns.constraint": (_WRITE, _WRITE, _READ),
@@ -39,6 +42,8 @@ PERMISSIONS = {
     "serving.unknownvalue": (_READ, _READ, _READ),
     "imports.upload": (_ADD, _WRITE, _NONE),
 }
+#: What Finance may do beside all that a Viewer may. Adding a closed month is closing one.
+_FINANCE = {"billing.closedmonth": ("add",)}
 
 
 @transaction.atomic
@@ -49,14 +54,16 @@ def create_roles() -> None:
         (p.content_type.app_label, p.codename): p
         for p in Permission.objects.select_related("content_type")
     }
-    for position, name in enumerate(ROLES):
+    for name in ROLES:
         group, _ = Group.objects.get_or_create(name=name)
-        group.permissions.add(*(stored[key] for key in _wanted(position) if key in stored))
+        group.permissions.add(*(stored[key] for key in _wanted(name) if key in stored))
 
 
-def _wanted(position: int) -> list[tuple[str, str]]:
+def _wanted(role: str) -> list[tuple[str, str]]:
+    position = ROLES.index(VIEWER if role == FINANCE else role)
+    granted = {label: actions[position] for label, actions in PERMISSIONS.items()}
     wanted = []
-    for label, actions in PERMISSIONS.items():
+    for label, actions in (granted | _FINANCE if role == FINANCE else granted).items():
         app, model = label.split(".")
-        wanted += [(app, f"{action}_{model}") for action in actions[position]]
+        wanted += [(app, f"{action}_{model}") for action in actions]
     return wanted

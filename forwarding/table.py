@@ -76,6 +76,7 @@ FORWARDED = {
     "desk.reports.screen:Column": "desk.reports.screen:ColumnHeading",
     "desk.reports.screen:screen": "desk.reports.screen:report_context",
     "desk.reports.selection:Selection": "desk.reports.selection:ReportSelection",
+    "desk.reports.views:statement_page": "desk.reports.statement_views:statement_page",
     "desk.selling.proposals": "desk.selling.priced_quotes",
     "desk.selling.proposals:Proposal": "desk.selling.priced_quotes:PricedQuote",
     "desk.selling.proposals:Remedy": "desk.selling.priced_quotes:OfferFields",

@@ -18,6 +18,7 @@ class RolePermissions(BasePermission):
     """Lets a user do through the API what their role may do in the admin.
 
     A view names its model in `subject`. Writing answers with the object, so it needs `view`.
+    A view whose writes are to another model names their permission in `write_permission`.
     """
 
     def has_permission(self, request: Request, view: "APIView") -> bool:
@@ -30,7 +31,8 @@ class RolePermissions(BasePermission):
         if request.method not in SAFE_METHODS:
             if isinstance(request.auth, Token) and request.auth.read_only:
                 raise PermissionDenied("This token is read-only.")
-            require(request, f"{app}.{_VERBS.get(getattr(view, 'action', ''), 'change')}_{model}")
+            verb = _VERBS.get(getattr(view, "action", ""), "change")
+            require(request, getattr(view, "write_permission", f"{app}.{verb}_{model}"))
         return True
 
 

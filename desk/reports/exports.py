@@ -4,7 +4,9 @@ from decimal import Decimal
 
 from django.http import HttpResponse
 
+from billing.lines import StatementLine
 from billing.statements import MonthlyStatement
+from campaigns.models import Order
 from desk.reports.delivery import DeliveryReport, ReportRow
 from desk.reports.selection import CONTRACT, CREATIVE, heading
 from desk.spreadsheets import Cell, download
@@ -34,26 +36,25 @@ def _cells(row: ReportRow, owners: int) -> list[Cell]:
 
 
 def statement_file(statement: MonthlyStatement, file_format: str) -> HttpResponse:
+    """A statement with one row for each line. Amount and Gross are the same figure."""
     month, code = f"{statement.month.start:%Y-%m}", statement.currency.code
     headings: list[Cell] = [
         *("Month", "Advertiser", "Contract", "Pricing", f"Price ({code})", "Goal", "Impressions"),
         *("Clicks", "Billable", "Unit", f"Billed before ({code})", f"Amount ({code})"),
+        *("Prices", "Adjusts", "Cause", "Order", "Purchase order", "Agency", "Seller"),
+        *(f"{amount} ({code})" for amount in ("Gross", "Discount", "Commission", "Net")),
     ]
-    rows: list[list[Cell]] = [
-        [
-            month,
-            line.contract.advertiser.name,
-            line.contract.name,
-            line.contract.pricing,
-            line.contract.price,
-            line.contract.impressions,
-            line.impressions,
-            line.clicks,
-            line.billable,
-            line.unit,
-            line.billed_before,
-            line.amount,
-        ]
-        for line in statement.lines
-    ]
+    rows = ([month, *_line_cells(line)] for line in statement.lines)
     return download([headings, *rows], f"statement {month}", file_format)
+
+
+def _line_cells(line: StatementLine) -> list[Cell]:
+    contract, order = line.contract, line.contract.order or Order()
+    return [
+        *(contract.advertiser.name, contract.name, line.rate.pricing, line.rate.rate),
+        *(contract.impressions, line.impressions, line.clicks, line.billable, line.unit),
+        *(line.billed_before, line.amount, line.price),
+        *(f"{line.adjusts:%Y-%m}" if line.adjusts else "", line.cause),
+        *(order.name, order.purchase_order, str(order.agency or ""), order.seller_name),
+        *(line.amount, line.discount, line.commission, line.amounts.net),
+    ]

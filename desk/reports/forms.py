@@ -6,6 +6,7 @@ from typing import Any
 from django import forms
 from django.db.models import Min, QuerySet
 
+from billing.models import ClosedMonth
 from campaigns import clock
 from campaigns.errors import Refusal
 from campaigns.models import Advertiser, Contract, DailyTotal, Placement
@@ -103,6 +104,7 @@ class StatementForm(StyledFormMixin, forms.Form):
     def __init__(self, query: Mapping[str, str]) -> None:
         super().__init__(query)
         first = DailyTotal.objects.aggregate(first=Min("date"))["first"] or clock.today()
+        first = min(first, ClosedMonth.objects.aggregate(first=Min("month"))["first"] or first)
         self._months = [Period.month_of(clock.today())]
         while self._months[-1].start > max(first, FIRST_DAY):
             self._months.append(self._months[-1].month_before)

@@ -5,7 +5,6 @@ from django.shortcuts import get_object_or_404, render
 
 from billing.currency import Currency
 from billing.earnings import describe_price, value
-from billing.statements import statement
 from campaigns import clock
 from campaigns.models import Contract, Preferences
 from campaigns.targeting import Clause
@@ -14,8 +13,8 @@ from campaigns.wording import listed
 from desk.pages import render_page, staff_page
 from desk.reports.counts import undated_impressions
 from desk.reports.delivery import delivery_report
-from desk.reports.exports import report_file, statement_file
-from desk.reports.forms import ReportForm, StatementForm
+from desk.reports.exports import report_file
+from desk.reports.forms import ReportForm
 from desk.reports.screen import report_context
 from desk.reports.selection import groupings
 
@@ -32,22 +31,6 @@ def report_page(request: HttpRequest) -> HttpResponse:
     context = report_context(form, report, tabs, "Revenue", request.GET.get("page", ""))
     context |= {"form": form, "undated": undated_impressions(form.selection)}
     return render_page(request, template, title, context)
-
-
-@staff_page("reports.view_statement")
-def statement_page(request: HttpRequest) -> HttpResponse:
-    form = StatementForm(request.GET.dict())
-    template, title = "reports/statement.html", "Billing statement"
-    if not form.is_valid():
-        return render_page(request, template, title, {"form": form})
-    month = statement(form.cleaned_data["month"], form.cleaned_data["advertiser"])
-    file_format = form.cleaned_data["format"]
-    if file_format == "print":
-        context = {"statement": month, "publisher": Preferences.load(), "today": clock.today()}
-        return render(request, "reports/statement_print.html", context)
-    if file_format:
-        return statement_file(month, file_format)
-    return render_page(request, template, title, {"form": form, "statement": month})
 
 
 @staff_page("campaigns.view_contract")

@@ -6,7 +6,7 @@ from django.urls import reverse
 
 from adlot.theme import MENU
 from campaigns.models import Attribute, Constraint, Contract, HouseAd, Placement
-from desk.roles import AD_OPERATIONS, PERMISSIONS, ROLES, SALES, VIEWER, create_roles
+from desk.roles import AD_OPERATIONS, FINANCE, PERMISSIONS, ROLES, SALES, VIEWER, create_roles
 from inventory.models import Adjustment
 from tests.desk.admin.posts import url_of
 from tests.desk.staff import staff
@@ -19,6 +19,7 @@ WRITES = {
     SALES: SELLING,
     AD_OPERATIONS: SELLING | {"placement", "attribute", "housead", "adjustment"},
     VIEWER: set(),
+    FINANCE: set(),
 }
 
 
@@ -41,7 +42,7 @@ def test_creating_the_roles_again_keeps_what_the_publisher_added():
     viewer.permissions.add(Permission.objects.get(codename="add_advertiser"))
     before = set(viewer.permissions.all())
     create_roles()
-    assert (Group.objects.count(), set(viewer.permissions.all())) == (3, before)
+    assert (Group.objects.count(), set(viewer.permissions.all())) == (4, before)
 
 
 def test_every_admin_is_in_the_table_or_left_to_superusers():

@@ -4,7 +4,7 @@ from django.contrib import admin
 from django.urls import URLPattern, path
 from unfold.admin import ModelAdmin
 
-from desk.reports import views
+from desk.reports import statement_views, views
 from desk.reports.models import Report, Statement
 
 
@@ -20,4 +20,10 @@ class ReportAdmin(ModelAdmin):
 @admin.register(Statement)
 class StatementAdmin(ModelAdmin):
     def get_urls(self) -> list[URLPattern]:
-        return [path("", views.statement_page, name="reports_statement_changelist")]
+        return [
+            path("", statement_views.statement_page, name="reports_statement_changelist"),
+            path("<slug:month>/close/", statement_views.close_page, name="reports_statement_close"),
+            path(
+                "<slug:month>/reopen/", statement_views.reopen_page, name="reports_statement_reopen"
+            ),
+        ]

@@ -3,7 +3,7 @@ from django.contrib.auth.models import Permission
 
 from campaigns.models import Constraint
 from desk.api.urls import router
-from desk.roles import AD_OPERATIONS, SALES, VIEWER
+from desk.roles import AD_OPERATIONS, FINANCE, SALES, VIEWER
 from tests.desk.api.clients import Client, client_of, outcome
 from tests.desk.staff import staff
 from tests.factories import booked
@@ -36,6 +36,11 @@ def test_each_role_reads_everything_and_writes_its_own_part(role, writable):
     expected = {(m, p) for m, p in operations() if m == "get" or p.split("/")[0] in writable}
     assert ("get", "contracts/999/") in expected
     assert permitted(client_of(staff(role))) == expected
+
+
+def test_finance_reads_everything_and_closes_months():
+    reading = {(method, path) for method, path in operations() if method == "get"}
+    assert permitted(client_of(staff(FINANCE))) == reading | {("post", "statements/close/")}
 
 
 def test_strangers_and_staff_with_no_role_get_nothing():

@@ -59,7 +59,7 @@ def test_a_row_leads_to_its_own_report(admin_client, sales):
 def test_names_do_not_become_formulas(admin_client):
     deliver(booked(name="=1+1", status="completed", price=2), 500)
     assert csv_rows(admin_client.get(REPORT, {"by": "contract", "format": "csv"}))[1][0] == "'=1+1"
-    assert csv_rows(admin_client.get(STATEMENT, {"format": "csv"}))[1][2:] == [
+    assert csv_rows(admin_client.get(STATEMENT, {"format": "csv"}))[1][2:12] == [
         *("'=1+1", "cpm", "2.0000", "1000", "500", "0", "500", "impressions", "0.00", "1.00")
     ]
 
