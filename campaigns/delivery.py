@@ -13,7 +13,7 @@ from campaigns.models import DailyTotal, Delivery
 
 _DELIVERY_KEY = ("contract_id", "date", "daypart", "segment_id", "creative_id", "source", "holdout")
 _TOTAL_KEY = ("contract_id", "date")
-_COUNTS = ("impressions", "clicks")
+_COUNTS = ("impressions", "clicks", "measurable", "viewable")
 
 
 class Imported(NamedTuple):
@@ -26,11 +26,9 @@ class Imported(NamedTuple):
 
 
 def add_delivery(rows: Sequence[Delivery]) -> None:
-    """Add the impressions and clicks of unsaved `rows` to what is stored under the same keys."""
+    """Add the counts of unsaved `rows` to what is stored under the same keys."""
     totals = [
-        DailyTotal(
-            contract_id=r.contract_id, date=r.date, impressions=r.impressions, clicks=r.clicks
-        )
+        DailyTotal(contract_id=r.contract_id, date=r.date, **{c: getattr(r, c) for c in _COUNTS})
         for r in rows
         if r.date is not None
     ]
@@ -66,8 +64,12 @@ def remove_delivery(rows: QuerySet[Delivery]) -> None:
     with locked(COUNTS):
         dated = rows.exclude(date=None).order_by().values_list("contract_id", "date")
         undone = [
-            DailyTotal(contract_id=contract, date=day, impressions=-shown, clicks=-clicked)
-            for contract, day, shown, clicked in dated.annotate(Sum("impressions"), Sum("clicks"))
+            DailyTotal(
+                contract_id=contract,
+                date=day,
+                **{name: -count for name, count in zip(_COUNTS, sums, strict=True)},
+            )
+            for contract, day, *sums in dated.annotate(*map(Sum, _COUNTS))
             if day is not None
         ]
         accumulate(DailyTotal.objects.filter(_scope(undone)), undone, _TOTAL_KEY, _COUNTS)

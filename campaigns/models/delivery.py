@@ -7,7 +7,8 @@ from campaigns.names import MAX_VALUE_LENGTH
 class Delivery(models.Model):
     """Impressions and clicks in detail. Write them through `campaigns.delivery`.
 
-    A row with no date teaches click rates and counts toward no goal.
+    A row with no date teaches click rates and counts toward no goal. `measurable` are the
+    impressions whose viewability was measured, and `viewable` those of them that were seen.
     """
 
     class Source(models.TextChoices):
@@ -27,6 +28,8 @@ class Delivery(models.Model):
     )
     impressions = models.BigIntegerField(default=0)
     clicks = models.BigIntegerField(default=0)
+    measurable = models.BigIntegerField(default=0, db_default=0)
+    viewable = models.BigIntegerField(default=0, db_default=0)
 
     class Meta:
         verbose_name = "delivery count"
@@ -43,6 +46,8 @@ class DailyTotal(models.Model):
     date = models.DateField(db_index=True)
     impressions = models.BigIntegerField(default=0)
     clicks = models.BigIntegerField(default=0)
+    measurable = models.BigIntegerField(default=0, db_default=0)
+    viewable = models.BigIntegerField(default=0, db_default=0)
 
     class Meta:
         constraints = [

@@ -12,14 +12,15 @@ _SPANS = {"1": "Today", "7": "Last 7 days", "30": "Last 30 days", "365": "Last y
 
 _MEANINGS = {
     Reason.REPLAY: "The same link was used again, as after a double click or a reload.",
-    Reason.EXPIRED: "A beacon came over an hour after the decision, or a click over a day after. "
-    "The visitor still reached the advertiser.",
+    Reason.EXPIRED: "A beacon came over an hour after the decision, or a click or viewable "
+    "beacon over a day after. A click still reached the advertiser.",
     Reason.ALTERED: "The link was changed or cut short, or the site's secret key has changed.",
     Reason.HEAD: "Link checkers and mail scanners ask for the headers alone.",
     Reason.PREFETCH: "A browser fetched the link in case it would be wanted.",
     Reason.BOT: "A crawler, monitor or headless browser named itself in its user agent.",
     Reason.PREVIEW: "The page was opened with #adlot-preview, or the ad was shown in this admin.",
-    Reason.NO_BEACON: "The ad's beacon never came. Fetch impression_url when you show an ad.",
+    Reason.NO_BEACON: "The ad's beacon never came or, for a viewable ad, did not say that it was "
+    "measurable. Fetch impression_url when you show an ad.",
     Reason.DELETED: "It was deleted between the decision and the count.",
 }
 

@@ -20,7 +20,7 @@ from serving.decision.slots import Moment, Slot, read_slot
 from serving.decision.snapshot import Snapshot, fingerprint
 from serving.events.page_views import PlacementView, count_page, placement_views
 from serving.events.spool import TALLY, Record, Spool
-from serving.events.storing import store_batch, store_spool
+from serving.events.storing import MEASURABLE, store_batch, store_spool
 from serving.events.tally import Tally
 from serving.events.tokens import LIFETIMES, Ticket
 from serving.models import Kind, Reason
@@ -84,16 +84,17 @@ class AdServer:
             self._note(page, placement_views(slots, ads, earlier))
         return ads
 
-    def count(self, kind: str, ticket: Ticket, ignored: str = "") -> str:
+    def count(self, kind: str, ticket: Ticket, ignored: str = "", measurable: bool = False) -> str:
         """Record a beacon or a click. Returns the reason why it is ignored, or "".
 
+        An impression is `measurable` if its page will report when it becomes viewable.
         A replay is found out later, by the insert that would store it.
         """
         late = clock.now().timestamp() - ticket.issued > LIFETIMES[kind]
         if reason := ticket.ignored or ignored or (Reason.EXPIRED if late else ""):
             self.ignore(kind, reason)
         else:
-            self._keep((kind, ticket))
+            self._keep((MEASURABLE if measurable else kind, ticket))
         return reason
 
     def ignore(self, kind: str, reason: str) -> None:

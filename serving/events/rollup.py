@@ -5,14 +5,14 @@ matter how many workers run it, or where one is killed.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
 from typing import NamedTuple
 
 from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet
 
 from campaigns import clock
-from campaigns.counters import accumulate
+from campaigns.counters import VALUES_AT_ONCE, accumulate
 from campaigns.delivery import add_delivery
 from campaigns.locks import COUNTS, locked
 from campaigns.models import Contract, Creative, Delivery, Placement
@@ -31,7 +31,7 @@ from serving.events.tokens import HOUSE
 from serving.events.unknown import note_unknown
 from serving.models import Batch, Event, Ignored, Kind, Progress, Reason
 
-#: A click can overtake its beacon, so it waits this long before it is ignored for having none.
+#: A click or a viewable beacon can overtake its impression, so it waits this long for one.
 CLICK_WAITS = timedelta(minutes=2)
 
 #: What one transaction takes on. On SQLite, every other writer waits for it.
@@ -50,7 +50,11 @@ class _Group(NamedTuple):
     daypart: str
     segment: str
     holdout: bool
+    measurable: bool
     events: int
+
+    def count(self, kind: str) -> int:
+        return self.events if self.kind == kind else 0
 
 
 def roll_up(spool: Spool | None = None) -> None:
@@ -72,41 +76,54 @@ def _round() -> bool:
     waiting = Event.objects.filter(rolled_up=False, kind=Kind.IMPRESSION)
     ids = list(waiting.order_by("pk").values_list("pk", flat=True)[:EVENTS_A_ROUND])
     impressions = waiting.filter(pk__lte=ids[-1] if ids else 0)
-    seen, unseen = _due_clicks(ids[-1] if ids else 0)
-    tally.ignore(clock.today(), Kind.CLICK, Reason.NO_BEACON, len(unseen))
-    groups = _grouped(impressions) + _grouped(Event.objects.filter(pk__in=seen))
+    more = len(ids) == EVENTS_A_ROUND or len(batches) == BATCHES_A_ROUND
+    groups, settled = _grouped(impressions), []
+    for kind, most in (Kind.CLICK, CLICKS_A_ROUND), (Kind.VIEWABLE, EVENTS_A_ROUND):
+        seen, unseen = _due(kind, ids[-1] if ids else 0, most)
+        tally.ignore(clock.today(), kind, Reason.NO_BEACON, len(unseen))
+        groups += [group for events in _by_id(seen) for group in _grouped(events)]
+        settled += seen + unseen
+        more |= len(seen) + len(unseen) == most
     count_handouts(tally, impressions)
     _add_counts(groups, tally)
 
     counted: Counter[int] = Counter()
     for group in groups:
-        counted[group.contract_id] -= group.events if group.kind == Kind.IMPRESSION else 0
+        counted[group.contract_id] -= group.count(Kind.IMPRESSION)
     with locked(EVENTS):
         add_to_backlog(counted)
         impressions.update(rolled_up=True)
-        Event.objects.filter(pk__in=seen + unseen).update(rolled_up=True)
+        for events in _by_id(settled):
+            events.update(rolled_up=True)
         Batch.objects.filter(pk__in=batches).update(tally=None)
-    return (
-        len(ids) == EVENTS_A_ROUND
-        or len(batches) == BATCHES_A_ROUND
-        or len(seen + unseen) == CLICKS_A_ROUND
-    )
+    return more
 
 
 def _waiting_batches() -> QuerySet[Batch]:
     return Batch.objects.filter(tally__isnull=False).order_by("pk")
 
 
-def _due_clicks(last_impression: int) -> tuple[list[int], list[int]]:
-    """The ids of clicks whose impression is counted by now, and of those that have none."""
+def _due(kind: str, last_impression: int, most: int) -> tuple[list[int], list[int]]:
+    """The ids of waiting events whose impression is counted by now, and of those that have none.
+
+    Only a measurable impression can be viewable, so that no rate exceeds 100%.
+    """
     beacon = Event.objects.filter(
         issued=OuterRef("issued"), nonce=OuterRef("nonce"), kind=Kind.IMPRESSION
     )
+    if kind == Kind.VIEWABLE:
+        beacon = beacon.filter(measurable=True)
     counted = Exists(beacon.filter(Q(rolled_up=True) | Q(pk__lte=last_impression)))
     overdue = Q(stored__lte=(clock.now() - CLICK_WAITS).timestamp()) & ~Exists(beacon)
-    clicks = Event.objects.filter(rolled_up=False, kind=Kind.CLICK).annotate(seen=counted)
-    due = list(clicks.filter(Q(seen=True) | overdue).values_list("pk", "seen")[:CLICKS_A_ROUND])
+    waiting = Event.objects.filter(rolled_up=False, kind=kind).annotate(seen=counted)
+    due = list(waiting.filter(Q(seen=True) | overdue).values_list("pk", "seen")[:most])
     return [pk for pk, seen in due if seen], [pk for pk, seen in due if not seen]
+
+
+def _by_id(ids: list[int]) -> Iterator[QuerySet[Event]]:
+    """The events with these ids, as many at a time as one statement can name."""
+    step = VALUES_AT_ONCE - 1
+    return (Event.objects.filter(pk__in=ids[n : n + step]) for n in range(0, len(ids), step))
 
 
 def _grouped(events: QuerySet[Event]) -> list[_Group]:
@@ -161,8 +178,10 @@ def _add_deliveries(groups: list[_Group], segments: dict[str, int], tally: Tally
                 daypart=group.daypart,
                 segment_id=segments[group.segment],
                 holdout=group.holdout,
-                impressions=group.events if group.kind == Kind.IMPRESSION else 0,
-                clicks=group.events if group.kind == Kind.CLICK else 0,
+                impressions=group.count(Kind.IMPRESSION),
+                clicks=group.count(Kind.CLICK),
+                measurable=group.events if group.measurable else 0,
+                viewable=group.count(Kind.VIEWABLE),
             )
         )
     if rows:

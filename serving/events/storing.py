@@ -18,7 +18,10 @@ from serving.models import Backlog, Batch, Event, Kind, Reason
 #: The lock on events, backlogs and leases. It is taken after any of `campaigns.locks`.
 EVENTS = "events"
 
-_COLUMNS = ("kind", "stored", "date", *Ticket._fields[:-1])
+#: The kind of a spooled impression whose viewability is measured.
+MEASURABLE = "measurable"
+
+_COLUMNS = ("kind", "measurable", "stored", "date", *Ticket._fields[:-1])
 _ROWS_AT_ONCE = VALUES_AT_ONCE // len(_COLUMNS)
 
 
@@ -45,11 +48,12 @@ def store_batch(name: str, records: Sequence[Record]) -> None:
             return
         now, today = clock.now(), clock.today()
         impressions: Counter[int] = Counter()
-        for (kind, contract), tickets in groups.items():
-            new = _insert(kind, tickets, int(now.timestamp()))
+        for (spooled, contract), tickets in groups.items():
+            kind = Kind.IMPRESSION if spooled == MEASURABLE else spooled
+            new = _insert(kind, spooled == MEASURABLE, tickets, int(now.timestamp()))
             tally.ignore(today, kind, Reason.REPLAY, len(tickets) - new)
             if kind == Kind.IMPRESSION:
-                impressions[contract] = new
+                impressions[contract] += new
         add_to_backlog(impressions)
         Batch.objects.create(name=name, stored=now, tally=tally.to_json() if tally else None)
 
@@ -61,20 +65,20 @@ def add_to_backlog(impressions: Mapping[int, int]) -> None:
         accumulate(Backlog.objects.all(), rows, ["contract_id"], ["impressions"])
 
 
-def _insert(kind: str, tickets: Sequence[Ticket], stored: int) -> int:
+def _insert(kind: str, measurable: bool, tickets: Sequence[Ticket], stored: int) -> int:
     """One insert both stores events and rejects their replays. Returns how many were new.
 
     Plain SQL, because `bulk_create` cannot tell how many rows it left out.
     """
     head = f"INSERT INTO {Event._meta.db_table} ({', '.join(_COLUMNS)}) VALUES "
     row = f"({', '.join(['%s'] * len(_COLUMNS))})"
-    day_of = lru_cache(_day_of)
+    day_of, alike = lru_cache(_day_of), (str(kind), measurable, stored)
     new = 0
     with connection.cursor() as cursor:
         for part in _parts(tickets):
             cursor.execute(
                 f"{head}{', '.join([row] * len(part))} ON CONFLICT DO NOTHING",
-                [v for t in part for v in (str(kind), stored, day_of(t.issued), *t[:-1])],
+                [v for t in part for v in (*alike, day_of(t.issued), *t[:-1])],
             )
             new += cursor.rowcount
     return new

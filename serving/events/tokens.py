@@ -14,7 +14,7 @@ from typing import NamedTuple
 from serving.models import Kind
 
 #: For how many seconds after the decision an event counts. A click redirects for ever.
-LIFETIMES: dict[str, int] = {Kind.IMPRESSION: 3600, Kind.CLICK: 24 * 3600}
+LIFETIMES: dict[str, int] = {Kind.IMPRESSION: 3600, Kind.CLICK: 24 * 3600, Kind.VIEWABLE: 24 * 3600}
 #: The contract id of a house ad.
 HOUSE = 0
 

@@ -4,9 +4,7 @@ import json
 import logging
 from base64 import b64decode
 from collections.abc import Callable, Sequence
-from hashlib import sha256
 from http import HTTPStatus
-from importlib.resources import files
 from typing import NamedTuple
 
 from django.conf import settings
@@ -17,9 +15,11 @@ from serving.decision.page import ShownAd
 from serving.decision.server import AdServer, NotReady
 from serving.events.tokens import Signer, Ticket
 from serving.http import incoming
+from serving.http.beacon_requests import read_beacons
 from serving.http.decision_requests import RequestReader
 from serving.http.destinations import destination
 from serving.http.incoming import BadRequest, Environ
+from serving.http.script import tag_script
 from serving.models import Kind, Reason
 
 logger = logging.getLogger(__name__)
@@ -36,10 +36,9 @@ _PUBLIC = (
     ("X-Robots-Tag", "noindex, nofollow"),
 )
 _FRESH = (*_PUBLIC, ("Cache-Control", "no-store"))
+_CACHED = (*_PUBLIC, ("Cache-Control", "public, max-age=3600"), ("Vary", "Accept-Encoding"))
 _JSON = (*_FRESH, ("Content-Type", "application/json"))
 _PIXEL = b64decode("R0lGODlhAQABAIAAAAAAAAAAACH5BAEAAAAALAAAAAABAAEAAAICRAEAOw==")
-_TAG = files("serving").joinpath("tag.js").read_bytes()
-_TAG_VERSION = f'"{sha256(_TAG).hexdigest()[:16]}"'
 
 
 class Reply(NamedTuple):
@@ -56,6 +55,7 @@ class Endpoints:
         self._routes: dict[str, tuple[Callable[[Environ, str], Reply], tuple[str, ...]]] = {
             "decision": (self._decision, ("GET", "HEAD", "POST")),
             "impression": (self._impression, ("GET", "HEAD", "POST")),
+            "beacons": (self._beacons, ("POST",)),
             "click": (self._click, ("GET", "HEAD")),
             "tag.js": (_tag, ("GET", "HEAD")),
         }
@@ -111,6 +111,21 @@ class Endpoints:
             return _error(410, "This ad was handed out too long ago.", ("Adlot-Ignored", ignored))
         return Reply(200, _noting((*_FRESH, ("Content-Type", "image/gif")), ignored), _PIXEL)
 
+    def _beacons(self, environ: Environ, _: str) -> Reply:
+        """Count several ads. One that is ignored does not hold up the others."""
+        beacons, ignored = read_beacons(incoming.body(environ)), incoming.reason_to_ignore(environ)
+
+        def count(kind: str, token: str, measurable: bool = False) -> str | None:
+            if ticket := self._signer.read(Kind.IMPRESSION, token):
+                return self.server.count(kind, ticket, ignored, measurable) or None
+            self.server.ignore(kind, Reason.ALTERED)
+            return Reason.ALTERED
+
+        shown = [count(Kind.IMPRESSION, token, beacons.measurable) for token in beacons.impressions]
+        viewable = [count(Kind.VIEWABLE, token) for token in beacons.viewable]
+        answer = {"ignored": {"impressions": shown, "viewable": viewable}}
+        return Reply(200, _JSON, json.dumps(answer).encode())
+
     def _click(self, environ: Environ, token: str) -> Reply:
         ticket, ignored = self._read(Kind.CLICK, token), ""
         try:
@@ -129,10 +144,17 @@ class Endpoints:
 
 
 def _tag(environ: Environ, _: str) -> Reply:
-    headers = (*_PUBLIC, ("Cache-Control", "public, max-age=3600"), ("ETag", _TAG_VERSION))
-    if _TAG_VERSION in environ.get("HTTP_IF_NONE_MATCH", ""):
+    try:
+        script = tag_script(incoming.origin(environ) + ROOT)
+    except BadRequest:
+        script = tag_script("")  # A load balancer asks by any name.
+    headers = [*_CACHED, ("ETag", script.etag)]
+    if script.etag.removeprefix("W/") in environ.get("HTTP_IF_NONE_MATCH", ""):
         return Reply(304, headers)
-    return Reply(200, (*headers, ("Content-Type", "text/javascript; charset=utf-8")), _TAG)
+    headers.append(("Content-Type", "text/javascript; charset=utf-8"))
+    if incoming.accepts_gzip(environ):
+        return Reply(200, [*headers, ("Content-Encoding", "gzip")], script.gzipped)
+    return Reply(200, headers, script.plain)
 
 
 def _other_method(method: str, allowed: str) -> Reply:

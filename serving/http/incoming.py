@@ -1,5 +1,6 @@
 """Reads requests to the ad endpoints from a WSGI environment, within stated limits."""
 
+import re
 from functools import lru_cache
 from http import HTTPStatus
 from typing import Any, NamedTuple
@@ -16,6 +17,8 @@ Environ = dict[str, Any]
 
 MAX_QUERY = 4096
 MAX_BODY = 32 * 1024
+
+_GZIP = re.compile(r"\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))")
 
 
 class BadRequest(Refusal):
@@ -61,6 +64,10 @@ def reason_to_ignore(environ: Environ) -> str:
     if "prefetch" in (environ.get("HTTP_SEC_PURPOSE") or environ.get("HTTP_PURPOSE", "")):
         return Reason.PREFETCH
     return Reason.BOT if read_agent(environ.get("HTTP_USER_AGENT", "")).is_bot else ""
+
+
+def accepts_gzip(environ: Environ) -> bool:
+    return bool(_GZIP.search(environ.get("HTTP_ACCEPT_ENCODING", "")))
 
 
 def detected(environ: Environ) -> Detected:

@@ -13,6 +13,7 @@ class Kind(models.TextChoices):
     REQUEST = "request"
     IMPRESSION = "impression"
     CLICK = "click"
+    VIEWABLE = "viewable"
 
 
 class Event(models.Model):
@@ -27,6 +28,9 @@ class Event(models.Model):
     contract_id = models.BigIntegerField(help_text="0 for a house ad.")
     ad_id = models.BigIntegerField()
     holdout = models.BooleanField()
+    measurable = models.BooleanField(
+        db_default=False, help_text="An impression whose page reports if it becomes viewable."
+    )
     stored = models.BigIntegerField(help_text="In Unix seconds.")
     rolled_up = models.BooleanField(db_default=False)
 

@@ -47,6 +47,9 @@ def _counts() -> Iterator[Metric]:
     for name in "impressions", "clicks":
         total = DailyTotal.objects.aggregate(total=Sum(name, default=0))["total"]
         yield Counter(f"adlot_{name}", f"Contracts' {name}, imported ones included.", total)
+    for name in "measurable", "viewable":
+        total = DailyTotal.objects.aggregate(total=Sum(name, default=0))["total"]
+        yield Counter(f"adlot_{name}_impressions", f"Contracts' {name} impressions.", total)
 
     ignored = Counter("adlot_ignored", "What was not counted.", labels=["kind", "reason"])
     for kind, reason, count in Ignored.objects.values_list("kind", "reason").annotate(Sum("count")):

@@ -120,8 +120,8 @@ def test_ignored_events_are_listed_by_reason_and_period(node, time, admin_client
     time.passes(days=1)
     page = address("ignored_changelist")
     rows = {label: counts for label, _, counts in admin_client.get(page).context["rows"]}
-    assert rows["Known bot"] == [1, 0, 0]
-    assert admin_client.get(page, {"days": 1}).context["totals"] == [0, 0, 0]
+    assert rows["Known bot"] == [1, 0, 0, 0]
+    assert admin_client.get(page, {"days": 1}).context["totals"] == [0, 0, 0, 0]
 
 
 @pytest.mark.browser

@@ -1,8 +1,6 @@
-"""The page tag in Chromium, on a publisher's page at another origin."""
+"""The tag fills the slots of a publisher's page, and leaves the page whole when it cannot."""
 
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from io import BytesIO
-from threading import Thread
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -11,58 +9,11 @@ from PIL import Image
 from campaigns.models import Creative
 from serving.decision.probes import BLANK, Probes
 from serving.events.rollup import roll_up
-from serving.models import Event
 from tests.factories import booked, placement, text_ad, traffic
+from tests.serving.publisher import add, impressions, settled, stored
 from tests.serving.rig import everywhere, ignored, measured, schedule, totals
-from tests.sites import wait_for
 
 pytestmark = pytest.mark.browser
-
-
-class Publisher(BaseHTTPRequestHandler):
-    def do_GET(self):
-        self.send_response(404 if self.path == "/missing.png" else 200)
-        self.send_header("Content-Type", "text/html")
-        self.end_headers()
-        self.wfile.write(self.server.html.encode() if self.path == "/" else b"Elsewhere")
-
-    def log_message(self, *_):
-        pass
-
-
-@pytest.fixture
-def publisher():
-    with ThreadingHTTPServer(("127.0.0.1", 0), Publisher) as server:
-        server.url = f"http://127.0.0.1:{server.server_port}"
-        Thread(target=server.serve_forever, args=(0.05,)).start()
-        yield server
-        server.shutdown()
-
-
-@pytest.fixture
-def visit(page, publisher, live_server):
-    """Opens a page and waits for its slots. Returns the list of its decision requests."""
-
-    def open_page(body, script="", fragment=""):
-        tag = f'<script async src="{live_server.url}/ads/v1/tag.js" {script}></script>'
-        publisher.html = f"<!doctype html><title>News</title>{tag}{tag}<h1>News</h1>{body}"
-        decisions = []
-        page.on("request", lambda r: r.url.endswith("/decision") and decisions.append(r))
-        page.goto(f"{publisher.url}/{fragment}")
-        settled(page)
-        return decisions
-
-    return open_page
-
-
-def settled(page):
-    page.wait_for_function("!document.querySelector('[data-adlot]:not([data-adlot-state])')")
-
-
-def stored(page, events):
-    """Playwright passes requests on only while it is being called."""
-    wait_for(lambda: page.wait_for_timeout(20) or Event.objects.count() >= events)
-    roll_up()
 
 
 def test_one_request_fills_each_slot_by_its_own_attributes(page, visit, publisher):
@@ -79,8 +30,8 @@ def test_one_request_fills_each_slot_by_its_own_attributes(page, visit, publishe
     decisions = visit(
         '<div id="a" data-adlot="default"></div>'
         '<div id="b" data-adlot="default" data-section="sports"></div>'
-        '<div id="c" data-adlot="footer" style="height: 90px"></div>'
-        '<div id="d" data-adlot="mistyped" style="height: 90px"></div>',
+        '<div id="c" data-adlot="footer" style="padding: 9px"></div>'
+        '<div id="d" data-adlot="mistyped" style="padding: 9px"></div>',
         script='data-section="news"',
     )
     assert len(decisions) == 1
@@ -98,15 +49,14 @@ def test_one_request_fills_each_slot_by_its_own_attributes(page, visit, publishe
 def test_slots_added_later_are_filled_and_hidden_ones_wait_to_be_confirmed(page, visit):
     contract = everywhere(name="A")
     decisions = visit('<div data-adlot="default"></div>')
-    add = "html => document.body.insertAdjacentHTML('beforeend', html)"
-    page.evaluate(add, '<section hidden><div data-adlot="default"></div></section>')
+    add(page, '<section hidden><div data-adlot="default"></div></section>')
     settled(page)
     page.evaluate("adlot.newPage()")
-    page.evaluate(add, '<div data-adlot="default"></div>')
+    add(page, '<div data-adlot="default"></div>')
     settled(page)
     assert [request.post_data_json["exclude"] for request in decisions] == [[], ["A"], []]
     stored(page, 2)
-    assert (totals(contract), Event.objects.count()) == ((2, 0), 2)
+    assert (totals(contract), impressions().count()) == ((2, 0), 2)
     page.evaluate("document.querySelector('section').hidden = false")
     stored(page, 3)
     assert totals(contract) == (3, 0)
@@ -144,7 +94,7 @@ def test_a_broken_ad_server_leaves_the_page_whole(page, visit, browser_problems,
     browser_problems.expect("502")
     headers = {"Access-Control-Allow-Origin": "*"}
     page.route("**/decision", lambda route: route.fulfill(headers=headers, **answer))
-    visit('<div id="a" data-adlot="default" style="height: 90px"></div>')
+    visit('<div id="a" data-adlot="default" style="padding: 9px"></div>')
     assert (page.is_visible("h1"), page.is_visible("#a")) == (True, False)
 
 
@@ -158,4 +108,4 @@ def test_a_blank_is_confirmed_only_in_a_visible_slot_and_leaves_it_empty(page, v
     )
     stored(page, 1)
     assert page.get_attribute("#a", "data-adlot-state") == "empty"
-    assert [event.segment for event in Event.objects.all()] == ["placement=default"]
+    assert [event.segment for event in impressions()] == ["placement=default"]

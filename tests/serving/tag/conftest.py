@@ -1,0 +1,3 @@
+from tests.serving.publisher import publisher, visit
+
+__all__ = ["publisher", "visit"]
