@@ -1,10 +1,12 @@
-"""Believing forwarded headers only when a trusted proxy sent them."""
+"""Who a request is from and for: forwarded headers, and the origin that only creatives have."""
 
 from collections.abc import Callable
 from ipaddress import IPv4Address, IPv6Address, ip_address
 
 from django.conf import settings
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseNotFound
+
+from serving.http.frames import is_for_creative_origin
 
 View = Callable[[HttpRequest], HttpResponse]
 
@@ -21,6 +23,17 @@ def trusted_proxy(get_response: View) -> View:
         hops = meta.get("HTTP_X_FORWARDED_FOR", "").split(",")
         while _is_trusted(client) and hops and (client := _parse(hops.pop())):
             meta["REMOTE_ADDR"] = str(client)
+        return get_response(request)
+
+    return middleware
+
+
+def creatives_apart(get_response: View) -> View:
+    """Middleware that keeps the admin off `ADLOT_CREATIVE_URL`, where ads' scripts run."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        if is_for_creative_origin(request.META) and not request.path_info.startswith("/ads/"):
+            return HttpResponseNotFound("This address serves only creatives.\n", "text/plain")
         return get_response(request)
 
     return middleware

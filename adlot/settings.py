@@ -25,6 +25,8 @@ ADLOT_HOME = _read("ADLOT_HOME", values.folder, values.DEFAULT_HOME)
 ADLOT_SECRET_KEY = _read("ADLOT_SECRET_KEY", lambda given: secret.resolve(given, ADLOT_HOME))
 #: With no closing slash. Empty means that links use the address of the request.
 ADLOT_PUBLIC_URL = _read("ADLOT_PUBLIC_URL", values.origin)
+#: A second origin for the frames of HTML ads. Empty means that those have no origin at all.
+ADLOT_CREATIVE_URL = _read("ADLOT_CREATIVE_URL", lambda url: values.apart(url, ADLOT_PUBLIC_URL))
 ADLOT_COUNTRY_HEADER = _read("ADLOT_COUNTRY_HEADER", values.header_name)
 #: Empty means that no token opens /metrics.
 ADLOT_METRICS_TOKEN = _read("ADLOT_METRICS_TOKEN", values.token)
@@ -74,6 +76,7 @@ INSTALLED_APPS = [
 
 MIDDLEWARE = [
     "adlot.proxy.trusted_proxy",
+    "adlot.proxy.creatives_apart",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",

@@ -6,12 +6,14 @@ from campaigns.validation import validate
 
 
 def prepare_ad(ad: Ad) -> None:
-    """Validate `ad`, and give it the size of its newly uploaded image.
+    """Validate `ad`, and give it the size of its newly uploaded image or bundle.
 
-    A size of the same shape is kept, so that a sharper image can fill a smaller placement.
+    For an image, a size of the same shape is kept, so that a sharper one can fill a smaller place.
     """
     validate(ad, exclude={"contract"})
     if ad.kind == Ad.Kind.IMAGE and is_upload(ad.image):
         width, height = image_size(ad.image)
         if ad.size is None or ad.size[0] * height != ad.size[1] * width:
             ad.width, ad.height = width, height
+    if ad.kind == Ad.Kind.BUNDLE and is_upload(ad.bundle) and (size := ad.opened_bundle().size):
+        ad.width, ad.height = size

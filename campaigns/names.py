@@ -11,6 +11,7 @@ BUILT_IN = (PLACEMENT, WEEKDAY, DAYPART)
 
 #: The attribute that is read from the user agent, on sites that have adopted it.
 DEVICE = "device"
+DESKTOP, MOBILE, TABLET = DEVICES = ("desktop", "mobile", "tablet")
 
 #: Names that no attribute may take: `count` is a parameter of the decision endpoint.
 RESERVED = (*BUILT_IN, "count")

@@ -160,6 +160,7 @@ FORWARDED = {
     "serving.goals": "serving.decision.goals",
     "serving.goals:Standing": "serving.decision.goals:GoalProgress",
     "serving.health": "serving.monitoring.health",
+    "serving.http.agents:DEVICES": "campaigns.names:DEVICES",
     "serving.incoming": "serving.http.incoming",
     "serving.leases": "serving.decision.leases",
     "serving.leases:Claim": "serving.decision.leases:LeaseDemand",

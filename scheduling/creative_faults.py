@@ -27,7 +27,11 @@ def creative_faults(stock: ImpressionStock) -> list[CreativeFault]:
 
 
 def _details(stock: ImpressionStock, contract: Contract, *, fits: bool) -> Iterator[str]:
-    active: list[Creative] = [ad for ad in contract.creatives.all() if ad.active]
+    today = clock.today()
+    switched_on: list[Creative] = [ad for ad in contract.creatives.all() if ad.active]
+    active = [ad for ad in switched_on if ad.runs_between(max(today, contract.start), contract.end)]
+    if switched_on and not active:
+        yield f"“{switched_on[-1]}” has no day left in the flight, and no other creative has"
     for ad in active:
         if not fits:
             yield f"“{ad}” is {ad.width} × {ad.height}, which fits none of its placements"

@@ -134,7 +134,7 @@ class Pacing:
 
 def pacings(contracts: ContractQuerySet, now: datetime) -> list[Pacing]:
     """The pacing of each contract, in one query."""
-    creatives = Creative.objects.filter(contract=OuterRef("pk"), active=True)
+    creatives = Creative.objects.to_run(clock.local(now).date()).filter(contract=OuterRef("pk"))
     failing = AdHealth.objects.filter(house=False, failing_since__isnull=False).values("ad_id")
     found = (
         with_shortfall(contracts, now)

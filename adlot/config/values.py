@@ -70,6 +70,16 @@ def origin(text: str) -> str:
     return f"{parts.scheme}://{_host(host_of(text))}{port}"
 
 
+def apart(text: str, public: str) -> str:
+    """An `origin` that shares no cookies with the `public` one, and loads wherever that does."""
+    second = origin(text)
+    if second and host_of(second) == host_of(public):
+        raise ValueError("Ads' scripts run there, so it needs another host than ADLOT_PUBLIC_URL.")
+    if second.startswith("http:") and public.startswith("https:"):
+        raise ValueError("Pages on https block frames on http. Start it with https://.")
+    return second
+
+
 def host_of(url: str) -> str:
     return bracketed(urlsplit(url).hostname or "")
 

@@ -8,12 +8,29 @@ from django.core.validators import URLValidator
 from campaigns.errors import Refusal
 from campaigns.names import RESERVED, attribute_name, attribute_value
 from campaigns.periods import require_in_order, require_year
+from campaigns.sizes import parse_sizes
 from campaigns.targeting import Targeting
 from campaigns.validation import refusal_as_error
 
 validate_web_address = URLValidator(
     schemes=["http", "https"], message="Enter a full address that starts with http:// or https://."
 )
+
+
+MAX_PIXEL_URLS = 10
+
+
+def validate_pixels(text: str) -> None:
+    addresses = text.split()
+    if len(addresses) > MAX_PIXEL_URLS:
+        raise ValidationError(f"An ad can have at most {MAX_PIXEL_URLS} pixels.")
+    for address in addresses:
+        validate_web_address(address)
+
+
+def validate_sizes(text: str) -> None:
+    with refusal_as_error():
+        parse_sizes(text)
 
 
 def validate_attribute_name(name: str) -> None:

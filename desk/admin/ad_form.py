@@ -5,8 +5,8 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 
+from campaigns.macros import CLICK_MACRO
 from campaigns.models import Ad, Creative
-from campaigns.models.creative import CLICK_MACRO
 from desk.editing import kept_images
 from desk.forms import StyledFormMixin
 

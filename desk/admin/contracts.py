@@ -46,7 +46,7 @@ class ContractAdmin(WithHistory, WritingAdmin):
     purpose = "A contract guarantees an advertiser a number of impressions."
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Contract]:
-        showable = Creative.objects.filter(contract=OuterRef("pk"), active=True)
+        showable = Creative.objects.to_run(clock.today()).filter(contract=OuterRef("pk"))
         return (
             with_shortfall(Contract.objects.all(), clock.now())
             .select_related("advertiser", "constraint")

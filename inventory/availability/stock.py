@@ -10,7 +10,8 @@ import numpy as np
 from campaigns import clock
 from campaigns.errors import Refusal
 from campaigns.models import Contract, Placement
-from campaigns.names import DEVICE, PLACEMENT
+from campaigns.names import DEVICE, DEVICES, PLACEMENT
+from campaigns.sizes import Size, describe_sizes
 from engine.arrays import Bools, Floats, Ints
 from engine.availability import Availability, Book, EnquiryCells
 from engine.caps import cap_for
@@ -18,7 +19,7 @@ from engine.layouts import PageGroup, lay_out, slots_and_caps
 from engine.network import Claims, Supply
 from engine.pages import Pages, PageTerms
 from engine.shortfall import deliverable, shortfalls
-from inventory.availability.enquiry import Enquiry, Size, sizes_of
+from inventory.availability.enquiry import Enquiry, sizes_of
 from inventory.availability.page_groups import page_groups
 from inventory.forecast.outlook import TrafficOutlook
 from inventory.forecast.today import current_outlook
@@ -101,17 +102,23 @@ class ImpressionStock:
 
     @cached_property
     def showable(self) -> Bools:
-        """[contracts, segments]; the part of each claim that a working creative fits."""
+        """[contracts, segments]; the part of each claim that a working creative fits today.
+
+        Of a flight that is yet to start, on its first day.
+        """
         showable = self.claims.segments.copy()
         for row, contract in zip(showable, self.contracts, strict=True):
-            working = self.verdicts.working(contract.creatives.all())
+            day = max(self.outlook.first_day, contract.start)
+            running = (ad for ad in contract.creatives.all() if ad.runs_between(day, day))
+            working = self.verdicts.working(running)
             row &= self._fitting(sizes_of(working)) & bool(working)
         return showable
 
     @cached_property
     def fits_nowhere(self) -> Bools:
         """[contracts]; those whose active creatives fit none of the placements they target."""
-        fitting = (self._fitting(sizes_of(c.creatives.all())) for c in self.contracts)
+        enquiries = (Enquiry.of(contract, contract.creatives.all()) for contract in self.contracts)
+        fitting = (self._reach(enquiry)[1] for enquiry in enquiries)
         pairs = zip(self.claims.segments, fitting, strict=True)
         return np.array([own.any() and not (own & fits).any() for own, fits in pairs], dtype=bool)
 
@@ -168,9 +175,17 @@ class ImpressionStock:
 
     def ask(self, enquiry: Enquiry) -> EnquiryCells:
         days, segments = self.outlook.cells(enquiry.start, enquiry.end, enquiry.targeting)
-        return EnquiryCells(
-            segments & self._fitting(enquiry.sizes), days, PageTerms(enquiry.once_per_page)
-        )
+        running, fitting = self._reach(enquiry)
+        return EnquiryCells(segments & fitting, days & running, PageTerms(enquiry.once_per_page))
+
+    def phases(self, enquiry: Enquiry) -> list[tuple[Bools, Bools]]:
+        """For each of the enquiry's phases, its [days], and the [segments] that its sizes fit."""
+        first = self.outlook.first_day
+        days = first.toordinal() + np.arange(len(self.outlook.expected))
+        return [
+            ((start.toordinal() <= days) & (days <= end.toordinal()), self._fitting(sizes))
+            for start, end, sizes in enquiry.phases(first)
+        ]
 
     def claims_of(self, enquiries: Sequence[Enquiry], needs: Sequence[int]) -> Claims:
         asks = [self.ask(enquiry) for enquiry in enquiries]
@@ -185,16 +200,39 @@ class ImpressionStock:
     def require_traffic(self, enquiry: Enquiry) -> None:
         """Refuse an enquiry that the forecast has nothing for, and say which part is at fault."""
         segments = self.outlook.require_traffic(enquiry.start, enquiry.end, enquiry.targeting)
-        if not (segments & self._fitting(enquiry.sizes)).any():
-            sizes = ", ".join(f"{width} × {height}" for width, height in sorted(enquiry.sizes))
+        if not (segments & self._reach(enquiry)[1]).any():
+            sizes = describe_sizes(enquiry.sizes)
+            unrecorded = segments & (self.outlook.segments.column(DEVICE)[1] < 0)
+            if any(self.placements[n].differs_by_device for n in self.placement_of[unrecorded]):
+                sizes += " on every device, and the traffic does not tell devices apart"
             raise Refusal(
                 f"No placement {enquiry.describe()} takes a creative of {sizes}. "
                 "Add a creative of a size that fits, or widen the targeting."
             )
 
-    def _fitting(self, sizes: Collection[Size]) -> Bools:
-        fits = [not sizes or p.size is None or p.size in sizes for p in self.placements]
-        return np.array(fits, dtype=bool)[self.placement_of]
+    def _reach(self, enquiry: Enquiry) -> tuple[Bools, Bools]:
+        """The [days] on which a creative runs, and the [segments] that one fits on any of them."""
+        days, segments = zip(*self.phases(enquiry), strict=True)
+        return np.any(days, axis=0), np.any(segments, axis=0)
+
+    def _fitting(self, sizes: frozenset[Size]) -> Bools:
+        """[segments]; those that take one of `sizes`. With no device recorded, each device must."""
+        if sizes not in self._fits:
+            devices, device_of = self.outlook.segments.column(DEVICE)
+            table = [
+                [
+                    all(any(p.takes(size, device) for size in sizes or [None]) for device in group)
+                    for group in (*([device] for device in devices), DEVICES)
+                ]
+                for p in self.placements
+            ]
+            shape = len(self.placements), len(devices) + 1
+            self._fits[sizes] = np.array(table, bool).reshape(shape)[self.placement_of, device_of]
+        return self._fits[sizes]
+
+    @cached_property
+    def _fits(self) -> dict[frozenset[Size], Bools]:
+        return {}
 
 
 def take_stock(

@@ -7,7 +7,7 @@ from campaigns import clock
 from campaigns.errors import Refusal
 from campaigns.locks import INVENTORY, locked
 from campaigns.models import Constraint, Contract, Placement, Preferences
-from campaigns.names import DAYPART
+from campaigns.names import DAYPART, DEVICE, DEVICES
 from campaigns.validation import validate
 from campaigns.vocabulary import Vocabulary
 from engine.flow import SolverError
@@ -15,6 +15,7 @@ from inventory.availability.enquiry import Enquiry
 from inventory.availability.stock import take_stock
 from inventory.booking.errors import WouldBreak
 from inventory.models import Adjustment
+from inventory.traffic.adoption import adopt_with_traffic
 
 Setting = Adjustment | Constraint | Placement | Preferences
 
@@ -85,6 +86,8 @@ def _check(setting: Setting) -> None:
     elif isinstance(setting, Placement):
         if Placement.objects.filter(pk=setting.pk).exclude(name=setting.name).exists():
             raise Refusal("Pages and targeting know a placement by its name, so it stays.", "name")
+        if setting.differs_by_device:
+            adopt_with_traffic(DEVICE, DEVICES)  # Or requests would not be told apart.
     else:
         _check_dayparts(setting.dayparts.names)
 

@@ -31,7 +31,7 @@ _MOST_PROBES_A_DAY, _PROBES_OF_GOAL = 300, 0.25
 
 _HANDOUT_KEY = ("period", "placement_id", "device", "house", "ad_id")
 _HEALTH_FIELDS = ("content", "last_served", "failing_since", "rate", "record")
-_CONTENT = ("kind", "text", "image", "image_url", "html", "width", "height")
+_CONTENT = ("kind", "text", "image", "image_url", "html", "bundle", "width", "height")
 
 
 class AdKey(NamedTuple):
@@ -67,11 +67,11 @@ class AdVerdicts:
 
         With no working one it is 1, which is expected of the next.
         """
-        active = [ad for ad in creatives if ad.active]
+        active = [ad for ad in creatives if ad.runs_between(clock.today())]
         if not (working := self.working(active)):
             return 1.0
         probes = probe_part(active[0].contract) if len(working) < len(active) else 0
-        return fmean(map(self.rate, working)) * (1 - probes)
+        return fmean(map(self.rate, working), [ad.weight for ad in working]) * (1 - probes)
 
     def working(self, ads: Iterable[Creative]) -> list[Creative]:
         """Those that are active and not failing."""

@@ -54,6 +54,6 @@ def explain_page(request: HttpRequest) -> AdminPage:
                 "schedule": snapshot.schedule,
                 "day": moment.day,
                 "placement": slot.placement,
-                "house_ads": len(snapshot.house_ads.get(slot.placement.name, ())),
+                "house_ads": len(snapshot.house_rotation(slot.values, moment.day)),
             }
     return AdminPage("explain.html", "Explain a decision", context)

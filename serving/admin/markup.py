@@ -5,8 +5,8 @@ from html import escape
 from campaigns.models import Placement
 from campaigns.names import BUILT_IN, DEVICE, OTHER
 from campaigns.vocabulary import Vocabulary
+from serving.decision.banners import ROOT
 from serving.events.unknown import COUNTRY
-from serving.http.endpoints import ROOT
 
 
 def script_snippet(origin: str) -> str:

@@ -29,6 +29,8 @@ def obstacle(runner: RunningContract, request: Request, day: date) -> str:
             return f"It targets {clause.describe()}, and this request has {value}."
     if request[PLACEMENT] not in runner.rotations:
         return "It has no active creative that fits this placement."
+    if not runner.rotation(request, day):
+        return "None of its creatives for this placement runs on this day and fits this device."
     return ""
 
 
@@ -43,7 +45,7 @@ def probabilities(
     targeted = (item for item in snapshot.runners.items() if item[1].targeting.matches(request))
     eligible = [pk for pk, runner in targeted if not obstacle(runner, request, day)]
     placement, probes, runners = request[PLACEMENT], snapshot.probes, snapshot.runners
-    probed = [pk for pk in eligible if probes.all_fail(pk, runners[pk].rotations[placement])]
+    probed = [pk for pk in eligible if probes.all_fail(pk, runners[pk].rotation(request, day))]
     working = [pk for pk in eligible if pk not in probed]
     cap = cap_for(snapshot.placements[placement].slots)
     shares = table.shares(request, working, cap, holdout=holdout)

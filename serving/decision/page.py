@@ -93,11 +93,12 @@ class Page:
         self.contracts.add(pk)
         self._by_segment[slot.segment].add(pk)
         runner = self.snapshot.runners[pk]
-        return self._show(slot, pk, runner.contract.name, runner.rotations[slot.placement.name])
+        rotation = runner.rotation(slot.values, self.moment.day)
+        return self._show(slot, pk, runner.contract.name, rotation)
 
     def _house(self, slot: Slot) -> ShownAd | None:
         blank = self.snapshot.probes.blank_for(slot.values, self.sources.rng)
-        rotation = blank or self.snapshot.house_ads.get(slot.placement.name)
+        rotation = blank or self.snapshot.house_rotation(slot.values, self.moment.day)
         return self._show(slot, HOUSE, None, rotation) if rotation else None
 
     def _show(self, slot: Slot, contract: int, name: str | None, rotation: Rotation) -> ShownAd:

@@ -70,7 +70,7 @@ def _candidates(
     request, table = slot.request_at(moment), snapshot.table_for(moment.day)
 
     def works(pk: int) -> bool:
-        rotation = runners[pk].rotations[slot.placement.name]
+        rotation = runners[pk].rotation(request, moment.day)
         return not (probes.hides(slot.values) or probes.all_fail(pk, rotation))
 
     working = frozenset(filter(works, shares))

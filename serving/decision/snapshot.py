@@ -13,6 +13,7 @@ from campaigns import clock
 from campaigns.dayparts import Dayparts
 from campaigns.locks import INVENTORY, revision
 from campaigns.models import (
+    Ad,
     Attribute,
     AttributeValue,
     Contract,
@@ -21,13 +22,14 @@ from campaigns.models import (
     Placement,
     Preferences,
 )
-from campaigns.names import BUILT_IN
+from campaigns.names import BUILT_IN, DEVICE, PLACEMENT
 from campaigns.targeting import Targeting
 from campaigns.vocabulary import Vocabulary
 from scheduling.models import Schedule
 from scheduling.probability_table import ProbabilityTable
-from serving.decision.banners import Banner, Rotation
+from serving.decision.banners import Banner, Rotation, narrowed
 from serving.decision.probes import Probes
+from serving.events.tokens import HOUSE
 
 #: Contracts are loaded this long before they start, and their destinations this long after they
 #: end, so that neither needs the database at that moment.
@@ -42,6 +44,7 @@ class RunningContract:
     targeting: Targeting
     #: By placement name; a placement that no active creative fits is left out.
     rotations: Mapping[str, Rotation]
+    placements: Mapping[str, Placement] = field(default_factory=dict)
 
     @classmethod
     def of(
@@ -53,21 +56,46 @@ class RunningContract:
         """
         active = [ad for ad in contract.creatives.all() if ad.active]
         weighted = [
-            (ad, (Banner.of(ad), weights.get(str(ad.pk), 1 / len(active)))) for ad in active
+            (ad, (Banner.of(ad), ad.weight * weights.get(str(ad.pk), 1 / len(active))))
+            for ad in active
         ]
+        by_name = {placement.name: placement for placement in placements}
         rotations = {
-            placement.name: fitting
-            for placement in placements
+            name: fitting
+            for name, placement in by_name.items()
             if (fitting := [entry for ad, entry in weighted if ad.fits(placement)])
         }
-        return cls(contract, contract.full_targeting, rotations)
+        return cls(contract, contract.full_targeting, rotations, by_name)
+
+    def rotation(self, request: Mapping[str, str], day: date) -> Rotation:
+        """Its creatives that can show on this request."""
+        name = request[PLACEMENT]
+        fitting = self.rotations.get(name, ())
+        if name not in self._varying:
+            return fitting
+        return narrowed(fitting, self.placements[name], request.get(DEVICE, ""), day)
+
+    @cached_property
+    def _varying(self) -> set[str]:
+        """The placements where its rotation depends on the device or the day."""
+        dated = any(ad.start or ad.end for ad in self._creatives)
+        fitted = (
+            placement for name, placement in self.placements.items() if name in self.rotations
+        )
+        return {placement.name for placement in fitted if dated or placement.differs_by_device}
+
+    @property
+    def _creatives(self) -> list[Ad]:
+        return [b.ad for rotation in self.rotations.values() for b, _ in rotation if b.ad]
 
     @cached_property
     def last_day(self) -> date:
-        """The last one on a weekday that it targets."""
-        week = (self.contract.end - timedelta(days=n) for n in range(7))
+        """The last one on a weekday that it targets, and no later than its creatives'."""
+        ends = [ad.end or date.max for ad in self._creatives]
+        end = min(self.contract.end, max(ends, default=date.max))
+        week = (end - timedelta(days=n) for n in range(7))
         weekdays = self.targeting.weekdays
-        return next((day for day in week if weekdays[day.weekday()]), self.contract.end)
+        return next((day for day in week if weekdays[day.weekday()]), end)
 
 
 @dataclass(frozen=True)
@@ -119,6 +147,23 @@ class Snapshot:
         """The id of each running contract, by its name."""
         return {runner.contract.name: pk for pk, runner in self.runners.items()}
 
+    @cached_property
+    def ads(self) -> dict[tuple[bool, int], Ad]:
+        """Those that can be handed out, by whether it is a house ad, and its id."""
+        rotations = {pk: runner.rotations for pk, runner in self.runners.items()}
+        return {
+            (pk == HOUSE, banner.id): banner.ad
+            for pk, by_placement in (rotations | {HOUSE: self.house_ads}).items()
+            for rotation in by_placement.values()
+            for banner, _ in rotation
+            if banner.ad
+        }
+
+    def house_rotation(self, request: Mapping[str, str], day: date) -> Rotation:
+        """The house ads that can show on this request."""
+        name, device = request[PLACEMENT], request.get(DEVICE, "")
+        return narrowed(self.house_ads.get(name, ()), self.placements[name], device, day)
+
     def table_for(self, day: date) -> ProbabilityTable | None:
         """The probabilities to serve on `day`.
 
@@ -162,5 +207,5 @@ def _by_placement(ads: list[HouseAd], placements: list[Placement]) -> dict[str, 
     for ad in ads:
         for placement in ad.placements.all() or placements:
             if ad.active and ad.fits(placement):
-                banners[placement.name].append((Banner.of(ad), 1.0))
+                banners[placement.name].append((Banner.of(ad), float(ad.weight)))
     return dict(banners)

@@ -8,10 +8,9 @@ from django.db.models import Exists, OuterRef, QuerySet
 
 from campaigns import clock
 from campaigns.models import AttributeValue
-from campaigns.names import DEVICE
+from campaigns.names import DEVICE, DEVICES
 from inventory.booking.changes import checked_change
 from inventory.traffic.adoption import adopt_with_traffic
-from serving.http.agents import DEVICES
 from serving.models import UnknownValue
 
 COUNTRY = "country"

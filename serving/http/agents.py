@@ -6,8 +6,6 @@ from typing import NamedTuple
 
 from crawleruseragents import CRAWLER_USER_AGENTS_DATA
 
-DEVICES = ("desktop", "mobile", "tablet")
-
 _LONGEST = 400
 # Cubot makes phones.
 _CALLS_ITSELF_A_BOT = re.compile(r"(?<!cu)bot\b|crawl|spider|scrap[ey]|httrack")
@@ -28,7 +26,7 @@ _DEVICE_SIGNS = (
 
 class Agent(NamedTuple):
     is_bot: bool
-    #: One of `DEVICES`, or "" if the header does not tell.
+    #: One of `campaigns.names.DEVICES`, or "" if the header does not tell.
     device: str
 
 

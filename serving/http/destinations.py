@@ -1,30 +1,57 @@
-"""Where a click leads: always to the address stored with the ad."""
+"""Where a click leads: to the ad's destination, or to an address on a host that the ad names."""
 
 from contextlib import suppress
 from string import punctuation
 from urllib.parse import quote
 
-from campaigns.models import Creative, HouseAd
+from django.db import Error as DatabaseError
+
+from campaigns import macros
+from campaigns.errors import Refusal
+from campaigns.links import Links
+from campaigns.models import Ad, Creative, HouseAd
 from serving.connections import freshen_connection
 from serving.decision.server import AdServer, NotReady
 from serving.events.tokens import HOUSE, Ticket
 
 
-def destination(server: AdServer, ticket: Ticket) -> str:
-    """The address, changed only where a header cannot carry it; "" if the ad has none."""
-    return quote(_stored(server, ticket), safe=punctuation)
+def destination(server: AdServer, ticket: Ticket, appended: str = "") -> str:
+    """The address, changed only in its macros and where a header cannot carry it; "" if none.
 
-
-def _stored(server: AdServer, ticket: Ticket) -> str:
-    """The destination that is stored with the ticket's ad.
-
-    Recent ads are in memory. An old one is looked up, and a deleted one in its history.
+    `appended` is what follows the click link.
     """
-    is_house = ticket.contract_id == HOUSE
-    with suppress(NotReady, KeyError):
-        return server.snapshot.destinations[is_house, ticket.ad_id]
+    address = macros.fill(_links(server, ticket, appended).landing(appended), "", macros.Consent())
+    return quote(address, safe=punctuation)
+
+
+def _links(server: AdServer, ticket: Ticket, appended: str) -> Links:
+    """Running ads are in memory, and the destinations of recent ones. Others are looked up."""
+    key, remembered = (ticket.contract_id == HOUSE, ticket.ad_id), ""
+    with suppress(NotReady):
+        if ad := server.snapshot.ads.get(key):
+            return _links_of(ad) if appended or not ad.click_url else Links(ad.click_url)
+        remembered = server.snapshot.destinations.get(key, "")
+    if remembered and not appended:
+        return Links(remembered)
+    try:
+        ad = _stored(*key)
+    except DatabaseError:
+        if not remembered:
+            raise
+    return _links_of(ad) if ad else Links(remembered)
+
+
+def _links_of(ad: Ad) -> Links:
+    with suppress(Refusal, OSError):  # Its bundle cannot be read.
+        return ad.links
+    return Links.of(ad.click_url)
+
+
+def _stored(is_house: bool, pk: int) -> Ad | None:
+    """The ad as it is stored or, if it was deleted, as its history has it."""
     freshen_connection()
     model = HouseAd if is_house else Creative
-    ad = model.objects.filter(id=ticket.ad_id).first()
-    ad = ad or model.history.filter(id=ticket.ad_id).first()
-    return ad.click_url if ad else ""
+    ad: Ad | None = model.objects.filter(id=pk).first()
+    if ad is None and (last := model.history.filter(id=pk).first()):
+        ad = last.instance
+    return ad

@@ -2,49 +2,35 @@
 
 import json
 import logging
+import re
 from base64 import b64decode
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from http import HTTPStatus
-from typing import NamedTuple
 
 from django.conf import settings
 from django.db import Error as DatabaseError
 
 from campaigns.errors import Refusal
+from serving.decision.banners import ROOT
 from serving.decision.page import ShownAd
 from serving.decision.server import AdServer, NotReady
-from serving.events.tokens import Signer, Ticket
-from serving.http import incoming
+from serving.events.tokens import HOUSE, Signer, Ticket
+from serving.http import frames, incoming
 from serving.http.beacon_requests import read_beacons
 from serving.http.decision_requests import RequestReader
 from serving.http.destinations import destination
 from serving.http.incoming import BadRequest, Environ
-from serving.http.script import tag_script
+from serving.http.replies import FRESH, JSON, PUBLIC, Headers, Reply, error_reply, script_reply
+from serving.http.script import frame_script, tag_script
 from serving.models import Kind, Reason
 
 logger = logging.getLogger(__name__)
 
 PREFIX = "/ads/"
-ROOT = "/ads/v1/"
 
-Headers = Sequence[tuple[str, str]]
-
-_PUBLIC = (
-    ("Access-Control-Allow-Origin", "*"),
-    ("Cross-Origin-Resource-Policy", "cross-origin"),
-    ("X-Content-Type-Options", "nosniff"),
-    ("X-Robots-Tag", "noindex, nofollow"),
-)
-_FRESH = (*_PUBLIC, ("Cache-Control", "no-store"))
-_CACHED = (*_PUBLIC, ("Cache-Control", "public, max-age=3600"), ("Vary", "Accept-Encoding"))
-_JSON = (*_FRESH, ("Content-Type", "application/json"))
+_REDIRECT = (*FRESH, ("Referrer-Policy", "origin"))
+_QUESTION_MARK = re.compile(r"\?|%3[Ff]")
 _PIXEL = b64decode("R0lGODlhAQABAIAAAAAAAAAAACH5BAEAAAAALAAAAAABAAEAAAICRAEAOw==")
-
-
-class Reply(NamedTuple):
-    status: int
-    headers: Headers
-    body: bytes = b""
 
 
 class Endpoints:
@@ -58,22 +44,28 @@ class Endpoints:
             "beacons": (self._beacons, ("POST",)),
             "click": (self._click, ("GET", "HEAD")),
             "tag.js": (_tag, ("GET", "HEAD")),
+            "frame": (self._frame, ("GET", "HEAD")),
+            "bundle": (frames.bundle_file, ("GET", "HEAD")),
+            "frame.js": (_frame_script("frame.js"), ("GET", "HEAD")),
+            "handoff.js": (_frame_script("handoff.js"), ("GET", "HEAD")),
         }
 
     def respond(self, environ: Environ) -> Reply:
         name, _, token = environ["PATH_INFO"].removeprefix(ROOT).partition("/")
         if name not in self._routes:
-            return _error(404, f"There is no such route. Ask {ROOT}decision for ads.")
+            return error_reply(404, f"There is no such route. Ask {ROOT}decision for ads.")
         handler, methods = self._routes[name]
         if environ["REQUEST_METHOD"] not in methods:
             return _other_method(environ["REQUEST_METHOD"], ", ".join(methods))
         try:
             return handler(environ, token)
         except Refusal as refusal:
-            return _error(refusal.status if isinstance(refusal, BadRequest) else 400, str(refusal))
+            return error_reply(
+                refusal.status if isinstance(refusal, BadRequest) else 400, str(refusal)
+            )
         except (NotReady, DatabaseError) as error:
             logger.warning("Cannot answer %s%s: %r", ROOT, name, error)
-            return _error(503, "Adlot cannot reach its database.", ("Retry-After", "5"))
+            return error_reply(503, "Adlot cannot reach its database.", ("Retry-After", "5"))
 
     def _decision(self, environ: Environ, _: str) -> Reply:
         several = environ["REQUEST_METHOD"] == "POST"
@@ -92,24 +84,29 @@ class Endpoints:
         for position, fault in request.faults.items():
             answers.insert(position, {"ads": [], "error": fault})
         body = json.dumps({"placements": answers} if several else answers[0]).encode()
-        return Reply(200, _noting(_JSON, ignored), body)
+        return Reply(200, _noting(JSON, ignored), body)
 
-    def _describe(self, ad: ShownAd, origin: str) -> dict[str, str | None]:
+    def _describe(self, ad: ShownAd, origin: str) -> dict[str, object]:
         impression, click = self._signer.sign(ad.ticket)
         click_url = f"{origin}{ROOT}click/{click}"
-        return {
+        described: dict[str, object] = {
             "contract": ad.contract,
             "html": ad.banner.html(origin, click_url),
             "impression_url": f"{origin}{ROOT}impression/{impression}",
             "click_url": click_url,
         }
+        if not ad.ticket.ignored and (pixels := ad.banner.pixels()):
+            described["pixels"] = pixels
+        return described
 
     def _impression(self, environ: Environ, token: str) -> Reply:
         ticket = self._read(Kind.IMPRESSION, token)
         ignored = self.server.count(Kind.IMPRESSION, ticket, incoming.reason_to_ignore(environ))
         if ignored == Reason.EXPIRED:
-            return _error(410, "This ad was handed out too long ago.", ("Adlot-Ignored", ignored))
-        return Reply(200, _noting((*_FRESH, ("Content-Type", "image/gif")), ignored), _PIXEL)
+            return error_reply(
+                410, "This ad was handed out too long ago.", ("Adlot-Ignored", ignored)
+            )
+        return Reply(200, _noting((*FRESH, ("Content-Type", "image/gif")), ignored), _PIXEL)
 
     def _beacons(self, environ: Environ, _: str) -> Reply:
         """Count several ads. One that is ignored does not hold up the others."""
@@ -124,17 +121,29 @@ class Endpoints:
         shown = [count(Kind.IMPRESSION, token, beacons.measurable) for token in beacons.impressions]
         viewable = [count(Kind.VIEWABLE, token) for token in beacons.viewable]
         answer = {"ignored": {"impressions": shown, "viewable": viewable}}
-        return Reply(200, _JSON, json.dumps(answer).encode())
+        return Reply(200, JSON, json.dumps(answer).encode())
 
-    def _click(self, environ: Environ, token: str) -> Reply:
-        ticket, ignored = self._read(Kind.CLICK, token), ""
+    def _click(self, environ: Environ, path: str) -> Reply:
+        # A link that was escaped and never unescaped has its "?", and what follows, in the path.
+        token, *in_path = _QUESTION_MARK.split(path, maxsplit=1)
+        ticket = self._read(Kind.CLICK, token)
+        appended = "?".join(filter(None, [*in_path, incoming.query(environ)]))
+        address = destination(self.server, ticket, appended)
+        if address and environ.get("HTTP_SEC_FETCH_DEST") == "iframe":
+            return frames.hand_off(environ, token, address)
+        ignored = incoming.reason_to_ignore(environ) if address else Reason.NO_DESTINATION.value
         try:
-            ignored = self.server.count(Kind.CLICK, ticket, incoming.reason_to_ignore(environ))
+            ignored = self.server.count(Kind.CLICK, ticket, ignored)
         except DatabaseError:
             logger.exception("Neither the spool nor the database took a click.")
-        if address := destination(self.server, ticket):
-            return Reply(302, _noting((*_FRESH, ("Location", address)), ignored))
-        return Reply(204, _noting(_FRESH, ignored))
+        if address:
+            return Reply(302, _noting((*_REDIRECT, ("Location", address)), ignored))
+        return Reply(204, _noting(FRESH, ignored))
+
+    def _frame(self, environ: Environ, token: str) -> Reply:
+        ticket = self._signer.read(Kind.CLICK, token)
+        ad = ticket and self.server.snapshot.ads.get((ticket.contract_id == HOUSE, ticket.ad_id))
+        return frames.frame(environ, ad, token)
 
     def _read(self, kind: str, token: str) -> Ticket:
         if ticket := self._signer.read(kind, token):
@@ -148,30 +157,25 @@ def _tag(environ: Environ, _: str) -> Reply:
         script = tag_script(incoming.origin(environ) + ROOT)
     except BadRequest:
         script = tag_script("")  # A load balancer asks by any name.
-    headers = [*_CACHED, ("ETag", script.etag)]
-    if script.etag.removeprefix("W/") in environ.get("HTTP_IF_NONE_MATCH", ""):
-        return Reply(304, headers)
-    headers.append(("Content-Type", "text/javascript; charset=utf-8"))
-    if incoming.accepts_gzip(environ):
-        return Reply(200, [*headers, ("Content-Encoding", "gzip")], script.gzipped)
-    return Reply(200, headers, script.plain)
+    return script_reply(environ, script)
+
+
+def _frame_script(name: str) -> Callable[[Environ, str], Reply]:
+    return lambda environ, _: script_reply(environ, frame_script(name))
 
 
 def _other_method(method: str, allowed: str) -> Reply:
     if method != "OPTIONS":
-        return _error(HTTPStatus.METHOD_NOT_ALLOWED, f"Use one of {allowed}.", ("Allow", allowed))
+        return error_reply(
+            HTTPStatus.METHOD_NOT_ALLOWED, f"Use one of {allowed}.", ("Allow", allowed)
+        )
     preflight = (
         ("Access-Control-Allow-Methods", allowed),
         ("Access-Control-Allow-Headers", "Content-Type"),
         ("Access-Control-Max-Age", "86400"),
     )
-    return Reply(204, (*_PUBLIC, *preflight))
+    return Reply(204, (*PUBLIC, *preflight))
 
 
 def _noting(headers: Headers, ignored: str) -> Headers:
     return (*headers, ("Adlot-Ignored", str(ignored))) if ignored else headers
-
-
-def _error(status: int, message: str, *headers: tuple[str, str]) -> Reply:
-    body = json.dumps({"error": message}, ensure_ascii=False).encode(errors="replace")
-    return Reply(status, (*_JSON, *((name, str(value)) for name, value in headers)), body)

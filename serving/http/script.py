@@ -1,15 +1,13 @@
-"""The page tag as it is served: minified, and with the server's address in it."""
+"""The scripts as they are served: minified, and the tag with the server's address in it."""
 
 import gzip
 import json
-from functools import lru_cache
+from functools import cache, lru_cache
 from hashlib import sha256
 from importlib.resources import files
 from typing import NamedTuple
 
 from rjsmin import jsmin
-
-_SOURCE = files("serving").joinpath("tag.js").read_text(encoding="utf-8")
 
 
 class Script(NamedTuple):
@@ -22,5 +20,19 @@ class Script(NamedTuple):
 @lru_cache(maxsize=16)
 def tag_script(routes: str) -> Script:
     """The tag that calls the routes under this address or, with "", those beside its own."""
-    plain = jsmin(_SOURCE.replace('SERVER = ""', f"SERVER = {json.dumps(routes)}")).encode()
+    return _minified(_source("tag.js").replace('SERVER = ""', f"SERVER = {json.dumps(routes)}"))
+
+
+@cache
+def frame_script(name: str) -> Script:
+    """One of the scripts that run inside an ad's frame."""
+    return _minified(_source(name))
+
+
+def _source(name: str) -> str:
+    return files("serving").joinpath(name).read_text(encoding="utf-8")
+
+
+def _minified(source: str) -> Script:
+    plain = jsmin(source).encode()
     return Script(plain, gzip.compress(plain, mtime=0), f'W/"{sha256(plain).hexdigest()[:16]}"')

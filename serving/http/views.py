@@ -6,6 +6,7 @@ from hmac import compare_digest
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.views.decorators.cache import never_cache
+from django.views.decorators.clickjacking import xframe_options_exempt
 from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_safe
 from prometheus_client import CONTENT_TYPE_LATEST
@@ -17,6 +18,7 @@ from serving.monitoring.metrics import exposition
 
 
 @csrf_exempt
+@xframe_options_exempt
 def ads(request: HttpRequest, **_: str) -> HttpResponse:
     """The ad endpoints for a server that does not use `adlot.wsgi`, such as `runserver`.
 

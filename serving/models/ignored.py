@@ -12,6 +12,7 @@ class Reason(models.TextChoices):
     BOT = "bot", "Known bot"
     PREVIEW = "preview", "Staff preview"
     NO_BEACON = "no_beacon", "Click without an impression"
+    NO_DESTINATION = "no_destination", "Click that leads nowhere"
     DELETED = "deleted", "Deleted contract or placement"
 
 

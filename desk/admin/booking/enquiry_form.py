@@ -11,9 +11,10 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from campaigns.amounts import PRICE_DECIMALS
 from campaigns.models import Constraint, Contract
 from campaigns.numbers import MAX_COUNT
+from campaigns.sizes import Size
 from desk.admin.widgets import TargetingField
 from desk.forms import AmountField, CountField, DayField
-from inventory.availability.enquiry import Enquiry, Size
+from inventory.availability.enquiry import Enquiry
 
 _SIZE = re.compile(r"(\d{1,4})x(\d{1,4})")
 
