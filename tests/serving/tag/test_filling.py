@@ -63,7 +63,7 @@ def test_slots_added_later_are_filled_and_hidden_ones_wait_to_be_confirmed(page,
 
 
 def test_an_html_ad_cannot_reach_the_page_and_its_clicks_count(page, visit, publisher):
-    html = """<a href="%%CLICK_URL%%https://example.net/">Go</a><p></p><script>
+    html = """<a href="%%CLICK_URL%%">Go</a><p></p><script>
         try { parent.document.title = "Taken" }
         catch { document.querySelector("p").textContent = "Kept out" }</script>"""
     ad = Creative(kind="html", html=html, width=300, height=250, click_url=f"{publisher.url}/go")
