@@ -31,7 +31,9 @@ MENU = {
             "New booking", "add_circle", "admin:campaigns_contract_add", "campaigns.add_contract"
         ),
         _list_of("campaigns.contract", "Contracts", "contract"),
+        _list_of("campaigns.order", "Orders", "inventory_2"),
         _list_of("campaigns.advertiser", "Advertisers", "storefront"),
+        _list_of("campaigns.agency", "Agencies", "handshake"),
         _list_of("campaigns.creative", "Creatives", "image"),
         _list_of("campaigns.constraint", "Saved targeting", "target"),
     ],

@@ -92,8 +92,9 @@ def value(contract: Contract, currency: Currency, click_rate: float = 0) -> Deci
 
     The contract need not be saved.
     """
-    by_days = contract.pricing in (Pricing.CPD, Pricing.FLAT)
-    clicks, days = round(contract.impressions * click_rate), by_days and len(flight_days(contract))
+    by_days = contract.pricing in (Pricing.CPD, Pricing.FLAT) and contract.start and contract.end
+    clicks = round(contract.impressions * click_rate)
+    days = len(flight_days(contract)) if by_days else 0
     return charge(contract, currency, contract.impressions, clicks, days)
 
 

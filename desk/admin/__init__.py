@@ -12,3 +12,4 @@ from desk.admin import (  # noqa: F401
     records,
     users,
 )
+from desk.admin.orders import lists  # noqa: F401

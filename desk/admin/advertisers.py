@@ -15,10 +15,13 @@ from desk.figures import counted
 
 
 class AdvertiserForm(forms.ModelForm):  # type: ignore[type-arg]
+    """The form of an advertiser or an agency."""
+
     def clean_name(self) -> str:
         name = " ".join(self.cleaned_data["name"].split())
-        if Advertiser.objects.filter(name__iexact=name).exclude(pk=self.instance.pk).exists():
-            raise ValidationError("Another advertiser already has this name.")
+        model = type(self.instance)
+        if model.objects.filter(name__iexact=name).exclude(pk=self.instance.pk).exists():
+            raise ValidationError(f"Another {model._meta.verbose_name} already has this name.")
         return name
 
 

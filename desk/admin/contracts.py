@@ -20,6 +20,7 @@ from desk.admin.booking import panel
 from desk.admin.booking.page import booking_page
 from desk.admin.contract_states import StateFilter, tabs
 from desk.admin.history import WithHistory
+from desk.admin.make_goods import make_good_page
 from desk.admin.steps import step_page
 from desk.badges import badge, status_badge
 from desk.imports.export import contract_rows
@@ -38,8 +39,8 @@ class ContractAdmin(WithHistory, WritingAdmin):
     ordering = ["-start"]
     list_filter = [StateFilter, "advertiser", "constraint", "pricing"]
     list_before_template = "desk/contract_tabs.html"
-    search_fields = ["name", "advertiser__name", "targeting", "notes"]
-    search_help_text = "Search by contract, advertiser or targeting"
+    search_fields = ["name", "advertiser__name", "order__name", "targeting", "notes"]
+    search_help_text = "Search by contract, advertiser, order or targeting"
     actions = ["pause", "resume", "export_csv", "export_xlsx"]
     add_label = "New booking"
     instead_of_deleting = "Cancel it instead."
@@ -49,7 +50,7 @@ class ContractAdmin(WithHistory, WritingAdmin):
         showable = Creative.objects.to_run(clock.today()).filter(contract=OuterRef("pk"))
         return (
             with_shortfall(Contract.objects.all(), clock.now())
-            .select_related("advertiser", "constraint")
+            .select_related("advertiser", "constraint", "order")
             .prefetch_related("earlier_prices")
             .annotate(
                 has_creative=Exists(showable),
@@ -63,6 +64,7 @@ class ContractAdmin(WithHistory, WritingAdmin):
             path("breakdown/", panel.breakdown, name="campaigns_contract_breakdown"),
             path("<int:pk>/importance/", panel.importance, name="campaigns_contract_importance"),
             path("<int:pk>/status/<slug:status>/", step_page, name="campaigns_contract_status"),
+            path("<int:pk>/make-good/", make_good_page, name="campaigns_contract_make_good"),
             *super().get_urls(),
         ]
 
@@ -125,7 +127,8 @@ class ContractAdmin(WithHistory, WritingAdmin):
     @admin.display(ordering="name")
     def contract(self, contract: Contract) -> str:
         name = cells.link(contract, "dashboards:contract", contract.pk)
-        return cells.two_lines(name, contract.advertiser)
+        order = f" · {contract.order}" if contract.order else ""
+        return cells.two_lines(name, f"{contract.advertiser}{order}")
 
     @admin.display(description="Status", ordering="status")
     def state(self, contract: Any) -> str:

@@ -36,6 +36,7 @@ SPECTACULAR_SETTINGS = {
     "ENUM_NAME_OVERRIDES": {
         "ContractStatus": "campaigns.models.Contract.Status",
         "CreativeKind": "campaigns.models.Ad.Kind",
+        "MakeGoodKind": "desk.selling.make_goods.Kind",
         "RunKind": "scheduling.models.Run.Kind",
         "RunStatus": "scheduling.models.Run.Status",
     },

@@ -13,7 +13,7 @@ from rest_framework.settings import api_settings
 
 from campaigns.errors import Refusal
 from engine.flow import SolverError
-from inventory.booking.errors import Oversold, Stale, WouldBreak
+from inventory.booking.errors import BookingsRefused, Oversold, Stale, WouldBreak
 
 logger = logging.getLogger(__name__)
 
@@ -52,8 +52,10 @@ def respond(error: Exception, context: Mapping[str, Any]) -> Response | None:
 
 def _refused(refusal: Refusal, *, deleting: bool) -> Response:
     detail = str(refusal)
+    if isinstance(refusal, BookingsRefused):
+        return _lines_refused(refusal.refusals)
     if isinstance(refusal, Oversold):
-        return _answer(409, "oversold", detail, available=refusal.available, needed=refusal.needed)
+        return _answer(409, "oversold", detail, **_room(refusal))
     if isinstance(refusal, Stale):
         return _answer(409, "stale", detail)
     if isinstance(refusal, WouldBreak):
@@ -67,6 +69,25 @@ def _refused(refusal: Refusal, *, deleting: bool) -> Response:
     return _answer(
         400, "invalid", detail, errors={refusal.field: [detail]} if refusal.field else {}
     )
+
+
+def _room(refusal: Oversold) -> dict[str, int]:
+    return {"available": refusal.available, "needed": refusal.needed}
+
+
+def _lines_refused(refusals: Mapping[int, Refusal]) -> Response:
+    """The answer for an order's lines: their faults or, with none, those that do not fit."""
+    oversold = {n: refusal for n, refusal in refusals.items() if isinstance(refusal, Oversold)}
+    if faults := {n: refusal for n, refusal in refusals.items() if n not in oversold}:
+        return _invalid(
+            [(f"lines.{n}.{r.field or ''}".rstrip("."), str(r)) for n, r in faults.items()]
+        )
+    lines = [
+        {"line": n, "name": refusal.name, "detail": str(refusal), **_room(refusal)}
+        for n, refusal in oversold.items()
+    ]
+    first = next(iter(oversold.values()))
+    return _answer(409, "oversold", str(first), **_room(first), lines=lines)
 
 
 def _from_django(error: Exception) -> Response | None:

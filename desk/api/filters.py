@@ -47,6 +47,10 @@ def day_filter(field: str, lookup: str, help_text: str) -> django_filters.DateFi
     )
 
 
+def text_filter(field: str, help_text: str) -> django_filters.CharFilter:
+    return django_filters.CharFilter(field, "iexact", max_length=200, help_text=help_text)
+
+
 def ordering_filter(*fields: str) -> django_filters.ChoiceFilter:
     """A filter that sorts by one of `fields`.
 

@@ -8,8 +8,12 @@ from hashlib import sha256
 from typing import Any
 
 from django.db import transaction
+from drf_spectacular.utils import OpenApiParameter
 from rest_framework.exceptions import ValidationError
 from rest_framework.renderers import JSONRenderer
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.reverse import reverse
 
 from campaigns import clock
 from desk.api.errors import ApiError
@@ -18,6 +22,24 @@ from desk.api.models.receipt import MAX_KEY_LENGTH, Receipt
 HEADER = "Idempotency-Key"
 KEY_PATTERN = f"^[ -~]{{1,{MAX_KEY_LENGTH}}}$"
 KEPT = timedelta(days=30)
+PARAMETER = OpenApiParameter(
+    HEADER,
+    {"type": "string", "pattern": KEY_PATTERN},
+    OpenApiParameter.HEADER,
+    description="Any unique text. A retry with the same key and body gets the first answer.",
+)
+
+
+def created(request: Request, url_name: str, work: Callable[[], Any]) -> Response:
+    """The 201 for what `work` creates, which is done `once` if the request has a key."""
+    key = request.headers.get(HEADER)
+    answer, replayed = (
+        (work(), False) if key is None else once(request.user, key, request.data, work)
+    )
+    headers = {"Location": reverse(url_name, [answer["id"]], request=request)}
+    if replayed:
+        headers["Idempotent-Replayed"] = "true"
+    return Response(answer, 201, headers=headers)
 
 
 def once(user: Any, key: str, body: Any, work: Callable[[], Any]) -> tuple[Any, bool]:

@@ -16,6 +16,14 @@ class ShortfallSerializer(StrictSerializer):
     shortfall = serializers.IntegerField()
 
 
+class OversoldLineSerializer(StrictSerializer):
+    line = serializers.IntegerField(help_text="Its place among the lines in question, from 0.")
+    name = serializers.CharField()
+    detail = serializers.CharField()
+    available = serializers.IntegerField()
+    needed = serializers.IntegerField()
+
+
 class ErrorSerializer(StrictSerializer):
     code = serializers.CharField()
     detail = serializers.CharField()
@@ -26,6 +34,7 @@ class ErrorSerializer(StrictSerializer):
     )
     available = serializers.IntegerField(required=False, help_text="With `oversold`.")
     needed = serializers.IntegerField(required=False, help_text="With `oversold`.")
+    lines = OversoldLineSerializer(many=True, required=False, help_text="With an `oversold` order.")
     shortfalls = ShortfallSerializer(many=True, required=False, help_text="With `would_break`.")
 
 

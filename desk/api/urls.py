@@ -9,6 +9,7 @@ from desk.api.resources.availability import AvailabilityView
 from desk.api.resources.constraints import ConstraintView
 from desk.api.resources.contracts import ContractView
 from desk.api.resources.creatives import CreativeView
+from desk.api.resources.orders import AgencyView, OrderView
 from desk.api.resources.placements import PlacementView
 from desk.api.resources.reports import ReportView
 from desk.api.resources.runs import RunView
@@ -28,11 +29,13 @@ class Router(DefaultRouter):
 
 router = Router()
 router.register("advertisers", AdvertiserView, "advertiser")
+router.register("agencies", AgencyView, "agency")
 router.register("attributes", AttributeView, "attribute")
 router.register("availability", AvailabilityView, "availability")
 router.register("constraints", ConstraintView, "constraint")
 router.register("contracts", ContractView, "contract")
 router.register("creatives", CreativeView, "creative")
+router.register("orders", OrderView, "order")
 router.register("placements", PlacementView, "placement")
 router.register("reports", ReportView, "report")
 router.register("runs", RunView, "run")

@@ -10,6 +10,7 @@ from django.db.models import Sum
 from billing.currency import Currency
 from billing.earnings import earned, planned_earnings
 from billing.prices import prices_of
+from campaigns import clock
 from campaigns.delivery import delivered_on
 from campaigns.models import Contract, DailyTotal
 from desk.dashboards.sold import sold_by_contract, supply_by_day
@@ -104,6 +105,11 @@ def click_rate(today: date) -> Trend:
         )
 
     return Trend(within(period(today)), within(period(today, back=1)))
+
+
+def recent_click_rate() -> float:
+    """The whole site's, at which a price per click is valued until its contract has clicks."""
+    return click_rate(clock.today()).recent.share or 0
 
 
 def period(today: date, back: int = 0) -> tuple[date, date]:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from decimal import Decimal
 from typing import Any, TypeVar
 
+from billing.prices import date_price
 from campaigns import clock
 from campaigns.errors import Refusal
 from campaigns.models import Advertiser, Constraint, Contract, Creative
@@ -12,6 +13,7 @@ from campaigns.wording import listed, suggestion
 from desk.imports.deal_cells import PRICES
 from desk.imports.deals import Deal, identity_of
 from desk.imports.matching import name_key
+from desk.imports.orders import FileOrders
 from desk.imports.reader.cells import clean
 from desk.imports.reader.frame import Frame
 from desk.imports.reader.remarks import Remark, quoted
@@ -43,10 +45,11 @@ class RequestBuilder:
         self.frame = frame
         self.advertisers = {name_key(a.name): a for a in Advertiser.objects.all()}
         self.constraints = {name_key(c.name): c for c in Constraint.objects.all()}
-        stored = Contract.objects.with_totals().select_related("advertiser", "constraint")
+        stored = Contract.objects.with_totals().select_related("advertiser", "constraint", "order")
         self.contracts = {name_key(c.name): c for c in stored.prefetch_related("creatives")}
         #: Names, by what the summary will say of them.
         self.noted: dict[str, list[str]] = defaultdict(list)
+        self.orders = FileOrders(frame, self.noted)
 
     def request(self, deal: Deal) -> BookingRequest | None:
         """The request that books a deal.
@@ -77,6 +80,8 @@ class RequestBuilder:
         fields = {role: terms[role] for role in _FIELDS if role in terms}
         fields |= {role: terms.get(role, "") for role in _CLEARED if role in roles}
         fields["advertiser"] = self._advertiser(terms["advertiser"])
+        if order := self.orders.order_of(terms, fields["advertiser"]):
+            fields["order"] = order
         if "saved_targeting" in roles:
             fields["constraint"] = self._constraint(terms)
         if prices := [role for role in PRICES if role in terms]:
@@ -133,6 +138,7 @@ class RequestBuilder:
             raise Refusal(f"A contract of this name exists already, and differs in {what}.")
         for field, value in changes.items():
             setattr(stored, field, value)
+        date_price(stored)
         self.noted[f"Changes in {what}"].append(stored.name)
         return BookingRequest(stored, creatives)
 

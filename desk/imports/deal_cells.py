@@ -61,7 +61,7 @@ def _readers(frame: Frame) -> dict[str, Callable[[str], Any]]:
     mark = decimal_mark(values(*PRICES, "importance")) or decimal_mark(values("impressions"))
     vocabulary = Vocabulary.load()
     return {
-        **dict.fromkeys(["advertiser", "contract"], lambda text: " ".join(text.split())),
+        **dict.fromkeys(["advertiser", "contract", "order"], lambda text: " ".join(text.split())),
         **dict.fromkeys(["start", "end"], partial(_day, order)),
         **dict.fromkeys(["impressions", "delivered"], count),
         **dict.fromkeys(["targeting", "saved_rules"], lambda text: str(vocabulary.parse(text))),

@@ -11,6 +11,7 @@ from campaigns.models import Contract, Creative, Segment
 from campaigns.models.contract import ContractQuerySet
 from desk.imports.deal_cells import PRICES
 from desk.imports.deals import AD_ROLES
+from desk.imports.orders import ORDER_ROLES, order_cells
 from desk.imports.reader.audience import NOT_RECORDED
 from desk.imports.reader.headings import heading_for
 from desk.imports.reader.when import WHOLE_DAY, hours_text
@@ -25,6 +26,7 @@ _TERMS = (
     *("advertiser", "contract", "start", "end", "impressions", "delivered", "targeting"),
     *("saved_targeting", "saved_rules", "importance", *PRICES, "status", "hold_until"),
     *("pace", "rotation", "once_per_page", "notes"),
+    *ORDER_ROLES,
 )
 
 
@@ -72,7 +74,8 @@ def contract_rows(contracts: ContractQuerySet) -> Iterator[Sequence[Cell]]:
     yield [*_TERMS, *AD_ROLES]
     # In the order of their booking, which is the order in which they were found to fit.
     chosen = Contract.objects.filter(pk__in=contracts.values("pk")).with_totals().order_by("pk")
-    for contract in chosen.select_related("advertiser", "constraint").prefetch_related("creatives"):
+    named = chosen.select_related("advertiser", "constraint", "order__agency", "order__seller")
+    for contract in named.prefetch_related("creatives"):
         terms = _terms(contract)
         for ad in list(map(_ad, contract.creatives.all())) or [{}]:
             yield [*map(terms.get, _TERMS), *map(ad.get, AD_ROLES)]
@@ -86,6 +89,7 @@ def _terms(contract: Contract) -> dict[str, Cell]:
         **{role: getattr(contract, role) for role in _TERMS if hasattr(contract, role)},
         "advertiser": contract.advertiser.name,
         "contract": contract.name,
+        **order_cells(contract.order),
         "saved_targeting": saved and saved.name,
         "saved_rules": saved and saved.targeting,
         "once_per_page": "yes" if contract.once_per_page else "no",

@@ -1,12 +1,18 @@
 """The pages that staff read."""
 
-from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, render
+from collections.abc import Sequence
+from typing import Any
 
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+
+from billing.amounts import Amounts
 from billing.currency import Currency
-from billing.earnings import describe_price, value
+from billing.earnings import dated_value, describe_price
+from billing.orders import LineValue
 from campaigns import clock
-from campaigns.models import Contract, Preferences
+from campaigns.models import Contract, Order, Preferences
 from campaigns.targeting import Clause
 from campaigns.vocabulary import Vocabulary
 from campaigns.wording import listed
@@ -17,6 +23,8 @@ from desk.reports.exports import report_file
 from desk.reports.forms import ReportForm
 from desk.reports.screen import report_context
 from desk.reports.selection import groupings
+from desk.selling.orders import with_lines
+from inventory.booking.orders import leading_line
 
 
 @staff_page("reports.view_report")
@@ -35,18 +43,53 @@ def report_page(request: HttpRequest) -> HttpResponse:
 
 @staff_page("campaigns.view_contract")
 def insertion_order(request: HttpRequest, contract_id: int) -> HttpResponse:
+    """The paper that covers a contract: its own, or its order's."""
     contracts = Contract.objects.select_related("advertiser", "constraint")
     contract = get_object_or_404(contracts, pk=contract_id)
+    if contract.order_id:
+        return redirect("admin:reports_order_document", contract.order_id)
+    back = reverse("admin:campaigns_contract_change", args=[contract.pk])
+    return _paper(request, None, [contract], {"signed": contract, "back": back})
+
+
+@staff_page("campaigns.view_contract")
+def order_document(request: HttpRequest, order_id: int) -> HttpResponse:
+    order = get_object_or_404(with_lines(Order.objects.all()), pk=order_id)
+    lines = list(order.lines.all())
+    standing = [line for line in lines if line.status != Contract.Status.CANCELLED] or lines
+    back = reverse("admin:campaigns_order_overview", args=[order.pk])
+    return _paper(request, order, standing, {"signed": order, "back": back})
+
+
+def _paper(
+    request: HttpRequest, order: Order | None, lines: Sequence[Contract], context: dict[str, Any]
+) -> HttpResponse:
+    """An insertion order. It gives no total for a price per click, which only an estimate has."""
     publisher = Preferences.load()
-    currency = Currency(publisher.currency)
-    per_click = contract.pricing == Contract.Pricing.CPC
-    context = {
-        "contract": contract,
-        "creatives": contract.creatives.filter(active=True),
-        "rules": [_in_full(clause) for clause in contract.full_targeting.clauses],
+    currency, pricings = Currency(publisher.currency), {line.pricing for line in lines}
+    priced = [
+        LineValue(line, Amounts.of(dated_value(line, currency), order, currency))
+        for line in lines
+        if line.pricing != Contract.Pricing.CPC
+    ]
+    totals = {line.contract.pk: currency.format(line.amounts.gross) for line in priced}
+    context |= {
+        "order": order,
+        "leader": leading_line(lines),
+        "lines": [
+            {
+                "contract": line,
+                "creatives": [creative for creative in line.creatives.all() if creative.active],
+                "rules": [_in_full(clause) for clause in line.full_targeting.clauses],
+                "price": describe_price(line, currency),
+                "total": totals.get(line.pk),
+            }
+            for line in lines
+        ],
+        "amounts": Amounts.total(priced, currency),
+        "pricings": pricings,
+        "currency": currency,
         "publisher": publisher,
-        "price": describe_price(contract, currency),
-        "total": None if per_click else currency.format(value(contract, currency)),
         "today": clock.today(),
     }
     return render(request, "reports/insertion_order.html", context)

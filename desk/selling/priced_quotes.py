@@ -109,11 +109,11 @@ def _remedy(offer: Offer, terms: Contract, delivered: int) -> OfferFields:
     elif offer.change == Change.END:
         fields = {"end": offer.enquiry.end.isoformat()}
     else:
-        fields = _targeting_fields(offer.enquiry.targeting, terms)
+        fields = targeting_fields(offer.enquiry.targeting, terms)
     return OfferFields(offer.change, text, fields)
 
 
-def _targeting_fields(wider: Targeting, terms: Contract) -> dict[str, str]:
+def targeting_fields(wider: Targeting, terms: Contract) -> dict[str, str]:
     """The form's fields for the targeting `wider`.
 
     The saved targeting stays chosen, unless it is one of its rules that has to give.

@@ -52,9 +52,13 @@ def step_to(contract: Contract, status: Status) -> StatusStep:
 
 
 def next_steps(contract: Contract) -> list[StatusStep]:
-    """The steps worth offering. None that would claim inventory, once the flight is over."""
+    """The steps worth offering. None that would claim inventory, once the flight is over.
+
+    A line that is still to be booked is held, released and booked with its order.
+    """
     over = contract.end < clock.today()
-    statuses = NEXT_STATUSES[contract.status]
+    with_order = contract.order_id and contract.status in (Status.DRAFT, Status.HELD)
+    statuses = (Status.CANCELLED,) if with_order else NEXT_STATUSES[contract.status]
     return [step_to(contract, s) for s in statuses if not (over and s in Contract.CLAIMING)]
 
 

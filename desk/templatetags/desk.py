@@ -4,7 +4,7 @@ from django import template
 
 from campaigns.wording import long_date
 from desk import badges, figures
-from desk.selling import steps
+from desk.selling import make_goods, steps
 
 register = template.Library()
 
@@ -13,4 +13,5 @@ register.filter(figures.compact)
 register.filter(figures.percent)
 register.filter(long_date)
 register.filter(steps.next_steps)
+register.filter(make_goods.missing)
 register.filter(badges.status_badge)

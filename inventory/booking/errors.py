@@ -25,6 +25,7 @@ class Oversold(Refusal):
             "Lower the quantity, add days or widen the targeting.",
             "impressions",
         )
+        self.name = name
         self.enquiry = enquiry
         self.needed = needed
         self.available = available

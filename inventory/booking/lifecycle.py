@@ -2,11 +2,14 @@
 
 from datetime import datetime
 
+from django.db.models import ProtectedError
+
 from campaigns import clock
 from campaigns.errors import Refusal
 from campaigns.locks import INVENTORY, locked
 from campaigns.models import Contract, Creative
 from inventory.booking import book
+from inventory.booking.writing import count_edit_of_orders
 
 Status = Contract.Status
 
@@ -44,7 +47,11 @@ def delete_contract(contract: Contract) -> None:
     with locked(INVENTORY):
         if contract.deliveries.exists():
             raise Refusal(f"“{contract}” has deliveries, so it stays. Cancel it instead.")
-        contract.delete()
+        try:
+            contract.delete()
+        except ProtectedError as error:
+            raise Refusal(f"“{contract}” has been billed, so it stays. Cancel it.") from error
+        count_edit_of_orders(contract)
 
 
 def complete_ended() -> None:

@@ -7,7 +7,7 @@ from datetime import datetime
 from campaigns import clock
 from campaigns.ads import prepare_ad
 from campaigns.errors import Refusal
-from campaigns.models import Contract, Creative
+from campaigns.models import Contract, Creative, Order
 from campaigns.validation import validate
 from campaigns.vocabulary import Vocabulary
 from campaigns.wording import long_date
@@ -45,12 +45,19 @@ class ClaimChange:
 
 
 def examine(request: BookingRequest, vocabulary: Vocabulary, now: datetime) -> ClaimChange:
-    """Validate a request against what is stored. The caller holds the inventory lock."""
+    """Validate a request against what is stored. To write it, the caller holds the inventory lock.
+
+    A completed contract that is given more days, up to today or later, is booked again.
+    """
     contract, stored = request.contract, _stored(request.contract)
     contract.name = " ".join(contract.name.split())
     if contract.status != Status.HELD:
         contract.hold_until = None
     validate(contract)
+    _check_order(contract)
+    if stored and stored.status == contract.status == Status.COMPLETED:
+        extended = contract.end > stored.end and contract.end >= clock.local(now).date()
+        contract.status = Status.BOOKED if extended else Status.COMPLETED
     contract.targeting = str(vocabulary.parse(contract.targeting))
     if contract.constraint is not None:
         contract.constraint.refresh_from_db()  # It may have been edited since the form read it.
@@ -74,6 +81,14 @@ def _stored(contract: Contract) -> Contract | None:
     if stored is None or stored.version != contract.version:
         raise Stale(stored.name if stored else contract.name)
     return stored
+
+
+def _check_order(contract: Contract) -> None:
+    others = Order.objects.exclude(advertiser=contract.advertiser_id)
+    if contract.order_id and (order := others.filter(pk=contract.order_id).first()):
+        raise Refusal(
+            f"The order “{order}” is for {order.advertiser}, and so are all of its lines.", "order"
+        )
 
 
 def _check_dates(contract: Contract, stored: Contract | None, now: datetime) -> None:

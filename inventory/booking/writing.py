@@ -1,11 +1,13 @@
 """The one way to write a contract: lock the inventory, check, write, in one transaction."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+
+from django.db.models import F
 
 from campaigns import clock
 from campaigns.errors import Refusal
 from campaigns.locks import INVENTORY, locked
-from campaigns.models import Contract, Creative
+from campaigns.models import Contract, Creative, Order
 from campaigns.vocabulary import Vocabulary
 from engine.flow import SolverError
 from inventory.availability.stock import take_stock
@@ -31,6 +33,21 @@ def book_together(requests: Sequence[BookingRequest]) -> None:
         changes = _checked(requests)
         for change in changes:
             _write(change)
+
+
+def refusals_of(requests: Sequence[BookingRequest]) -> Mapping[int, Refusal]:
+    """What `book_together` would refuse now, by position. It takes no lock and writes nothing."""
+    try:
+        _checked(requests)
+    except BookingsRefused as refused:
+        return refused.refusals
+    return {}
+
+
+def count_edit_of_orders(*lines: Contract | None) -> None:
+    """Raise the version of the orders that these are lines of: an order includes its lines."""
+    ids = {line.order_id for line in lines if line and line.order_id}
+    Order.objects.filter(pk__in=ids).update(version=F("version") + 1)
 
 
 def _checked(requests: Sequence[BookingRequest]) -> list[ClaimChange]:
@@ -68,6 +85,7 @@ def _write(change: ClaimChange) -> None:
     if stored is None or any(getattr(stored, f) != getattr(contract, f) for f in fields):
         contract.version += 1
         contract.save()
+        count_edit_of_orders(contract, stored)
     for creative in request.removed:
         creative.delete()
     for creative in request.creatives:

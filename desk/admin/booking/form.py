@@ -1,22 +1,26 @@
 """The contract's own fields."""
 
+from datetime import date
 from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
+from django.db.models import Q
 
+from campaigns import clock
 from campaigns.amounts import FACTOR_DECIMALS, PRICE_DECIMALS
-from campaigns.models import Advertiser, Constraint, Contract, Preferences
+from campaigns.models import Advertiser, Constraint, Contract, Order, Preferences
 from campaigns.targeting import Targeting
 from desk.admin import cells
 from desk.admin.holds import HoldField, last_day
 from desk.admin.widgets import TargetingField
 from desk.forms import AmountField, CountField, DayField, StyledFormMixin
+from desk.pages import parse_id
 
 #: A post may leave these out: a new contract then gets the usual value, a stored one keeps its own.
 _OPTIONAL = (
     *("status", "hold_until", "delivered_elsewhere", "constraint", "targeting", "importance"),
-    *("pace", "rotation", "pricing", "price", "notes", "version"),
+    *("pace", "rotation", "pricing", "price", "notes", "version", "order"),
     "once_per_page",
 )
 
@@ -42,6 +46,14 @@ class ContractForm(StyledFormMixin, forms.ModelForm):  # type: ignore[type-arg]
     importance = AmountField(decimals=FACTOR_DECIMALS)
     delivered_elsewhere = CountField(help_text="By another ad server, before it moved here.")
     hold_until = HoldField()
+    order = forms.ModelChoiceField(Order.objects.all(), label="Line of the order")
+    reprice = forms.ChoiceField(choices=[("from", "From"), ("whole", "Whole")], required=False)
+    price_from = DayField(
+        label="First day of the new price",
+        required=False,
+        initial=clock.today,
+        show_hidden_initial=True,
+    )
     #: The page sends this, since a browser leaves out a box that is not ticked.
     has_boxes = forms.BooleanField(required=False, initial=True, widget=forms.HiddenInput)
 
@@ -64,6 +76,30 @@ class ContractForm(StyledFormMixin, forms.ModelForm):  # type: ignore[type-arg]
         self.fields["price"].widget.attrs["placeholder"] = "0.00"
         self.fields["price"].label = f"Price ({Preferences.load().currency})"
         self.may_add_advertiser = may_add_advertiser
+        stored, unsigned = self.instance, (Contract.Status.DRAFT, Contract.Status.HELD)
+        #: Whether the contract has days behind it, so that a new price needs a first day.
+        self.has_past = bool(stored.pk and stored.start < clock.today()) and (
+            stored.status not in unsigned or stored.days.exists()
+        )
+        chosen, owner = (parse_id(str(self[name].value())) for name in ("order", "advertiser"))
+        #: The orders that the contract can be a line of, and the one that the form names.
+        self.orders = list(Order.objects.filter(Q(pk=chosen) | Q(advertiser=owner or 0)))
+        self.chosen_order = next((order for order in self.orders if order.pk == chosen), None)
+        self.fields["order"].widget.choices = [("", "None"), *((o.pk, o) for o in self.orders)]
+
+    @property
+    def price_since(self) -> date | None:
+        """The day from which the price holds, for `billing.prices.date_price`. Usually today."""
+        data, today = self.cleaned_data, clock.today()
+        if not self.has_past:
+            return None
+        if data["reprice"] == "whole":
+            return date.min
+        repriced = any(data[name] != self.initial[name] for name in ("price", "pricing"))
+        day: date | None = data["price_from"]
+        if day and (repriced or "price_from" in self.changed_data):
+            return day
+        return today if repriced and today <= data["end"] else None
 
     def clean_name(self) -> str:
         name = " ".join(self.cleaned_data["name"].split())

@@ -7,9 +7,11 @@ from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect
 
+from billing.currency import Currency
+from billing.earnings import describe_price
 from campaigns import clock
 from campaigns.errors import Refusal
-from campaigns.models import Contract, Placement
+from campaigns.models import Contract, Order, Placement
 from desk.admin.booking import panel
 from desk.admin.booking.creatives import MAX_SHOWN, creative_rows
 from desk.admin.booking.enquiry_form import EnquiryForm, sizes_text
@@ -18,6 +20,7 @@ from desk.admin.holds import suggested_hold
 from desk.forms import add_refusal
 from desk.pages import parse_id, render_page
 from desk.selling.copies import copy_of, renewal_of
+from desk.selling.orders import new_line
 from desk.selling.sales import sell_contract
 from desk.selling.steps import outcome
 from inventory.availability.enquiry import sizes_of
@@ -77,7 +80,9 @@ def _beginning(request: HttpRequest, contract: Contract) -> tuple[Contract | Non
     """The contract that is being copied, if any, and what the fields hold at first."""
     initial: dict[str, Any] = {"hold_until": suggested_hold(contract)}
     if contract.pk:
-        return None, initial
+        return None, initial | {n: request.GET[n] for n in ["impressions"] if n in request.GET}
+    if order := Order.objects.filter(pk=parse_id(request.GET.get("order")) or 0).first():
+        initial |= new_line(order)
     source = None
     if request.user.has_perm("campaigns.view_contract"):
         source = _find(request.GET.get("renew") or request.GET.get("copy"))
@@ -95,13 +100,16 @@ def _save(request: HttpRequest, form: ContractForm, rows: Any) -> HttpResponse:
     for action in actions | ({"delete"} if booking.removed else set()):
         if not request.user.has_perm(f"campaigns.{action}_creative"):
             raise Refusal(f"Your role cannot {action} creatives, so nothing was saved.")
-    same_status = form.instance.pk and form.instance.status == form.initial["status"]
-    contract = sell_contract(booking, form.cleaned_data["new_advertiser"], seen)
+    was = form.initial["status"] if form.instance.pk else None
+    contract = sell_contract(booking, form.cleaned_data["new_advertiser"], seen, form.price_since)
+    same_status = contract.status == was
     messages.success(request, f"“{contract}” is saved." if same_status else outcome(contract))
     if contract.status == Status.BOOKED and not contract.creatives.filter(active=True).exists():
         messages.warning(request, "It has no creative yet, and shows nothing until it has one.")
     if "_continue" in request.POST:
         return redirect("admin:campaigns_contract_change", contract.pk)
+    if contract.order_id and request.user.has_perm("campaigns.view_order"):
+        return redirect("admin:campaigns_order_overview", contract.order_id)
     return redirect("dashboards:contract", contract.pk)
 
 
@@ -139,5 +147,11 @@ def _draw(request: HttpRequest, stored: Contract | None, context: dict[str, Any]
         "sizes": sorted({placement.size for placement in placements if placement.size}),
         "more_creatives": stored and max(0, stored.creatives.count() - MAX_SHOWN),
     }
-    title = stored.name if stored else "New booking"
+    if stored and form.has_past:
+        context["prices"] = describe_price(stored, Currency.load())
+    if form.chosen_order and undecided:
+        # It is held or booked with its order, so it keeps its status or takes the order's.
+        shared = {"status": stored.status} if stored else new_line(form.chosen_order)
+        context |= {"usual_status": shared["status"], "order_hold": shared.get("hold_until")}
+    title = stored.name if stored else "New line" if form.chosen_order else "New booking"
     return render_page(request, "desk/booking/page.html", title, context)

@@ -8,6 +8,7 @@ from django.shortcuts import get_object_or_404
 from campaigns.errors import Refusal
 from campaigns.models import Advertiser
 from campaigns.validation import validate
+from campaigns.wording import listed
 from desk.api.fields import ModelJson
 from desk.api.filters import NameFilters
 from desk.api.views import Resource
@@ -39,10 +40,11 @@ class AdvertiserView(Resource):
         No claim rests on an advertiser, so its own row is lock enough.
         """
         with transaction.atomic():
-            yield get_object_or_404(Advertiser.objects.select_for_update(), pk=self.kwargs["pk"])
+            yield get_object_or_404(self.get_queryset().select_for_update(), pk=self.kwargs["pk"])
 
     def perform_destroy(self, instance: Advertiser) -> None:
         try:
             instance.delete()
         except ProtectedError as error:
-            raise Refusal(f"“{instance}” has contracts, so it stays.") from error
+            kinds = {str(row._meta.verbose_name_plural) for row in error.protected_objects}
+            raise Refusal(f"“{instance}” has {listed(sorted(kinds))}, so it stays.") from error

@@ -1,17 +1,22 @@
 from typing import Any
 
 from rest_framework import serializers
+from rest_framework.request import Request
 
+from billing.models import EarlierPrice
 from campaigns.models import Contract, Creative
-from desk.api.fields import DeadlineField, ModelJson, StrictSerializer
+from desk.api.fields import DayField, DeadlineField, ModelJson, StrictSerializer
+from desk.api.permissions import require
 from desk.api.resources.constraints import TARGETING_HELP
 from desk.api.resources.creatives import AD_FIELDS
+from desk.selling.make_goods import Kind
+from inventory.booking.requests import BookingRequest
 
 MAX_CREATIVES = 100
 _HOLD_HELP = "A moment, or a day such as `2027-05-06`, which is held to its end."
 
 
-def _version() -> serializers.IntegerField:
+def version_field() -> serializers.IntegerField:
     return serializers.IntegerField(
         required=False,
         min_value=0,
@@ -20,8 +25,21 @@ def _version() -> serializers.IntegerField:
     )
 
 
+class EarlierPriceSerializer(ModelJson):
+    class Meta:
+        model = EarlierPrice
+        fields = ["until", "pricing", "price"]
+
+
 class ContractSerializer(ModelJson):
-    version = _version()
+    price_from = DayField(
+        required=False,
+        write_only=True,
+        help_text="In an edit, the day from which `price` holds. The contract's first day corrects "
+        "the whole flight. Without it, a new price holds in all months that are open.",
+    )
+    earlier_prices = EarlierPriceSerializer(many=True, read_only=True)
+    version = version_field()
     hold_until = DeadlineField(required=False, allow_null=True, help_text=_HOLD_HELP)
     advertiser_name = serializers.CharField(source="advertiser.name", read_only=True)
     creatives = serializers.PrimaryKeyRelatedField[Creative](many=True, read_only=True)
@@ -40,7 +58,9 @@ class ContractSerializer(ModelJson):
             *("start", "end", "impressions", "targeting", "constraint", "creatives"),
             *("pricing", "price", "importance", "pace", "rotation", "once_per_page", "notes"),
             *("delivered_elsewhere", "delivered", "clicks", "shortfall", "version", "created"),
+            *("order", "make_good_for", "price_from", "earlier_prices"),
         ]
+        read_only_fields = ["make_good_for"]
         extra_kwargs = {"targeting": {"help_text": f"{TARGETING_HELP} Empty means everywhere."}}
 
 
@@ -58,10 +78,34 @@ class BookingSerializer(ContractSerializer):
         help_text="Booked with the contract, so that their sizes are part of the check.",
     )
     version = serializers.IntegerField(read_only=True)
+    price_from = None  # type: ignore[assignment]
+
+    class Meta(ContractSerializer.Meta):
+        fields = [name for name in ContractSerializer.Meta.fields if name != "price_from"]
+
+
+def booking_request(request: Request, values: dict[str, Any]) -> BookingRequest:
+    """The new contract and creatives that a `BookingSerializer` has read."""
+    creatives = [Creative(**fields) for fields in values.pop("creatives", [])]
+    if creatives:
+        require(request, "campaigns.add_creative")
+    return BookingRequest(Contract(**values), creatives)
+
+
+class MakeGoodChoiceSerializer(StrictSerializer):
+    kind = serializers.ChoiceField(Kind.choices)
+    text = serializers.CharField(
+        required=False, max_length=500, help_text="Send it back to book only what you were offered."
+    )
+
+
+class MakeGoodsSerializer(StrictSerializer):
+    missing = serializers.IntegerField(help_text="The impressions that are to be made good.")
+    offers = MakeGoodChoiceSerializer(many=True)
 
 
 class StepSerializer(StrictSerializer):
-    version = _version()
+    version = version_field()
 
 
 class HoldSerializer(StepSerializer):

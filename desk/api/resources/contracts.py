@@ -1,14 +1,15 @@
+from datetime import date
 from typing import Any
 
 import django_filters
 from django.db.models import Prefetch, QuerySet
-from drf_spectacular.utils import OpenApiExample, OpenApiParameter, extend_schema
+from drf_spectacular.utils import OpenApiExample, extend_schema
 from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
-from rest_framework.reverse import reverse
 
+from billing.prices import date_price
 from campaigns import clock
 from campaigns.errors import Refusal
 from campaigns.models import Contract, Creative
@@ -21,10 +22,14 @@ from desk.api.resources.contract_json import (
     BookingSerializer,
     ContractSerializer,
     HoldSerializer,
+    MakeGoodChoiceSerializer,
+    MakeGoodsSerializer,
     StepSerializer,
+    booking_request,
 )
 from desk.api.schema import error
 from desk.api.views import Resource
+from desk.selling import make_goods
 from inventory import booking
 from inventory.booking.errors import Stale
 from inventory.booking.lifecycle import change_status, delete_contract
@@ -33,12 +38,6 @@ from scheduling.projections import with_shortfall
 Status = Contract.Status
 
 _step = extend_schema(request=StepSerializer)
-_KEY = OpenApiParameter(
-    idempotency.HEADER,
-    {"type": "string", "pattern": idempotency.KEY_PATTERN},
-    OpenApiParameter.HEADER,
-    description="Any unique text. A retry with the same key and body gets the first answer.",
-)
 _DRAFT = OpenApiExample(
     "A draft, which claims nothing",
     {
@@ -59,6 +58,7 @@ _DRAFT = OpenApiExample(
 class ContractFilters(NameFilters):
     advertiser = IdFilter()
     constraint = IdFilter()
+    order = IdFilter()
     status = django_filters.MultipleChoiceFilter(choices=Status.choices, distinct=False)
     runs_from = day_filter("end", "gte", "The flight includes this day or a later one.")
     runs_until = day_filter("start", "lte", "The flight includes this day or an earlier one.")
@@ -75,48 +75,43 @@ class ContractView(Resource):
     subject = "campaigns.contract"
     serializer_class = ContractSerializer
     filterset_class = ContractFilters
+    _price_from: date | None = None
 
     def get_queryset(self) -> QuerySet[Contract]:
         return (
             with_shortfall(Contract.objects.all(), clock.now())
             .select_related("advertiser")
             .prefetch_related(Prefetch("creatives", Creative.objects.only("contract")))
+            .prefetch_related("earlier_prices")
             .order_by("id")
         )
 
     @extend_schema(
         request=BookingSerializer,
-        parameters=[_KEY],
+        parameters=[idempotency.PARAMETER],
         examples=[_DRAFT],
         responses={201: ContractSerializer, 422: error("`key_reused`")},
     )
     def create(self, request: Request) -> Response:
         """Book a contract, or save it as a draft or a hold. An oversell is 409 with `available`."""
-        key = request.headers.get(idempotency.HEADER)
-        if key is None:
-            answer, replayed = self._book_new(), False
-        else:
-            answer, replayed = idempotency.once(request.user, key, request.data, self._book_new)
-        headers = {"Location": reverse("api:contract-detail", [answer["id"]], request=request)}
-        if replayed:
-            headers["Idempotent-Replayed"] = "true"
-        return Response(answer, 201, headers=headers)
+        return idempotency.created(request, "api:contract-detail", self._book_new)
 
     def _book_new(self) -> Any:
-        values = validated(BookingSerializer, self.request.data)
-        creatives = [Creative(**fields) for fields in values.pop("creatives", [])]
-        if creatives:
-            require(self.request, "campaigns.add_creative")
-        contract = booking.book(Contract(**values), creatives)
+        new = booking_request(self.request, validated(BookingSerializer, self.request.data))
+        return self._json(booking.book(new.contract, new.creatives))
+
+    def _json(self, contract: Contract) -> Any:
         return ContractSerializer(self.get_queryset().get(pk=contract.pk)).data
 
     def store(self, instance: Contract) -> None:
+        date_price(instance, self._price_from)
         booking.book(instance)
 
     def perform_update(self, serializer: serializers.BaseSerializer[Any]) -> None:
         sent, stored = serializer.initial_data.get("creatives"), serializer.instance
         if stored and sent not in (None, [creative.pk for creative in stored.creatives.all()]):
             raise Refusal("Change a contract's creatives at /api/v1/creatives/.", "creatives")
+        self._price_from = serializer.validated_data.pop("price_from", None)
         super().perform_update(serializer)
 
     def perform_destroy(self, instance: Contract) -> None:
@@ -163,6 +158,24 @@ class ContractView(Resource):
     def cancel(self, request: Request, pk: str) -> Response:
         """Call it off, and free its inventory. What was delivered is still billed."""
         return self._take_step(Status.CANCELLED)
+
+    @extend_schema(responses=MakeGoodsSerializer)
+    @action(["get"], detail=True)
+    def make_goods(self, request: Request, pk: str) -> Response:
+        """The checked ways out for a contract that ended short or is at risk."""
+        contract = self.get_object()
+        found = {"missing": make_goods.missing(contract), "offers": make_goods.make_goods(contract)}
+        return Response(MakeGoodsSerializer(found).data)
+
+    @extend_schema(request=MakeGoodChoiceSerializer)
+    @action(["post"], detail=True)
+    def make_good(self, request: Request, pk: str) -> Response:
+        """Book one of its make-goods. It answers with the contract, or with the new free line."""
+        contract, choice = self.get_object(), validated(MakeGoodChoiceSerializer, request.data)
+        if choice["kind"] == make_goods.Kind.FREE_LINE:
+            for permission in make_goods.FREE_LINE_PERMISSIONS:
+                require(request, permission)
+        return Response(self._json(make_goods.make_good(contract.pk, **choice)))
 
     def _take_step(
         self,

@@ -1,13 +1,13 @@
 from django.http import Http404, HttpRequest, HttpResponse
 
 from billing.currency import Currency
-from billing.earnings import describe_price, earned, value
+from billing.earnings import dated_value, describe_price, earned
 from campaigns import clock
 from campaigns.models import Contract
 from desk.dashboards.changes import changes
 from desk.dashboards.clicks import by_audience, by_creative
 from desk.dashboards.gain import measured_lift
-from desk.dashboards.headlines import Rate, click_rate
+from desk.dashboards.headlines import Rate, recent_click_rate
 from desk.dashboards.progress import progress
 from desk.pages import render_page, staff_page
 from scheduling.pacing import pacings
@@ -21,7 +21,7 @@ def contract(request: HttpRequest, pk: int) -> HttpResponse:
     pacing, currency = found[0], Currency.load()
     shown = pacing.contract
     rate = Rate(shown.clicks, shown.delivered_here)
-    likely_rate = rate.share or click_rate(pacing.today).recent.share or 0
+    likely_rate = rate.share or recent_click_rate()
     context = {
         "contract": shown,
         "pacing": pacing,
@@ -30,7 +30,7 @@ def contract(request: HttpRequest, pk: int) -> HttpResponse:
         "gain": measured_lift(shown.deliveries.all()),
         "currency": currency,
         "price": describe_price(shown, currency),
-        "value": value(shown, currency, likely_rate),
+        "value": dated_value(shown, currency, likely_rate),
         "earned": earned([shown], currency)[pk],
         "audiences": by_audience(shown),
         "creatives": by_creative(shown),

@@ -134,6 +134,13 @@ CONTRACTS = FileKind(
         "rotation": _aliases("rotation"),
         "once_per_page": _aliases("once per page, once a page"),
         "notes": _aliases("notes, note, comments, comment"),
+        # A file with no other name for its contracts has given "order" to them, above.
+        "order": _aliases("order, order name"),
+        "agency": _aliases("agency, agency name"),
+        "seller": _aliases("seller, salesperson, sales rep"),
+        "purchase_order": _aliases("purchase order, purchase order number, po, po number"),
+        "discount": _aliases("discount, discount %"),
+        "commission": _aliases("commission, commission %, agency commission, agency commission %"),
         "ad_name": _aliases("ad name, creative name"),
         "ad_text": _aliases("ad text, text, ad copy, headline"),
         "image_url": _aliases("image url, image, image address, banner url"),

@@ -14,6 +14,7 @@ class ReportAdmin(ModelAdmin):
         return [
             path("", views.report_page, name="reports_report_changelist"),
             path("order/<int:contract_id>/", views.insertion_order, name="reports_insertion_order"),
+            path("orders/<int:order_id>/", views.order_document, name="reports_order_document"),
         ]
 
 

@@ -97,6 +97,13 @@ function setUpImportance(presets, preview) {
   mark();
 }
 
+/** The question from when a price holds is put only once the price is touched. */
+function setUpReprice(question) {
+  if (!question) return;
+  question.hidden = question.dataset.reprice !== "open";
+  for (const name of ["price", "pricing"]) field(name).addEventListener("input", () => (question.hidden = false));
+}
+
 form.addEventListener("input", ({ target }) => {
   forgetError(target);
   if (target === field("start")) field("end").min = target.value;
@@ -129,5 +136,6 @@ field("hold_until")?.addEventListener("keydown", (event) => {
 setUpCreatives(part("creatives"));
 setUpAdvertiser(part("advertiser"));
 setUpImportance(part("importance-presets"), part("importance"));
+setUpReprice(part("reprice"));
 askForQuote(0);
 form.querySelector(".ad-error")?.scrollIntoView({ block: "nearest" });

@@ -9,7 +9,7 @@ from tests.desk.staff import staff
 from tests.factories import booked
 
 pytestmark = pytest.mark.django_db
-SELLING = {"advertisers", "constraints", "contracts", "creatives"}
+SELLING = {"advertisers", "agencies", "orders", "constraints", "contracts", "creatives"}
 
 
 def operations():

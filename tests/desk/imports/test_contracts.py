@@ -24,13 +24,13 @@ def test_a_spreadsheet_of_deals():
     Advertiser.objects.create(name="Acme")
     result = import_contracts(
         "Deals for May\n\nClient;Campaign;Start date;End date;Goal;Targeting;Weight;CPM (EUR);"
-        "Ad text;Image URL;Landing page;Seller\n"
+        "Ad text;Image URL;Landing page;Region\n"
         "ACME;Spring;03.05.2027;13.05.2027;4.000;Section = Sports;1,5;4,50 €;Buy;;https://a.example;Jo\n"
         "#1 Pizza;Slice;03.05.2027;13.05.2027;2k;;;;;https://b.example/a.png;https://b.example;\n"
         "Total;;;;6.000\n"
     )
     spring, pizza = Contract.objects.order_by("pk")
-    assert (result["booked"], result["left_out"]) == (2, {"Seller": "not recognised"})
+    assert (result["booked"], result["left_out"]) == (2, {"Region": "not recognised"})
     assert (spring.advertiser.name, spring.end) == ("Acme", date(2027, 5, 13))
     assert (spring.impressions, spring.targeting) == (4000, "section=sports")
     assert (spring.importance, spring.price) == (Decimal("1.5"), Decimal("4.5"))
