@@ -15,6 +15,11 @@ _LISTED_BOTS = [
     for entry in CRAWLER_USER_AGENTS_DATA
     if "http-library" not in entry.get("tags", ())
 ]
+# The list also names apps that have both a link fetcher and a browser, and one build of Android.
+_APPS = re.compile(
+    r"Bluesky|Feedly|Instapaper|Mastodon|MetaIAB|NewsBlur|Notion|Sogou|Tumblr|Viber|WhatsApp|AP3A\."
+)
+_BROWSER = re.compile(r"Mozilla/5\.0 \((?!.*(compatible|http)).*AppleWebKit/")
 _DEVICE_SIGNS = (
     ("", re.compile(r"smart-?tv|android tv|googletv|crkey|; aft[a-z]|playstation|xbox|nintendo")),
     ("tablet", re.compile(r"ipad|tablet(?! pc)|kindle|silk/")),
@@ -37,6 +42,7 @@ def read_agent(header: str) -> Agent:
 @lru_cache(maxsize=8192)
 def _read(header: str) -> Agent:
     lower = header.lower()
-    is_bot = _CALLS_ITSELF_A_BOT.search(lower) or any(bot.search(header) for bot in _LISTED_BOTS)
+    rest = _APPS.sub("", header) if _BROWSER.match(header) else header
+    is_bot = _CALLS_ITSELF_A_BOT.search(lower) or any(bot.search(rest) for bot in _LISTED_BOTS)
     device = next((name for name, signs in _DEVICE_SIGNS if signs.search(lower)), "")
     return Agent(bool(is_bot), device)

@@ -1,10 +1,12 @@
 import pytest
+from crawleruseragents import CRAWLER_USER_AGENTS_DATA
 
 from serving.http.agents import read_agent
 from tests.browser import USER_AGENT
 from tests.serving.rig import GOOGLEBOT, IPHONE
 
 WEBKIT = "AppleWebKit/537.36 (KHTML, like Gecko) Chrome/126.0.0.0"
+IN_APP = f"Mozilla/5.0 (Linux; Android 15; SM-S921B; wv) {WEBKIT} Mobile Safari/537.36"
 
 
 @pytest.mark.parametrize(
@@ -44,6 +46,10 @@ def test_browsers_and_http_libraries_are_not_bots(header, device):
         "facebookexternalhit/1.1 (+http://www.facebook.com/externalhit_uatext.php)",
         "Slackbot-LinkExpanding 1.0 (+https://api.slack.com/robots)",
         "Mediapartners-Google",
+        "Viber/12.1.0.2 CFNetwork/1121.2.2 Darwin/19.3.0",
+        "WhatsApp/2.23.20.0 A",
+        f"{IN_APP} Viber/23.1 Chrome-Lighthouse",
+        f"{IN_APP} (compatible; Feedly/1.0)",
         "Scrapy/2.11.2 (+https://scrapy.org)",
         "NeverHeardOfBot/0.1",
         USER_AGENT.replace("Chrome/", "HeadlessChrome/"),
@@ -51,3 +57,29 @@ def test_browsers_and_http_libraries_are_not_bots(header, device):
 )
 def test_crawlers_and_headless_browsers_are(header):
     assert read_agent(header).is_bot
+
+
+@pytest.mark.parametrize(
+    "app",
+    [
+        "MetaIAB Facebook",
+        "[FB_IAB/FB4A;FBAV/480.0.0.54.88;]",
+        "Viber/23.1.0.0",
+        "WhatsApp/2.25.1",
+        "SogouMobileBrowser/5.22",
+        "Tumblr/Android/33",
+        "Build/AP3A.240617.008 Instagram 406.0.0.58.159",
+    ],
+)
+def test_the_browsers_inside_apps_are_people(app):
+    assert read_agent(f"{IN_APP} {app}") == (False, "mobile")
+
+
+def test_every_other_example_of_the_list_is_a_bot():
+    people = {
+        entry["pattern"]
+        for entry in CRAWLER_USER_AGENTS_DATA
+        if "http-library" not in entry.get("tags", ())
+        and not all(read_agent(example).is_bot for example in entry["instances"])
+    }
+    assert people <= {"MetaIAB Facebook", r"AP3A\.240617\.008"}

@@ -1,6 +1,5 @@
 """An ad is an impression once it shows, and viewable once enough of it was on screen."""
 
-
 import pytest
 from django.db.models import Sum
 
