@@ -68,6 +68,7 @@ FORWARDED = {
     "desk.insight.workers:Workers": "desk.dashboards.workers:WorkerStatus",
     "desk.reports.billing": "billing.statements",
     "desk.reports.billing:Line": "billing.statements:StatementLine",
+    "desk.reports.counts:detailed_counts": "forwarding.retired.reports:detailed_counts",
     "desk.reports.currency": "billing.currency",
     "desk.reports.delivery:Row": "desk.reports.delivery:ReportRow",
     "desk.reports.links:agreed": "desk.reports.links:shown_contracts",

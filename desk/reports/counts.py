@@ -8,12 +8,14 @@ from typing import Any
 from django.db.models import Case, Expression, F, Func, Q, QuerySet, Sum, TextField, Value, When
 from django.db.models.functions import NullIf
 
-from campaigns.models import Contract, Delivery
+from campaigns.models import Contract, DailyTotal, Delivery
 from campaigns.names import DAYPART, PLACEMENT, WEEKDAY, WEEKDAYS
 from desk.reports.selection import CREATIVE, ReportSelection
 
-#: A contract's id, a day, the value or creative id if any, impressions and clicks.
-Count = tuple[int, date, str | int | None, int, int]
+#: A contract's id, a day, the value or creative id if any, and then `_SUMMED`.
+Count = tuple[int, date, str | int | None, int, int, int, int]
+
+_SUMMED = ("impressions", "clicks", "measurable", "viewable")
 
 
 class SegmentValue(Func):
@@ -49,18 +51,17 @@ def needs_detail(selection: ReportSelection) -> bool:
     return bool(selection.attribute or selection.by == CREATIVE or selection.targeting.clauses)
 
 
-def detailed_counts(selection: ReportSelection) -> Iterator[Count]:
+def report_counts(selection: ReportSelection) -> Iterator[Count]:
+    """The selection's counts in its period, from the daily totals where those will do."""
     period, attribute = selection.period, selection.attribute
     group: F | Expression = Value(None, TextField())
     if attribute or selection.by == CREATIVE:
         group = _value_of(attribute) if attribute else F("creative_id")
-    rows = _matching(selection).filter(date__range=(period.start, period.end)).annotate(group=group)
-    sums = rows.values_list("contract_id", "date", "group").annotate(
-        Sum("impressions"), Sum("clicks")
-    )
-    for contract, day, key, impressions, clicks in sums:
-        if day is not None:
-            yield contract, day, key, impressions, clicks
+    rows: QuerySet[Any] = DailyTotal.objects.filter(_owned(selection))
+    if needs_detail(selection):
+        rows = _matching(selection)
+    rows = rows.filter(date__range=(period.start, period.end)).annotate(group=group)
+    return iter(rows.values_list("contract_id", "date", "group").annotate(*map(Sum, _SUMMED)))
 
 
 def undated_impressions(selection: ReportSelection) -> int:

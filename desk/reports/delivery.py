@@ -1,7 +1,7 @@
-"""The delivery report: impressions, clicks and revenue for each group of a selection."""
+"""The delivery report: counts, viewability and revenue for each group of a selection."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import ROUND_FLOOR, Decimal
@@ -11,7 +11,7 @@ from billing.currency import Currency
 from billing.earnings import Accrual, accruals
 from campaigns.models import Contract, Creative
 from campaigns.names import WEEKDAY, WEEKDAYS
-from desk.reports.counts import Count, delivering, detailed_counts, needs_detail
+from desk.reports.counts import delivering, report_counts
 from desk.reports.selection import ADVERTISER, CONTRACT, CREATIVE, DAY, ReportSelection
 
 NOT_RECORDED = "(not recorded)"
@@ -32,10 +32,17 @@ class ReportRow:
     revenue: Decimal = Decimal(0)
     #: Revenue for 1,000 impressions.
     ecpm: Decimal | None = None
+    #: The impressions whose viewability was measured, and those of them that were viewable.
+    measurable: int = 0
+    viewable: int = 0
 
     @property
     def click_rate(self) -> float | None:
         return self.clicks / self.impressions if self.impressions else None
+
+    @property
+    def viewability(self) -> float | None:
+        return self.viewable / self.measurable if self.measurable else None
 
 
 @dataclass(frozen=True)
@@ -65,7 +72,7 @@ def delivery_report(selection: ReportSelection) -> DeliveryReport:
         (day, None): ReportRow(day) for day in days if selection.by == DAY
     }
     daily: Counter[date] = Counter()
-    for pk, day, key, impressions, clicks in _counts(selection, accrued):
+    for pk, day, key, impressions, clicks, measurable, viewable in report_counts(selection):
         # A day that first got counts between the two queries waits for the next report.
         if (impressions or clicks) and (accrual := accrued.get((pk, day))):
             group = _group(selection, contracts[pk], day, key)
@@ -73,6 +80,8 @@ def delivery_report(selection: ReportSelection) -> DeliveryReport:
             row.contract = contracts[pk] if selection.by in (CONTRACT, CREATIVE) else None
             row.impressions += impressions
             row.clicks += clicks
+            row.measurable += measurable
+            row.viewable += viewable
             row.revenue += _share(contracts[pk], accrual, impressions, clicks)
             daily[day] += impressions
 
@@ -82,14 +91,6 @@ def delivery_report(selection: ReportSelection) -> DeliveryReport:
     total = _settle(rows, currency)
     by_day = {day: daily[day] for day in days}
     return DeliveryReport(selection, currency, _sorted(rows, selection), total, by_day)
-
-
-def _counts(
-    selection: ReportSelection, accrued: Mapping[tuple[int, date], Accrual]
-) -> Iterable[Count]:
-    if needs_detail(selection):
-        return detailed_counts(selection)
-    return ((pk, day, None, a.impressions, a.clicks) for (pk, day), a in accrued.items())
 
 
 def _group(
@@ -138,6 +139,8 @@ def _settle(rows: Sequence[ReportRow], currency: Currency) -> ReportRow:
         name="Total",
         impressions=sum(row.impressions for row in rows),
         clicks=sum(row.clicks for row in rows),
+        measurable=sum(row.measurable for row in rows),
+        viewable=sum(row.viewable for row in rows),
         revenue=currency.round(sum(row.revenue for row in rows)),
     )
     rests = []

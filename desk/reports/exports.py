@@ -24,15 +24,23 @@ def report_file(
     headings: list[Cell] = [heading(by), *owners, "Impressions", "Clicks", "Click rate (%)"]
     if money:
         headings += [f"{money} ({code})", f"eCPM ({code})"]
-    rows = (_cells(row, len(owners))[: len(headings)] for row in report.rows)
+    headings += ["Measurable impressions", "Viewable impressions", "Viewability (%)"]
+    rows = (_cells(row, len(owners), bool(money)) for row in report.rows)
     name = f"delivery by {heading(by).lower()} {period.start} to {period.end}"
     return download([headings, *rows], name, file_format)
 
 
-def _cells(row: ReportRow, owners: int) -> list[Cell]:
+def _cells(row: ReportRow, owners: int, with_money: bool) -> list[Cell]:
     names = [row.contract.advertiser.name, row.contract.name] if row.contract else []
-    rate = None if row.click_rate is None else Decimal(f"{row.click_rate:.2%}".rstrip("%"))
-    return [row.name, *names[:owners], row.impressions, row.clicks, rate, row.revenue, row.ecpm]
+    return [
+        *(row.name, *names[:owners], row.impressions, row.clicks, _percent(row.click_rate)),
+        *((row.revenue, row.ecpm) if with_money else ()),
+        *(row.measurable, row.viewable, _percent(row.viewability)),
+    ]
+
+
+def _percent(share: float | None) -> Decimal | None:
+    return None if share is None else Decimal(f"{share:.2%}".rstrip("%"))
 
 
 def statement_file(statement: MonthlyStatement, file_format: str) -> HttpResponse:

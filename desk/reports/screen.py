@@ -98,7 +98,8 @@ def _columns(
     query: Mapping[str, str], report: DeliveryReport, money: str | None
 ) -> list[ColumnHeading]:
     names = {"name": heading(report.selection.by), "impressions": "Impressions", "clicks": "Clicks"}
-    names |= {"click_rate": "Click rate"} | ({"revenue": money, "ecpm": "eCPM"} if money else {})
+    names |= {"click_rate": "Click rate", "viewability": "Viewability"}
+    names |= {"revenue": money, "ecpm": "eCPM"} if money else {}
     order, columns = report.selection.order, []
     for name, text in names.items():
         first, second = (name, f"-{name}") if name == "name" else (f"-{name}", name)

@@ -18,7 +18,7 @@ GROUPINGS = (DAY, ADVERTISER, CONTRACT, CREATIVE, PLACEMENT)
 ATTRIBUTE = "attribute:"
 
 MONEY = ("revenue", "ecpm")
-COLUMNS = ("name", "impressions", "clicks", "click_rate", *MONEY)
+COLUMNS = ("name", "impressions", "clicks", "click_rate", *MONEY, "viewability")
 SORTS = tuple(f"{sign}{column}" for column in COLUMNS for sign in ("", "-"))
 
 USUAL_DAYS = 30

@@ -40,6 +40,9 @@ class FiguresSerializer(StrictSerializer):
     click_rate = serializers.FloatField(allow_null=True, help_text="A fraction.")
     revenue = money()
     ecpm = money(allow_null=True)
+    measurable = serializers.IntegerField(help_text="Impressions whose viewability was measured.")
+    viewable = serializers.IntegerField()
+    viewability = serializers.FloatField(allow_null=True, help_text="Viewable ÷ measurable.")
 
 
 @extend_schema_field({"oneOf": [{"type": "integer"}, {"type": "string", "nullable": True}]})
@@ -66,7 +69,7 @@ class ReportSerializer(StrictSerializer):
 
 
 class ReportView(Endpoint, viewsets.ViewSet):
-    """Impressions, clicks and revenue, as on the Delivery report page."""
+    """Impressions, clicks, viewability and revenue, as on the Delivery report page."""
 
     subject = "reports.report"
 

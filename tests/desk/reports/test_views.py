@@ -33,18 +33,18 @@ def test_the_export_buttons_give_what_the_screen_shows(admin_client, sales):
     page = admin_client.get(REPORT, query)
     table = page.text.partition('id="report"')[2].partition("<tfoot>")[0]
     assert re.findall(r'<td class="ad-number">([^<]*)', table) == [
-        *("500", "20", "4.00%", "$10.00", "$20.00"),
-        *("1,000", "10", "1.00%", "$10.00", "$10.00"),
+        *("500", "20", "4.00%", "–", "$10.00", "$20.00"),
+        *("1,000", "10", "1.00%", "–", "$10.00", "$10.00"),
     ]
     assert csv_rows(admin_client.get(REPORT + link_to(page, "Export CSV")))[1:] == [
-        ["Tea", "Brew", "500", "20", "4.00", "10.00", "20.00"],
-        ["Boots", "Acme, Inc.", "1000", "10", "1.00", "10.00", "10.00"],
+        ["Tea", "Brew", "500", "20", "4.00", "10.00", "20.00", "0", "0", ""],
+        ["Boots", "Acme, Inc.", "1000", "10", "1.00", "10.00", "10.00", "0", "0", ""],
     ]
     workbook = admin_client.get(REPORT + link_to(page, "Export XLSX")).content
     sheet = CalamineWorkbook.from_filelike(io.BytesIO(workbook)).get_sheet_by_index(0)
     assert sheet.to_python()[1:] == [
-        ["Tea", "Brew", 500, 20, 4, 10, 20],
-        ["Boots", "Acme, Inc.", 1000, 10, 1, 10, 10],
+        ["Tea", "Brew", 500, 20, 4, 10, 20, 0, 0, ""],
+        ["Boots", "Acme, Inc.", 1000, 10, 1, 10, 10, 0, 0, ""],
     ]
 
 

@@ -1,3 +1,4 @@
+from campaigns.models import DailyTotal
 from tests.factories import day
 
 
@@ -21,3 +22,12 @@ def test_a_statement(api, sales):
     assert (line["billable"], line["unit"], line["amount"]) == (22, "clicks", "11.00")
     assert api.get("statements/", query | {"format": "xlsx"}).content.startswith(b"PK")
     assert list(api.get("statements/", {"month": "2027-13"}).json()["errors"]) == ["month"]
+
+
+def test_a_report_has_viewability(api, sales):
+    DailyTotal.objects.filter(contract=sales.tea).update(measurable=400, viewable=100)
+    rows = api.get("reports/", {"by": "contract", "sort": "-viewability"}).json()["rows"]
+    assert [(row["measurable"], row["viewable"], row["viewability"]) for row in rows] == [
+        (400, 100, 0.25),
+        (0, 0, None),
+    ]
