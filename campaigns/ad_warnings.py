@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from campaigns import macros
 from campaigns.errors import Refusal
-from campaigns.models import Ad, Contract, Creative, Placement
+from campaigns.models import Ad, Contract, HouseAd, Placement
 from campaigns.names import DEVICE, DEVICES, PLACEMENT
 from campaigns.sizes import describe_sizes
 from campaigns.targeting import Targeting
@@ -17,20 +17,22 @@ _INSECURE = re.compile(
 
 
 def ad_warnings(ad: Ad, placements: Iterable[Placement] | None = None) -> list[str]:
-    """Sentences about a valid ad. It is meant for `placements`; by default, for any."""
+    """Sentences about an ad. `placements` are the site's, for a caller that has them at hand."""
     if not ad.active:
         return []
     try:
         warnings = list(_about_content(ad))
     except Refusal as refusal:  # Its bundle has gone from storage.
         warnings = [str(refusal)]
-    contract = ad.contract if isinstance(ad, Creative) and hasattr(ad, "contract") else None
-    placements = Placement.objects.all() if placements is None else placements
-    return [*filter(None, [size_warning(ad, placements, contract), _days(ad, contract)]), *warnings]
+    size = size_warning(ad, Placement.objects.all() if placements is None else placements)
+    return [*filter(None, [size, _days_warning(ad)]), *warnings]
 
 
-def size_warning(ad: Ad, placements: Iterable[Placement], contract: Contract | None = None) -> str:
-    """Why the ad fits none of the placements and devices that `contract` targets, or ""."""
+def size_warning(ad: Ad, placements: Iterable[Placement]) -> str:
+    """Why the ad fits none of the placements and devices that it is meant for, or ""."""
+    if isinstance(ad, HouseAd):
+        placements = ad.placements.all() or placements
+    contract = _contract(ad)
     targeting = contract.full_targeting if contract else Targeting()
     places = [
         (placement, device)
@@ -51,7 +53,12 @@ def _allows(targeting: Targeting, values: dict[str, str]) -> bool:
     return all(c.allows(values[c.attribute]) for c in targeting.clauses if c.attribute in values)
 
 
-def _days(ad: Ad, contract: Contract | None) -> str:
+def _contract(ad: Ad) -> Contract | None:
+    return getattr(ad, "contract", None)
+
+
+def _days_warning(ad: Ad) -> str:
+    contract = _contract(ad)
     if contract is None or ad.runs_between(contract.start, contract.end):
         return ""
     return f"Its days lie outside the flight, {date_span(contract.start, contract.end)}."

@@ -17,7 +17,7 @@ from campaigns.errors import Refusal
 from campaigns.links import Links
 from campaigns.sizes import MAX_PIXELS, Size
 
-MAX_BYTES = 5 * 2**20
+MAX_BYTES = 3 * 2**20
 MAX_UNPACKED_BYTES = 15 * 2**20
 MAX_FILES = 200
 #: Of the page that the ad starts from, whose macros are filled in for every impression.

@@ -1,55 +1,84 @@
 """The editor of one creative or house ad, with its preview."""
 
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import PurePath
 from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
+from django.urls import reverse
 
-from campaigns.macros import CLICK_MACRO
-from campaigns.models import Ad, Creative
+from campaigns import macros
+from campaigns.ad_warnings import ad_warnings
+from campaigns.errors import Refusal
+from campaigns.frames import frame_page
+from campaigns.models import Ad, Contract, Creative
 from desk.editing import kept_images
-from desk.forms import StyledFormMixin
+from desk.forms import DayField, StyledFormMixin
 
 AD_FIELDS = [
-    *("kind", "image", "image_url", "text", "html"),
-    *("click_url", "width", "height", "name", "active"),
+    *("kind", "image", "image_url", "text", "html", "bundle"),
+    *("click_url", "width", "height", "name", "active", "start", "end", "weight", "pixels"),
 ]
+#: The fields that take a file. Each has a `kept_…` beside it.
+UPLOADS = ("image", "bundle")
+
+# No such host can exist, so a preview's click reaches nobody.
+_PREVIEW_CLICK = "https://preview.invalid/click/uncounted-preview"
 
 
-def preview_of(kind: str, text: str, image: str, html: str, size: Any) -> dict[str, Any]:
+def preview_of(
+    kind: str, text: str, image: str, html: str, size: Any, warnings: Iterable[str] = ()
+) -> dict[str, Any]:
     """The context of an ad's preview.
 
     For templates/desk/ad_preview.html. It has no tracking link, so nothing is counted.
     """
+    address = macros.fill(image, _PREVIEW_CLICK, macros.Consent())
     return {
         "kind": kind,
         "text": text,
-        "image": image if image.startswith(("/", "http://", "https://")) else "",
-        "html": html.replace(CLICK_MACRO, "about:blank"),
+        "image": address if address.startswith(("/", "http://", "https://")) else "",
+        "html": macros.fill(html, _PREVIEW_CLICK, macros.Consent()),
         "size": size,
+        "warnings": list(warnings),
     }
 
 
 def stored_preview(ad: Ad) -> dict[str, Any]:
-    return preview_of(
-        ad.kind, ad.text, ad.image.url if ad.image else ad.image_url, ad.html, ad.size
-    )
+    """The preview of an ad whose files are in storage."""
+    page, image = "", ad.image.url if ad.image else ad.image_url
+    if ad.kind == Ad.Kind.BUNDLE and not ad.bundle:
+        return preview_of(ad.kind, ad.text, image, page, ad.size)
+    with suppress(Refusal):  # The warnings say why.
+        page = frame_page(ad, reverse("tag").removesuffix("tag.js")) if ad.markup else ""
+    return preview_of(ad.kind, ad.text, image, page, ad.size, ad_warnings(ad))
 
 
 class AdForm(StyledFormMixin, forms.ModelForm):  # type: ignore[type-arg]
     kind = forms.ChoiceField(
         choices=Ad.Kind, initial=Ad.Kind.IMAGE, required=False, widget=forms.RadioSelect
     )
-    #: The ticket of an image that was uploaded to a form that came back.
+    start = DayField(required=False, label="First day")
+    end = DayField(required=False, label="Last day")
+    #: The tickets of files that were uploaded to a form that came back, or to its preview.
     kept_image = forms.CharField(required=False, widget=forms.HiddenInput)
+    kept_bundle = forms.CharField(required=False, widget=forms.HiddenInput)
 
     class Meta:
         model = Creative
         fields = AD_FIELDS
         labels = {"image_url": "Or its address", "active": "Switched on", "name": "Name (optional)"}
-        help_texts = {"image": "PNG, JPEG, GIF or WebP, up to 2 MB."}
+        help_texts = {
+            "image": "PNG, JPEG, GIF or WebP, up to 2 MB.",
+            "bundle": "An HTML page and its files, up to 3 MB. Its clickTag counts clicks.",
+            "weight": "",
+        }
         widgets = {
             "image": forms.FileInput({"accept": ".png,.jpg,.jpeg,.gif,.webp"}),
+            "bundle": forms.FileInput({"accept": ".zip"}),
+            "pixels": forms.Textarea({"rows": 2, "spellcheck": "false"}),
             "image_url": forms.TextInput({"placeholder": "https://", "inputmode": "url"}),
             "click_url": forms.TextInput({"placeholder": "https://", "inputmode": "url"}),
             "html": forms.Textarea({"rows": 5, "spellcheck": "false"}),
@@ -66,44 +95,71 @@ class AdForm(StyledFormMixin, forms.ModelForm):  # type: ignore[type-arg]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self._stored_image = self.instance.image.url if self.instance.image else ""
+        self.fields["weight"].required = False
+        self._stored = {name: getattr(self.instance, name).name or "" for name in UPLOADS}
+
+    def clean_weight(self) -> int:
+        weight: int | None = self.cleaned_data["weight"]
+        return self.instance.weight if weight is None else weight
 
     def clean(self) -> dict[str, Any]:
         super().clean()
         data = self.cleaned_data
-        uploaded = "image" in self.changed_data
-        if data.get("kept_image") and not uploaded:
-            data["image"] = kept_images.fetch(data["kept_image"])
-            if data["image"] is None:
-                raise ValidationError({"image": "The image is no longer here. Upload it again."})
-        elif data.get("image_url") and "image_url" in self.changed_data and not uploaded:
+        changed = self.changed_data
+        if data.get("image_url") and "image_url" in changed and "image" not in changed:
             data["image"] = False  # A new address replaces the stored image.
+        for name in UPLOADS:
+            if name in changed:
+                if data.get(name) and not data.get("name") and not self.instance.pk:
+                    data["name"] = _name_of(data[name])
+            elif ticket := data.get(f"kept_{name}"):
+                data[name] = kept_images.fetch(ticket)
+                if data[name] is None:
+                    raise ValidationError({name: "The file is no longer here. Upload it again."})
         if not data.get("kind"):
             data["kind"] = self.instance.kind if self.instance.pk else _likely_kind(data)
         return data
 
     def keep_upload(self) -> None:
-        """Keep a valid uploaded image, and put its ticket into the form.
+        """Keep the valid uploaded files, and put their tickets into the form.
 
-        Call before showing a posted form again, so that a good image need not be sent twice.
+        Call before showing a posted form again, so that a good file need not be sent twice.
         """
-        upload = self.files.get(self.add_prefix("image"))
-        if upload and "image" not in self.errors:
-            data = self.data.copy()  # type: ignore[attr-defined]
-            data[self.add_prefix("kept_image")] = kept_images.keep(upload)
-            self.data = data
+        for name in UPLOADS:
+            upload = self.files.get(self.add_prefix(name))
+            if upload and name not in self.errors:
+                data = self.data.copy()  # type: ignore[attr-defined]
+                data[self.add_prefix(f"kept_{name}")] = kept_images.keep(upload)
+                if not self["name"].value() and not self.instance.pk:
+                    data[self.add_prefix("name")] = _name_of(upload)
+                self.data = data
 
-    def preview(self) -> dict[str, Any]:
-        kind, text, html, url, ticket, width, height = (
-            str(self[name].value() or "")
-            for name in ("kind", "text", "html", "image_url", "kept_image", "width", "height")
-        )
-        image = kept_images.address(ticket) or self._stored_image or url
-        size = (width, height) if width.isdecimal() and height.isdecimal() else None
-        return preview_of(kind, text, image, html, size)
+    def preview(self, contract: Contract | None = None) -> dict[str, Any]:
+        """The ad as the fields have it, valid or not. It is for its own `contract` by default."""
+        texts = ("kind", "text", "html", "image_url", "click_url", "pixels")
+        ad = Creative(**{name: str(self[name].value() or "") for name in texts})
+        for name in UPLOADS:
+            setattr(
+                ad,
+                name,
+                kept_images.name_of(self[f"kept_{name}"].value() or "") or self._stored[name],
+            )
+        for name in ("width", "height", "start", "end"):
+            with suppress(ValidationError):
+                setattr(ad, name, self.fields[name].clean(self[name].value()))
+        if contract := contract or getattr(self.instance, "contract", None):
+            ad.contract = contract
+        stored = self._stored["bundle"]
+        return stored_preview(ad) | {"bundle": stored and kept_images.ticket_for(stored)}
+
+
+def _name_of(upload: Any) -> str:
+    return PurePath(upload.name or "").stem[:200]
 
 
 def _likely_kind(data: dict[str, Any]) -> str:
+    if data.get("bundle"):
+        return Ad.Kind.BUNDLE
     if data.get("html"):
         return Ad.Kind.HTML
     pictured = data.get("image") or data.get("image_url")

@@ -6,15 +6,19 @@ from django import forms
 from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
+from django.urls import path
 from django.utils.html import format_html
 
+from campaigns.ad_warnings import size_warning
 from campaigns.ads import prepare_ad
 from campaigns.models import Ad, Contract, Creative, HouseAd, Placement
 from campaigns.wording import listed
 from desk.admin import cells
 from desk.admin.ad_form import AD_FIELDS, AdForm, stored_preview
+from desk.admin.ad_previews import preview_page, warn_about
 from desk.admin.base import WritingAdmin
 from desk.admin.history import WithHistory
+from desk.badges import badge
 from inventory.booking.lifecycle import remove_creative, save_creative
 
 
@@ -27,7 +31,7 @@ class AdAdmin(WithHistory, WritingAdmin):
 
     def get_fields(self, request: HttpRequest, obj: Ad | None = None) -> list[str]:
         if obj and not self.has_change_permission(request, obj):
-            return [self.owner, "name", "click_url", "ad_size", "active"]
+            return [self.owner, "name", "click_url", "ad_size", "start", "end", "weight", "active"]
         return [self.owner, *AD_FIELDS]
 
     def get_form(self, request: HttpRequest, obj: Any = None, **kwargs: Any) -> Any:
@@ -48,6 +52,16 @@ class AdAdmin(WithHistory, WritingAdmin):
             context["preview"] = stored_preview(context["original"])
         return super().render_change_form(request, context, **kwargs)
 
+    def save_related(self, request: HttpRequest, form: Any, *args: Any, **kwargs: Any) -> None:
+        super().save_related(request, form, *args, **kwargs)
+        warn_about(request, [form.instance])
+
+    def get_changelist_instance(self, request: HttpRequest) -> Any:
+        changelist, placements = super().get_changelist_instance(request), Placement.objects.all()
+        for ad in changelist.result_list:
+            ad.misfit = size_warning(ad, placements)
+        return changelist
+
     @admin.display(description="Ad", ordering="name")
     def ad(self, ad: Ad) -> str:
         """The ad's thumbnail and name.
@@ -62,11 +76,19 @@ class AdAdmin(WithHistory, WritingAdmin):
 
     @admin.display(description="Size", ordering="width")
     def ad_size(self, ad: Ad) -> str:
+        if vars(ad).get("misfit"):
+            return cells.two_lines(cells.size(ad), badge("Fits no placement", "warn"))
         return cells.size(ad)
 
     @admin.display(ordering="active")
     def state(self, ad: Ad) -> str:
-        return cells.on_or_off(ad.active)
+        state = cells.on_or_off(ad.active)
+        own = [
+            f"{word} {cells.days(day, day)}"
+            for word, day in (("from", ad.start), ("to", ad.end))
+            if day
+        ]
+        return cells.two_lines(state, " ".join(own)) if own else state
 
 
 class CreativeForm(AdForm):
@@ -87,11 +109,15 @@ class CreativeAdmin(AdAdmin):
     form = CreativeForm
     owner = "contract"
     list_display = ["ad", "sold_to", "ad_size", "state"]
-    list_select_related = ["contract__advertiser"]
+    list_select_related = ["contract__advertiser", "contract__constraint"]
     search_fields = ["name", "text", "contract__name", "contract__advertiser__name"]
     change_form_before_template = "desk/links/creative.html"
     instead_of_deleting = "Switch it off instead."
     purpose = "The ads that contracts show. A contract runs where at least one of its sizes fits."
+
+    def get_urls(self) -> list[Any]:
+        preview = path("preview/", preview_page, name="campaigns_creative_preview")
+        return [preview, *super().get_urls()]
 
     def write(self, request: HttpRequest, obj: Creative, form: Any) -> None:
         save_creative(obj)

@@ -9,6 +9,8 @@ from django.utils.safestring import SafeString
 from django.utils.text import Truncator, capfirst
 
 from campaigns.models.sized import Sized
+from campaigns.names import DESKTOP, MOBILE, TABLET
+from campaigns.sizes import describe_sizes
 from campaigns.targeting import Targeting
 from desk.badges import badge
 
@@ -39,7 +41,14 @@ def where(targeting: Targeting, most: int = 90) -> str:
 
 
 def size(sized: Sized) -> str:
-    return f"{sized.width} × {sized.height}" if sized.size else "Any size"
+    """`728 × 90`, followed by any that differ on a device: `; 320 × 50 on phones`."""
+    usual = sized.sizes_on(DESKTOP)
+    others = (
+        f"; {describe_sizes(sized.sizes_on(device))} on {name}"
+        for device, name in ((MOBILE, "phones"), (TABLET, "tablets"))
+        if sized.sizes_on(device) != usual
+    )
+    return (describe_sizes(usual) or "Any size") + "".join(others)
 
 
 def on_or_off(active: bool) -> SafeString:

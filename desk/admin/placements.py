@@ -34,7 +34,10 @@ class PlacementForm(forms.ModelForm):  # type: ignore[type-arg]
 @admin.register(Placement)
 class PlacementAdmin(CheckedAdmin):
     form = PlacementForm
-    fields = ["name", "width", "height", "slots", "active", "live_from"]
+    fields = [
+        *("name", "width", "height", "more_sizes", "mobile_sizes", "tablet_sizes"),
+        *("slots", "active", "live_from"),
+    ]
     list_display = ["name", "ad_size", "slots", "state", "going_live", "imported", "measured"]
     search_fields = ["name"]
     change_form_before_template = "desk/links/placement.html"

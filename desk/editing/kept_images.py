@@ -1,4 +1,4 @@
-"""Carries an uploaded image over a refused form, because a browser empties its file inputs."""
+"""Carries an image or a bundle over a refused form, because a browser empties its file inputs."""
 
 from datetime import timedelta
 from pathlib import PurePath
@@ -31,20 +31,21 @@ def ticket_for(name: str) -> str:
 
 
 def address(ticket: str) -> str:
-    name = _name(ticket)
+    name = name_of(ticket)
     return default_storage.url(name) if name else ""
 
 
 def fetch(ticket: str) -> "File[bytes] | None":
     """The image as a new upload, if the ticket is ours and the image is still there."""
-    name = _name(ticket)
+    name = name_of(ticket)
     if not name or not default_storage.exists(name):
         return None
     with default_storage.open(name) as file:
         return ContentFile(file.read(), PurePath(name).name)
 
 
-def _name(ticket: str) -> str:
+def name_of(ticket: str) -> str:
+    """The file's name in storage; "" if the ticket is not ours."""
     try:
         return str(signing.loads(ticket, salt=_SALT))
     except signing.BadSignature:

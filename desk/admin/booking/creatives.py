@@ -7,7 +7,7 @@ from django import forms
 from django.http import QueryDict
 
 from campaigns.models import Contract, Creative
-from desk.admin.ad_form import AD_FIELDS, AdForm
+from desk.admin.ad_form import AD_FIELDS, UPLOADS, AdForm
 from desk.editing import kept_images
 from desk.editing.stale import fingerprint
 
@@ -25,8 +25,8 @@ class CreativeRow(AdForm):
             self.initial["seen"] = fingerprint(self.instance)
 
     def has_changed(self) -> bool:
-        """A new row in which only the kind or the switch was touched is still blank."""
-        idle = {"seen"} if self.instance.pk else {"seen", "kind", "active"}
+        """A new row in which only the kind, switch or weight was touched is still blank."""
+        idle = {"seen"} if self.instance.pk else {"seen", "kind", "active", "weight"}
         return bool(set(self.changed_data) - idle)
 
     @property
@@ -38,6 +38,7 @@ class CreativeRow(AdForm):
 
 class CreativeRows(forms.BaseModelFormSet):  # type: ignore[type-arg]
     forms: list[CreativeRow]  # type: ignore[assignment]
+    most = MAX_SHOWN
 
     @cached_property
     def removed(self) -> list[Creative]:
@@ -81,6 +82,8 @@ def creative_rows(
 
 
 def _copy(creative: Creative) -> dict[str, Any]:
-    fields = forms.model_to_dict(creative, AD_FIELDS, exclude=["image"])
-    ticket = kept_images.ticket_for(creative.image.name) if creative.image.name else ""
-    return {**fields, "kept_image": ticket, "copied": True}
+    """A copy runs on other days, so it leaves the creative's own behind."""
+    fields = forms.model_to_dict(creative, AD_FIELDS, exclude=[*UPLOADS, "start", "end"])
+    files = {name: getattr(creative, name).name for name in UPLOADS}
+    tickets = {f"kept_{name}": kept_images.ticket_for(file) for name, file in files.items() if file}
+    return {**fields, **tickets, "copied": True}

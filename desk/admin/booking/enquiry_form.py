@@ -1,7 +1,10 @@
 """The part of the booking form that availability depends on, read while it is half filled in."""
 
 import re
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
@@ -9,14 +12,14 @@ from django import forms
 from django.core.validators import MaxValueValidator, MinValueValidator
 
 from campaigns.amounts import PRICE_DECIMALS
-from campaigns.models import Constraint, Contract
+from campaigns.models import Constraint, Contract, Creative
 from campaigns.numbers import MAX_COUNT
 from campaigns.sizes import Size
 from desk.admin.widgets import TargetingField
 from desk.forms import AmountField, CountField, DayField
 from inventory.availability.enquiry import Enquiry
 
-_SIZE = re.compile(r"(\d{1,4})x(\d{1,4})")
+_CREATIVE = re.compile(r"(?:(\d{1,4})x(\d{1,4})|any)(?:/([\d-]*)/([\d-]*))?")
 
 
 def _up_to_limit(least: int) -> list[Any]:
@@ -32,7 +35,7 @@ class EnquiryForm(forms.Form):
     targeting = TargetingField(required=False)
     #: The contract being edited.
     contract = forms.ModelChoiceField(Contract.objects.with_totals(), required=False)
-    #: `300x250 728x90`
+    #: The creatives, some perhaps with their own days: `300x250 any 728x90/2027-05-03/`.
     sizes = forms.CharField(required=False)
     once_per_page = forms.BooleanField(required=False)
     # A fault in these three only leaves them out of the answer.
@@ -73,11 +76,28 @@ class EnquiryForm(forms.Form):
 
     @property
     def enquiry(self) -> Enquiry:
-        terms, found = self.terms, _SIZE.findall(self.cleaned_data.get("sizes", ""))
-        sizes = frozenset((int(width), int(height)) for width, height in found)
+        creatives = [
+            _creative(*found) for found in _CREATIVE.findall(self.cleaned_data.get("sizes", ""))
+        ]
         own = self.stored.pk if self.stored else None
-        return replace(Enquiry.of(terms, ()), sizes=sizes, contract_id=own)
+        return replace(Enquiry.of(self.terms, creatives), contract_id=own)
 
 
 def sizes_text(sizes: frozenset[Size]) -> str:
     return " ".join(f"{width}x{height}" for width, height in sorted(sizes))
+
+
+def creatives_text(creatives: Iterable[Creative]) -> str:
+    """The active ones, as the field `sizes` takes them."""
+    return " ".join(
+        f"{sizes_text(frozenset([ad.size])) if ad.size else 'any'}/{ad.start or ''}/{ad.end or ''}"
+        for ad in creatives
+        if ad.active
+    )
+
+
+def _creative(width: str, height: str, start: str, end: str) -> Creative:
+    creative = Creative(width=int(width or 0), height=int(height or 0))
+    with suppress(ValueError):  # A day that is still being typed.
+        creative.start, creative.end = (date.fromisoformat(d) if d else None for d in (start, end))
+    return creative

@@ -31,7 +31,10 @@ class PlacementSerializer(ModelJson):
 
     class Meta:
         model = Placement
-        fields = ["id", "name", "width", "height", "slots", "active", "live_from", "traffic"]
+        fields = [
+            *("id", "name", "width", "height", "more_sizes", "mobile_sizes", "tablet_sizes"),
+            *("slots", "active", "live_from", "traffic"),
+        ]
 
     @extend_schema_field(PlacementTrafficSerializer)
     def get_traffic(self, placement: Placement) -> object:
