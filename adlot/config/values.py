@@ -62,7 +62,7 @@ def origin(text: str) -> str:
     """Scheme, host and port as a browser writes them in its Origin header."""
     if not text:
         return ""
-    example = "https://ads.example.com"
+    example = "https://adlot.example.com"
     parts = address(text.lower(), tuple(_DEFAULT_PORTS), example)
     if parts.path.strip("/") or parts.query or parts.fragment or parts.username is not None:
         raise ValueError(f"Adlot needs a host name of its own, with no path, like {example}")
@@ -116,7 +116,7 @@ def token(text: str) -> str:
 
 def _host(text: str) -> str:
     if not _HOST.fullmatch(text):
-        raise ValueError(f"“{text}” is not a host name. Write it like ads.example.com, in ASCII.")
+        raise ValueError(f"“{text}” is not a host name. Write it like adlot.example.com, in ASCII.")
     return text
 
 

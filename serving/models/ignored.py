@@ -11,7 +11,7 @@ class Reason(models.TextChoices):
     PREFETCH = "prefetch", "Fetched ahead"
     BOT = "bot", "Known bot"
     PREVIEW = "preview", "Staff preview"
-    NO_BEACON = "no_beacon", "Click without an impression"
+    NO_BEACON = "no_beacon", "Without an impression"
     NO_DESTINATION = "no_destination", "Click that leads nowhere"
     DELETED = "deleted", "Deleted contract or placement"
 
