@@ -5,9 +5,10 @@ from datetime import date, timedelta
 from itertools import product
 
 import numpy as np
+from django.db.models import Sum
 
 from campaigns.dayparts import HOURS
-from campaigns.models import Placement
+from campaigns.models import Delivery, Placement
 from campaigns.segments import segment_ids, segment_key
 from engine.arrays import Floats, Ints
 from inventory.models import Fill, Traffic
@@ -56,6 +57,10 @@ def days_from(first: date, last: date) -> list[date]:
     return [first + timedelta(days=n) for n in range((last - first).days + 1)]
 
 
+#: The share of the ads handed out that a beacon confirms.
+_CONFIRMED = 0.96
+
+
 def stored_segments() -> list[int]:
     """The ids of `SEGMENTS`, in their order."""
     keys = [segment_key(values) for values in SEGMENTS]
@@ -80,7 +85,7 @@ def usual_views(days: list[date]) -> Floats:
 
 def record_traffic(days: list[date]) -> None:
     """Store what the readers did on `days`, the last of which is today."""
-    segments, rows, fills = stored_segments(), [], []
+    segments, rows = stored_segments(), []
     placements = dict(Placement.objects.filter(name__in=SPOTS).values_list("name", "pk"))
     for day, usual in zip(days, usual_views(days), strict=True):
         views = _with_news(usual, np.random.default_rng(day.toordinal()))
@@ -92,12 +97,20 @@ def record_traffic(days: list[date]) -> None:
             rows += [
                 Views(day, block * hours, hours, *row) for row in zip(segments, counts, strict=True)
             ]
-        if 0 < age <= 28:
-            totals = views.sum(axis=0).reshape(len(SPOTS), -1).sum(axis=1).tolist()
-            fills += [
-                _fill(placements[n], SPOTS[n], day, t) for n, t in zip(SPOTS, totals, strict=True)
-            ]
     replace_traffic(Traffic.Source.IMPORTED, dict.fromkeys(placements.values(), days), rows)
+
+
+def record_fill(days: list[date]) -> None:
+    """Store what became of the requests of whole `days`, in step with the contracts' counts."""
+    placements = dict(Placement.objects.filter(name__in=SPOTS).values_list("name", "pk"))
+    counts = Delivery.objects.filter(date__in=days).values_list("date", "segment__placement__name")
+    paid = {(day, name): int(n) for day, name, n in counts.annotate(Sum("impressions"))}
+    fills = []
+    for day, usual in zip(days, usual_views(days), strict=True):
+        views = _with_news(usual, np.random.default_rng(day.toordinal()))
+        totals = views.sum(axis=0).reshape(len(SPOTS), -1).sum(axis=1).tolist()
+        for (name, spot), requests in zip(SPOTS.items(), totals, strict=True):
+            fills.append(_fill(placements[name], spot, day, requests, paid.get((day, name), 0)))
     add_fill(fills)
 
 
@@ -118,8 +131,11 @@ def _with_news(usual: Floats, random: np.random.Generator) -> Ints:
     return views
 
 
-def _fill(placement_id: int, spot: DemoPlacement, day: date, requests: int) -> Fill:
-    slots, filled = requests * spot.slots, round(0.62 * requests)
+def _fill(placement_id: int, spot: DemoPlacement, day: date, requests: int, paid: int) -> Fill:
+    """`paid` impressions fall on the slots at random. A request is filled if any slot has one."""
+    slots = requests * spot.slots
+    unpaid = max(1 - paid / _CONFIRMED / slots, 0)
+    filled = round(requests * (1 - unpaid**spot.slots))
     return Fill(
         placement_id=placement_id,
         date=day,
@@ -128,5 +144,5 @@ def _fill(placement_id: int, spot: DemoPlacement, day: date, requests: int) -> F
         slots=slots,
         asked=slots,
         served=slots,
-        confirmed=round(0.96 * slots),
+        confirmed=round(_CONFIRMED * slots),
     )

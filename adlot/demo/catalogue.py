@@ -25,6 +25,15 @@ class Brand:
 
 
 @dataclass(frozen=True)
+class DemoOrder:
+    name: str
+    purchase_order: str = ""
+    agency: str = ""
+    discount: int = 0
+    commission: int = 0
+
+
+@dataclass(frozen=True)
 class DemoContract:
     brand: Brand
     name: str
@@ -50,6 +59,10 @@ class DemoContract:
     delivers: float = 1.0
     #: The day on which it was paused or cancelled.
     stops: int | None = None
+    order: DemoOrder | None = None
+    #: A price that replaced the first, and the day from which it holds.
+    new_price: float | None = None
+    new_price_from: int = 0
 
     @property
     def title(self) -> str:
@@ -62,5 +75,8 @@ def deals() -> dict[str, DemoContract]:
     found = []
     for entry in tomllib.loads(Path(__file__).with_suffix(".toml").read_text())["brand"]:
         own = entry.pop("deals")
-        found += [DemoContract(Brand(**entry), **fields) for fields in own]
+        orders = {fields["name"]: DemoOrder(**fields) for fields in entry.pop("orders", [])}
+        for fields in own:
+            order = orders[fields.pop("order")] if "order" in fields else None
+            found.append(DemoContract(Brand(**entry), order=order, **fields))
     return {deal.title: deal for deal in found}

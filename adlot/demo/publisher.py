@@ -1,5 +1,6 @@
 """Fills an empty site with the made-up publisher, through the functions that staff's work uses."""
 
+from dataclasses import asdict
 from datetime import datetime, timedelta
 from decimal import Decimal
 
@@ -7,29 +8,36 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.utils.text import slugify
 
-from adlot.demo.audience import DEVICES, SECTIONS, SPOTS, days_from, record_traffic
+from adlot.demo.audience import DEVICES, SECTIONS, SPOTS, days_from, record_fill, record_traffic
 from adlot.demo.banners import banner
-from adlot.demo.catalogue import SAVED_TARGETING, Brand, DemoContract, deals
+from adlot.demo.catalogue import SAVED_TARGETING, Brand, DemoContract, DemoOrder, deals
 from adlot.demo.results import Flight, record_results
+from billing.closing import close_month
 from campaigns import clock
 from campaigns.ads import prepare_ad
 from campaigns.models import (
     Advertiser,
+    Agency,
     Constraint,
     Contract,
     Creative,
     HouseAd,
+    Order,
     Placement,
     Preferences,
 )
+from campaigns.periods import Period
 from campaigns.vocabulary import adopt
+from desk.selling.sales import sell_contract
 from inventory.booking import book_together
 from inventory.booking.changes import save_checked
+from inventory.booking.orders import book_order
 from inventory.booking.requests import BookingRequest
 from inventory.models import Adjustment
 
 NAME = "Lantern Bay Times"
 HISTORY_DAYS = 182
+FILL_DAYS = 29
 
 _HOUSE = Brand(NAME, "The morning letter, free at seven", "Sign up", ["#26292e", "#687180"], "", 0)
 
@@ -49,9 +57,15 @@ def create(seller: User | None = None) -> None:
     contracts = list(Contract.objects.with_totals().select_related("constraint").order_by("pk"))
     sold = [(contract, deals()[contract.name]) for contract in contracts]
     record_results((c, clock.start_of(c.start), _stop(deal) or now) for c, deal in sold)
+    record_fill(days_from(today - timedelta(days=FILL_DAYS), today - timedelta(days=1)))
     for contract, deal in sold:
         _settle(contract, deal, seller)
     book_together([BookingRequest(contract) for contract in contracts])
+
+    # Last month stays open, to be closed by whoever tries the demo.
+    close_month(Period.month_of(today).month_before.month_before, str(seller or ""), True)
+    for contract, deal in sold:
+        _reprice(contract, deal, seller)
 
     setback = Adjustment(
         start=today + timedelta(days=6),
@@ -72,6 +86,7 @@ def catch_up(since: datetime) -> None:
         status=Status.BOOKED, start__lte=clock.today(), end__gte=first
     )
     record_results((contract, since, clock.now()) for contract in running)
+    record_fill(days_from(first, clock.today())[:-1])
 
 
 def _lay_out_pages() -> None:
@@ -121,6 +136,7 @@ def _draft(deal: DemoContract, seller: User | None) -> BookingRequest:
         price=Decimal(str(deal.price)),
         created=clock.now() + timedelta(days=min(first, 0) - 9, hours=-last % 7),
     )
+    contract.order = _order(deal.order, contract, seller) if deal.order else None
     dayparts = Preferences.load().dayparts
     slots = Flight.of(contract.start, contract.end, contract.full_targeting, dayparts).slots.sum()
     contract.impressions = int(float(f"{deal.share * slots:.2g}"))
@@ -131,6 +147,31 @@ def _draft(deal: DemoContract, seller: User | None) -> BookingRequest:
         for headline in filter(None, (brand.headline, deal.second_headline))
     ]
     return BookingRequest(contract, creatives)
+
+
+def _order(terms: DemoOrder, line: Contract, seller: User | None) -> Order:
+    """The order of `line`, which is saved if this is its first."""
+    if stored := line.advertiser.orders.filter(name=terms.name).first():
+        return stored
+    details = {"email": f"buying@{slugify(terms.agency)}.example", "notes": "Made up for the demo."}
+    order = Order(
+        **asdict(terms) | {"agency": None},
+        advertiser=line.advertiser,
+        seller=seller,
+        created=line.created,
+    )
+    if terms.agency:
+        order.agency = Agency.objects.get_or_create(name=terms.agency, defaults=details)[0]
+    _sign(order, seller, order.created)
+    return book_order(order)
+
+
+def _reprice(contract: Contract, deal: DemoContract, seller: User | None) -> None:
+    if deal.new_price is not None:
+        contract.price = Decimal(str(deal.new_price))
+        _sign(contract, seller, clock.now())
+        since = clock.today() + timedelta(days=deal.new_price_from)
+        sell_contract(BookingRequest(contract), price_from=since)
 
 
 def _settle(contract: Contract, deal: DemoContract, seller: User | None) -> None:
@@ -146,6 +187,6 @@ def _stop(deal: DemoContract) -> datetime | None:
     return None if deal.stops is None else clock.now() + timedelta(days=deal.stops)
 
 
-def _sign(contract: Contract, seller: User | None, moment: datetime) -> None:
+def _sign(signed: Contract | Order, seller: User | None, moment: datetime) -> None:
     """Tell django-simple-history who makes the next change, and when."""
-    vars(contract).update(_history_user=seller, _history_date=moment)
+    vars(signed).update(_history_user=seller, _history_date=moment)

@@ -4,8 +4,9 @@ from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 
 from billing.currency import Currency
+from billing.models import ClosedMonth
 from campaigns import clock
-from campaigns.models import Contract, Delivery, Preferences
+from campaigns.models import Contract, Delivery, Order, Preferences
 from campaigns.targeting import Targeting
 from desk.dashboards import headlines
 from desk.dashboards.attention import (
@@ -50,6 +51,7 @@ def dashboard(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
         "today": today,
         "currency": currency,
         "revenue": headlines.revenue(stock, currency, click_rate.recent.share or 0),
+        "bills_otherwise": Order.objects.exists() or ClosedMonth.standing().exists(),
         "sell_through": headlines.sell_through(stock),
         "fill_rate": headlines.fill_rate(today),
         "click_rate": click_rate,
