@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.arrays import Bools, Ints
-from engine.availability import EnquiryCells
+from engine.arrays import Bools, Ints, equal_rows
+from engine.availability import Book, EnquiryCells
 from engine.caps import cap_for
-from engine.network import Claims, Supply
+from engine.layouts import PageGroup, lay_out
+from engine.network import Claims, ClosedCells, Supply
 from engine.pages import Pages, PageTerms
 
 
@@ -72,6 +73,45 @@ def small_book_on_pages(seed: int) -> tuple[Supply, Claims, EnquiryCells]:
     )
 
 
+def small_book_of_deals(seed: int) -> tuple[Supply, Claims, EnquiryCells]:
+    """Such a book with frequency caps, and creatives that run on only some of the days."""
+    supply, claims, ask = small_book_on_pages(seed)
+    rng, (days, segments) = np.random.default_rng([seed, 2]), supply.units.shape
+
+    def capped(terms: PageTerms) -> PageTerms:
+        return (
+            replace(terms, visits=(1, rng.choice([0.1, 0.3]), 0)) if rng.random() < 0.4 else terms
+        )
+
+    def closed() -> list[ClosedCells]:
+        phase = rng.integers(3, size=days)
+        return [ClosedCells(phase == n, rng.random(segments) < 0.5) for n in range(rng.integers(3))]
+
+    terms, shut = list(map(capped, claims.terms)), [closed() for _ in claims.terms]
+    return (
+        replace(supply, pages=supply.pages.by_audience(np.array([0.2, 0.5, 0.3]))),
+        replace(claims, demand=claims.demand // 3, terms=terms, closed=shut),
+        replace(ask, terms=capped(ask.terms), closed=closed()),
+    )
+
+
+def small_book_of_rivals(seed: int) -> tuple[Supply, Claims, EnquiryCells]:
+    """Such a book in which most advertisers are in one of two categories, sold one by one."""
+    supply, wishes, ask = small_book_on_pages(seed)
+    rng, claims = np.random.default_rng([seed, 3]), wishes[:0]
+
+    def of_advertiser(terms: PageTerms) -> PageTerms:
+        advertiser = int(rng.integers(6))
+        category = ("banks", "banks", "banks", "cars", "cars", "")[advertiser]
+        return replace(terms, category=category, advertiser=advertiser)
+
+    for segments, days, terms in zip(wishes.segments, wishes.days, wishes.terms, strict=True):
+        wish = EnquiryCells(segments, days, of_advertiser(terms))
+        available = Book(supply, claims).availability(wish).available
+        claims += wish.claiming(int(available * rng.choice([0.2, 0.4, 0.6, 1])))
+    return supply, claims, replace(ask, terms=of_advertiser(ask.terms))
+
+
 @dataclass
 class Site:
     """A site whose segments are all combinations of a few attributes, with long-tailed traffic."""
@@ -92,6 +132,17 @@ class Site:
         views = np.outer(1 + 0.2 * np.sin(np.arange(days)), rng.lognormal(5, 1, len(values)))
         caps = np.array([cap_for(k) for k in slots])
         return cls(rng, values, Supply.of(np.rint(views) * slots, caps))
+
+    def on_pages(self) -> "Site":
+        """The same supply, on pages that have every placement as far as its traffic goes."""
+        impressions = self.supply.units / self.supply.scale
+        slots, confirmed = np.where(self.values[:, 0] % 4 == 3, 3, 1), np.ones(len(self.values))
+        page, groups = equal_rows(self.values[:, 1:])[1], []
+        for own in (np.flatnonzero(page == number) for number in range(page.max() + 1)):
+            unmeasured = np.zeros((0, len(own)), dtype=bool), np.zeros(0)
+            groups.append(PageGroup(own, own, slots[own], confirmed[own], *unmeasured))
+        pages = lay_out(groups, impressions / slots, confirmed)
+        return replace(self, supply=replace(self.supply, pages=pages))
 
     def ask(self) -> EnquiryCells:
         """A flight of 7 to 60 days on a quarter of the values of one or two attributes."""

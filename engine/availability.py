@@ -4,7 +4,8 @@ The answer is the maximum flow with the ask unbounded, less the maximum flow wit
 solves the second once and keeps it. An ask then re-routes only the claims that stand in its way.
 """
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,8 +13,10 @@ import numpy as np
 from engine.arrays import Bools, Ints, sum_by
 from engine.claim_flow import ClaimFlow, demand_units, maximum_flow
 from engine.merging import build_network
-from engine.network import Claims, DatedNetwork, Network, Supply
+from engine.network import Claims, ClosedCells, DatedNetwork, Network, Supply
 from engine.pages import PLAIN, PageTerms
+from engine.rivals.contests import Contests
+from engine.rivals.sharing import PROGRAM_ARCS, gain_of_last, settle
 from engine.sold_out import SoldOut
 from engine.splitting import Split
 
@@ -28,10 +31,12 @@ class EnquiryCells:
     segments: Bools
     days: Bools
     terms: PageTerms = PLAIN
+    closed: Sequence[ClosedCells] = ()
 
     def claiming(self, impressions: int) -> Claims:
         """The ask as a claim."""
-        return Claims(np.array([impressions]), self.segments[None], self.days[None], [self.terms])
+        cells = self.segments[None], self.days[None]
+        return Claims(np.array([impressions]), *cells, [self.terms], [self.closed])
 
 
 @dataclass(frozen=True)
@@ -57,11 +62,23 @@ class Book:
 
     @cached_property
     def network(self) -> DatedNetwork:
-        return build_network(self.supply, self.claims)
+        """The book's network, with the pages shared out among rivals."""
+        return self._settled[0]
 
     @cached_property
     def flow(self) -> ClaimFlow:
-        return maximum_flow(self.network, self.demand)
+        return self._settled[1] or maximum_flow(self.network, self.demand)
+
+    @cached_property
+    def contests(self) -> Contests | None:
+        """Where rivals meet."""
+        return Contests.find(self._merged, self.supply.parts.pages, self.claims)
+
+    def network_for(self, amounts: Ints, days_apart: Sequence[int]) -> DatedNetwork:
+        """A network that carries `amounts`, with a stretch of its own for each of `days_apart`."""
+        network = build_network(self.supply, self.claims, days_apart)
+        contests = Contests.find(network, self.supply.parts.pages, self.claims)
+        return settle(contests, amounts)[0] if contests else network
 
     @property
     def deficit(self) -> int:
@@ -74,13 +91,16 @@ class Book:
         wanted = split.parent[split.caps > 0]
         tight_nodes[wanted[self._sold_out.nodes[wanted]]] = True
         in_the_way = tight_claims | (self._holders(tight_nodes) & self._sold_out.claims)
-        scale = self.supply.scale
-        return Availability(
-            matched=int(self.supply.units[np.ix_(ask.days, ask.segments)].sum()) // scale,
+        (phases, _), scale = ask.claiming(0).in_phases(), self.supply.scale
+        cells = map(np.ix_, phases.days, phases.segments)
+        matched = sum(self.supply.units[own].sum() for own in cells)
+        answer = Availability(
+            matched=int(matched) // scale,
             reachable=split.reachable // scale,
             available=gained // scale,
             contenders=np.flatnonzero(self._sold_out.pushed_by(in_the_way)),
         )
+        return self._among_rivals(ask, answer) if self._has_rivals(ask, answer) else answer
 
     def costs(self, ask: EnquiryCells, answer: Availability) -> dict[int, int]:
         """By contender, how many more impressions `ask` could have without that one claim.
@@ -88,6 +108,8 @@ class Book:
         The largest claims come first, and are the only ones if `COST_BUDGET` runs out. Dropping a
         claim only shrinks the minimum cut, so claims outside the cut can be left out altogether.
         """
+        if self._has_rivals(ask, answer):
+            return self._costs_among_rivals(ask, answer)
         members = np.union1d(answer.contenders, np.flatnonzero(self.flow.tight_claims))
         if np.isin(self.network.arc_claim, members, kind="table").sum() > 2 * COST_BUDGET:
             return {}
@@ -103,6 +125,57 @@ class Book:
             demand[-1] = 0
             without_ask = maximum_flow(network, demand).total if self.deficit else int(demand.sum())
             costs[contender] = (with_ask - without_ask) // self.supply.scale - answer.available
+        return costs
+
+    @cached_property
+    def _merged(self) -> DatedNetwork:
+        return build_network(self.supply, self.claims)
+
+    @cached_property
+    def _settled(self) -> tuple[DatedNetwork, ClaimFlow | None]:
+        return settle(self.contests, self.demand) if self.contests else (self._merged, None)
+
+    def _meeting(self, ask: EnquiryCells) -> Bools:
+        """[claims]; those of the ask's category that share a day with it."""
+        same = [
+            bool(own.category) and own.category == ask.terms.category for own in self.claims.terms
+        ]
+        return np.array(same, dtype=bool) & (self.claims.days @ ask.days) & (self.demand > 0)
+
+    def _has_rivals(self, ask: EnquiryCells, answer: Availability) -> bool:
+        """Whether the way that pages are shared out among rivals can bear on the answer."""
+        in_a_contest = self.contests and np.isin(answer.contenders, self.contests.claim).any()
+        return bool(in_a_contest or self._meeting(ask).any())
+
+    def _among_rivals(self, ask: EnquiryCells, answer: Availability) -> Availability:
+        """The answer once the pages have been shared out anew, with the ask among the rivals."""
+        joint = Book(self.supply, self.claims + ask.claiming(answer.reachable + 1))
+        if joint.contests is None:
+            return answer
+        gain = gain_of_last(joint.contests, joint.demand, self.flow.total)
+        contest_of = joint.contests.contest[joint.contests.seat]
+        own = contest_of[joint.contests.claim == len(self.claims)]
+        rivals = joint.contests.claim[np.isin(contest_of, own)]
+        available = min(gain.units // self.supply.scale, answer.reachable)
+        in_the_way = np.concatenate([answer.contenders, np.flatnonzero(gain.contenders), rivals])
+        contenders = np.setdiff1d(in_the_way, [len(self.claims)])
+        if not len(own):
+            available = max(available, answer.available)
+        return replace(
+            answer,
+            available=available,
+            contenders=contenders[: len(contenders) * (available < answer.reachable)],
+        )
+
+    def _costs_among_rivals(self, ask: EnquiryCells, answer: Availability) -> dict[int, int]:
+        """Each takes a quote of its own, so fewer are affordable than in a flow."""
+        affordable = PROGRAM_ARCS // 4 // max(1, len(self.network.arc_claim))
+        costs = {}
+        for contender in sorted(answer.contenders.tolist(), key=lambda c: -self.demand[c])[
+            :affordable
+        ]:
+            others = Book(self.supply, self.claims[np.arange(len(self.claims)) != contender])
+            costs[contender] = max(0, others.availability(ask).available - answer.available)
         return costs
 
     @cached_property

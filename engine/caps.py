@@ -1,5 +1,9 @@
 """How much of a page's slots one ad may take: p_k of inequality (8), from Table 4."""
 
+import numpy as np
+
+from engine.arrays import Floats, Ints
+
 MAX_SLOTS = 10
 
 #: Every p_k is a whole number of these parts, so capped flows can stay integral.
@@ -20,3 +24,8 @@ def cap_for_any(slots: int) -> float:
     if slots <= MAX_SLOTS:
         return cap_for(slots)
     return max(1, _CAPS[-1] * MAX_SLOTS // slots) / CAP_PARTS
+
+
+def caps_for(slots: Ints) -> Floats:
+    """`cap_for_any` of each."""
+    return np.array([cap_for_any(k) for k in range(1, slots.max(initial=0) + 1)])[slots - 1]

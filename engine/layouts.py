@@ -4,13 +4,13 @@ A layout is a set of placements that pages ask for together. Where the measured 
 the forecast, they are used. Elsewhere, placements that can share a page are assumed to do so.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from engine.arrays import Bools, Floats, Ints, equal_rows
-from engine.caps import cap_for_any
+from engine.caps import cap_for_any, caps_for
 from engine.pages import Pages
 
 #: Measured layouts stand for a day if they place this much of every position that matters.
@@ -36,6 +36,8 @@ class PageGroup:
     #: [layouts, units], and [layouts] how often each was seen.
     layouts: Bools
     seen: Floats
+    #: The pages' attribute values, the daypart among them.
+    values: Mapping[str, str] = field(default_factory=dict)
 
 
 def lay_out(groups: Sequence[PageGroup], views: Floats, confirmed: Floats) -> Pages:
@@ -56,15 +58,15 @@ def lay_out(groups: Sequence[PageGroup], views: Floats, confirmed: Floats) -> Pa
         segments.append(group.segment[unit])
         slots.append(group.slots[unit])
     size, segment, counts = map(np.concatenate, (sizes, segments, slots))
-    caps = np.array([cap_for_any(count) for count in range(1, counts.max(initial=0) + 1)])
     return Pages(
         views=np.hstack(kinds),
         unplaced=np.concatenate(unplaced),
         kind=np.repeat(np.arange(len(size)), size),
         segment=segment,
         slots=counts,
-        caps=caps[counts - 1],
+        caps=caps_for(counts),
         confirmed=confirmed[segment],
+        group=np.repeat(np.arange(len(groups)), [len(own) for own in sizes[1:]]),
     )
 
 

@@ -30,6 +30,8 @@ MAX_ARCS = 40_000_000
 
 def build_network(supply: Supply, claims: Claims, days_apart: Sequence[int] = ()) -> DatedNetwork:
     """Merge cells into nodes. Each of `days_apart` gets a stretch of its own."""
+    claims, owners = claims.in_phases()
+    owners = owners.astype(np.int32)
     apart = np.zeros(len(supply.units), dtype=np.int64)
     apart[list(days_apart)] = 1 + np.arange(len(days_apart))
     first_days, stretch_of_day = _alike(claims.days, apart)
@@ -51,7 +53,7 @@ def build_network(supply: Supply, claims: Claims, days_apart: Sequence[int] = ()
     return DatedNetwork(
         supply=np.concatenate([stretch.supply for stretch in stretches]),
         limit=np.concatenate([stretch.limit for stretch in stretches]),
-        arc_claim=np.concatenate([stretch.arc_claim for stretch in stretches]),
+        arc_claim=np.concatenate([owners[s.arc_claim] for s in stretches], dtype=np.int32),
         arc_node=np.concatenate([stretch.arc_node + first for stretch, first in numbered]),
         pages=joined_layers([stretch.pages for stretch in stretches if stretch.pages]),
         stretch_of_day=stretch_of_day,
@@ -125,7 +127,8 @@ def _page_limits(pages: Pages, claims: Claims) -> PageLimits | None:
     if all(terms == PLAIN for terms in claims.terms):
         return None
     limits = pages.limits_of_all(claims.segments, claims.terms)
-    return limits if limits.gates.any() else None
+    as_usual = (limits.caps > 0).sum() == claims.segments.sum(axis=0)[pages.segment].sum()
+    return None if as_usual and not limits.gates.any() else limits
 
 
 def _alike(eligible: Bools, labels: np.ndarray) -> tuple[Ints, Ints]:

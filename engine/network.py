@@ -79,6 +79,13 @@ class Supply:
         return Parts(pages, units, _in_units(pages.views, self.scale), _in_parts(pages.caps))
 
 
+class ClosedCells(NamedTuple):
+    """Segments that a claim cannot use on some of its days, as when a creative starts later."""
+
+    days: Bools
+    segments: Bools
+
+
 @dataclass(frozen=True)
 class Claims:
     """What contracts still need, and where they may get it."""
@@ -91,16 +98,20 @@ class Claims:
     days: Bools
     #: [claims]; if left out, all are `PLAIN`.
     terms: Sequence[PageTerms] = ()
+    #: [claims]; if left out, none. Those of one claim share no day.
+    closed: Sequence[Sequence[ClosedCells]] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "terms", tuple(self.terms) or (PLAIN,) * len(self))
+        object.__setattr__(self, "closed", tuple(self.closed) or ((),) * len(self))
 
     def __len__(self) -> int:
         return len(self.demand)
 
     def __getitem__(self, which: Ints | Bools | slice) -> Self:
-        terms = [self.terms[claim] for claim in np.arange(len(self))[which]]
-        return type(self)(self.demand[which], self.segments[which], self.days[which], terms)
+        numbers = np.arange(len(self))[which].tolist()
+        terms, closed = [self.terms[n] for n in numbers], [self.closed[n] for n in numbers]
+        return type(self)(self.demand[which], self.segments[which], self.days[which], terms, closed)
 
     def __add__(self, other: Self) -> Self:
         return type(self)(
@@ -108,7 +119,31 @@ class Claims:
             np.concatenate([self.segments, other.segments]),
             np.concatenate([self.days, other.days]),
             (*self.terms, *other.terms),
+            (*self.closed, *other.closed),
         )
+
+    def segments_on(self, day: int) -> Bools:
+        """[claims, segments]; where each may run on one day, if it runs then."""
+        segments = self.segments.copy()
+        for row, closed in zip(segments, self.closed, strict=True):
+            for cells in closed:
+                row &= ~(cells.segments & cells.days[day])
+        return segments
+
+    def in_phases(self) -> tuple[Self, Ints]:
+        """The claims cut into phases that have no closed cells, and each phase's claim."""
+        if not any(self.closed):
+            return self, np.arange(len(self))
+        owners = np.repeat(np.arange(len(self)), [1 + len(own) for own in self.closed])
+        phases = replace(self[owners], closed=())
+        for first, closed in zip(
+            np.searchsorted(owners, range(len(self))), self.closed, strict=True
+        ):
+            for phase, cells in enumerate(closed, first + 1):
+                phases.days[first] &= ~cells.days
+                phases.days[phase] &= cells.days
+                phases.segments[phase] &= ~cells.segments
+        return phases, owners
 
 
 @dataclass(frozen=True)
@@ -183,6 +218,15 @@ class Network:
         first = (np.diff(page, prepend=-1) != 0) | (np.diff(claim, prepend=-1) != 0)
         limit = capped(self.pages.views[page[first]], self.pages.arc_gate[arcs[first]])
         return Gates(arcs, np.cumsum(first) - 1, arcs[first], limit)
+
+    def room(self, claims: int) -> Ints:
+        """[claims]; the units that each could have if no other were there."""
+        limits, gates = self.arc_limits, self.gates
+        behind = sum_by(gates.gate_of_arc, limits[gates.arcs], len(gates.limit))
+        held_back = (behind - gates.limit).clip(min=0)
+        return sum_by(self.arc_claim, limits, claims) - sum_by(
+            self.arc_claim[gates.first_arc], held_back, claims
+        )
 
     def of_arcs(self, kept: Bools) -> Self:
         """The network without the other arcs. Nothing is renumbered."""

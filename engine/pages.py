@@ -6,7 +6,7 @@ that may show only once a page gets a limit on each kind of page, besides those 
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, Self
 
@@ -29,6 +29,19 @@ class PageTerms:
     """What a claim demands of the pages that it shows on."""
 
     once_per_page: bool = False
+    #: Under a frequency cap, the share of the page views that it leaves, by `Pages.audience`.
+    visits: tuple[float, ...] = ()
+    #: Claims of one category share no page, unless they have the same advertiser.
+    category: str = ""
+    advertiser: int = 0
+
+    @property
+    def never_repeats(self) -> bool:
+        return self.once_per_page or bool(self.visits)
+
+    def is_rival_of(self, other: Self) -> bool:
+        same_category = bool(self.category) and self.category == other.category
+        return same_category and self.advertiser != other.advertiser
 
 
 #: The terms of a claim that has none.
@@ -64,12 +77,75 @@ class Pages:
     caps: Floats
     #: [parts]; the share of ads that end as impressions.
     confirmed: Floats
+    #: [kinds]; the number of its `PageGroup`, and of its class of visitors. By default 0.
+    group: Ints | None = None
+    audience: Ints | None = None
+    #: [kinds]; the terms of the sponsors who hold its other slots. By default there are none.
+    sponsors: Sequence[frozenset[PageTerms]] = ()
 
     @classmethod
     def one_each(cls, impressions: Floats, caps: Floats) -> Self:
         """Pages on which no segment meets another, as in the paper."""
         each, ones = np.arange(len(caps)), np.ones(len(caps))
         return cls(impressions, ones == 0, each, each, ones.astype(np.int64), caps, ones)
+
+    @classmethod
+    def joined(cls, pieces: Sequence[Self]) -> Self:
+        """The kinds of all `pieces`, one after another."""
+        firsts = np.cumsum([0, *(len(piece.unplaced) for piece in pieces[:-1])])
+        arrays = ("unplaced", "segment", "slots", "caps", "confirmed")
+        return cls(
+            views=np.hstack([piece.views for piece in pieces]),
+            kind=np.concatenate([p.kind + first for p, first in zip(pieces, firsts, strict=True)]),
+            **{name: np.concatenate([getattr(p, name) for p in pieces]) for name in arrays},
+            group=np.concatenate([piece.groups for piece in pieces]),
+            audience=np.concatenate([piece.audiences for piece in pieces]),
+            sponsors=[own for p in pieces for own in p.sponsors or [frozenset()] * len(p.unplaced)],
+        )
+
+    def of_parts(self, kept: Bools) -> Self:
+        """The pages without the other parts, and without the kinds that have none left."""
+        kinds, kind = np.unique(self.kind[kept], return_inverse=True)
+        return type(self)(
+            self.views[:, kinds],
+            self.unplaced[kinds],
+            kind,
+            self.segment[kept],
+            self.slots[kept],
+            self.caps[kept],
+            self.confirmed[kept],
+            self.groups[kinds],
+            self.audiences[kinds],
+            [self.sponsors[k] for k in kinds] if self.sponsors else (),
+        )
+
+    def of_kinds(self, kept: Bools) -> Self:
+        return self.of_parts(kept[self.kind])
+
+    def by_audience(self, shares: Floats) -> Self:
+        """The same pages, split among classes of visitors that have these shares of them."""
+        return self.joined(
+            [
+                replace(
+                    self, views=self.views * share, audience=np.full(len(self.unplaced), number)
+                )
+                for number, share in enumerate(shares)
+                if share > 0
+            ]
+        )
+
+    @property
+    def groups(self) -> Ints:
+        return np.zeros(len(self.unplaced), dtype=np.int64) if self.group is None else self.group
+
+    @property
+    def audiences(self) -> Ints:
+        return 0 * self.groups if self.audience is None else self.audience
+
+    @cached_property
+    def has_several_slots(self) -> Bools:
+        """[kinds]"""
+        return self.by_kind(self.slots) > 1
 
     @cached_property
     def impressions(self) -> Floats:
@@ -78,8 +154,9 @@ class Pages:
 
     @cached_property
     def part_types(self) -> Ints:
-        """[parts]; equal for parts that take the same share of a page's supply, under one cap."""
-        return equal_rows(np.column_stack([self.slots, self.caps, self.confirmed]))[1]
+        """[parts]; equal for parts that have the same slots, cap, share confirmed and visitors."""
+        traits = self.slots, self.caps, self.confirmed, self.audiences[self.kind]
+        return equal_rows(np.column_stack([*traits, self.has_several_slots[self.kind]]))[1]
 
     def by_segment(self, amounts: Floats, count: int) -> Floats:
         """[..., segments]; the sums of `amounts` [..., parts]."""
@@ -98,21 +175,28 @@ class Pages:
         the least confirmed parts are filled first, and each of those is cut in proportion to its
         share confirmed, so that a hidden sidebar costs the other placements next to nothing.
         """
-        eligible = segments[self.segment]
-        gated = (self.by_kind(eligible.astype(np.int64)) > 1) & terms.once_per_page
-        if not gated.any():
+        budget = np.full(len(self.unplaced), PAGE_CAP)
+        if terms.visits:
+            budget *= np.array(terms.visits)[self.audiences]
+        eligible = segments[self.segment] & (self._open_to(terms) & (budget > 0))[self.kind]
+        count = self.by_kind(eligible.astype(np.int64))
+        meets_itself = (count > 1) & terms.never_repeats
+        meets_rivals = (count > 0) & self.has_several_slots & bool(terms.category)
+        budgeted = meets_itself | ((count > 0) & bool(terms.visits))
+        if not (gated := budgeted | meets_rivals).any():
             return PageLimits(_shares(eligible * self.caps), _shares(gated * 0.0))
-        meets_itself = np.isin(self.segment, self.segment[gated[self.kind]], kind="table")
-        eligible &= ~(self.unplaced[self.kind] & meets_itself)
+        at_risk = self.segment[((meets_itself | meets_rivals) & ~self.unplaced)[self.kind]]
+        eligible &= ~(self.unplaced[self.kind] & np.isin(self.segment, at_risk, kind="table"))
 
         best = np.maximum.reduceat(self.confirmed * eligible, self._first_parts)[self.kind]
-        allowed = PAGE_CAP * self.confirmed / np.maximum(best, 1e-9) / self.slots
-        caps = _shares(
-            eligible * np.where(gated[self.kind], allowed.clip(max=self.caps), self.caps)
-        )
-        pages = caps / CAP_PARTS * self.slots
-        earlier = np.cumsum(pages) - pages
-        filled = np.clip(PAGE_CAP - (earlier - earlier[self._first_parts][self.kind]), 0, pages)
+        strength = np.where(budgeted[self.kind], self.confirmed / np.maximum(best, 1e-9), 1)
+        allowed = np.where(gated[self.kind], budget[self.kind] * strength / self.slots, 1)
+        caps = _shares(eligible * np.minimum(allowed, self.caps))
+        filled = pages = caps / CAP_PARTS * self.slots
+        if budgeted.any():
+            earlier = np.cumsum(pages) - pages
+            left = budget[self.kind] - (earlier - earlier[self._first_parts][self.kind])
+            filled = np.where(budgeted[self.kind], left.clip(0, pages), pages)
         return PageLimits(caps, gated * _shares(self.by_kind(filled * self.confirmed)).clip(min=1))
 
     def limits_of_all(self, segments: Bools, terms: Sequence[PageTerms]) -> PageLimits:
@@ -132,6 +216,13 @@ class Pages:
         a_page = self.by_kind(caps * (self.slots * self.confirmed))
         most: Floats = self.views @ np.where(gates > 0, np.minimum(a_page, gates), a_page)
         return most / CAP_PARTS
+
+    def _open_to(self, terms: PageTerms) -> Bools:
+        """[kinds]; those that no rival sponsors."""
+        if not (terms.category and self.sponsors):
+            return np.ones(len(self.unplaced), dtype=bool)
+        is_open = {own: not any(map(terms.is_rival_of, own)) for own in set(self.sponsors)}
+        return np.array([is_open[own] for own in self.sponsors])
 
     @cached_property
     def _first_parts(self) -> Ints:

@@ -11,11 +11,13 @@ from itertools import count
 import numpy as np
 import pulp
 
-from engine.arrays import Floats
+from engine.arrays import Floats, Ints
 from engine.availability import EnquiryCells
 from engine.caps import CAP_PARTS
 from engine.cbc import solve_with_cbc
 from engine.network import Claims, Supply
+from engine.rivals.printed import keep_rivals_apart
+from engine.rivals.program import PROMISED
 
 #: CBC reports eight significant digits, so its answers are exact only for moderate amounts.
 _TOLERANCE = 1e-4
@@ -28,6 +30,9 @@ class _Subspace:
     #: [claims + 1, parts] and [claims + 1]; see `PageLimits`.
     caps: Floats
     gates: Floats
+    #: [parts]
+    slots: Ints
+    confirmed: Floats
     #: [parts]; the paper's P_j.
     sizes: Floats
     views: float = 0
@@ -44,9 +49,11 @@ def problem_two(supply: Supply, claims: Claims, ask: EnquiryCells) -> pulp.LpPro
     scheduled = [[shortage] for shortage in short]
     names = [*(f"x_{i}" for i in range(len(claims))), "sold"]
     in_the_way, numbers = [], count()
-    for page, subspace in enumerate(_subspaces(supply, claims + ask.claiming(0))):
-        on_page = defaultdict(list)
-        for size, caps in zip(subspace.sizes.tolist(), subspace.caps.T.tolist(), strict=True):
+    everyone = claims + ask.claiming(0)
+    for page, subspace in enumerate(_subspaces(supply, everyone)):
+        on_page: dict[int, dict[int, pulp.LpVariable]] = defaultdict(dict)
+        for part, caps in enumerate(subspace.caps.T.tolist()):
+            size = float(subspace.sizes[part])
             j = next(numbers)
             x = {
                 i: problem.add_variable(f"{names[i]}_{j}", 0, cap * size)
@@ -56,17 +63,25 @@ def problem_two(supply: Supply, claims: Claims, ask: EnquiryCells) -> pulp.LpPro
             unsold = problem.add_variable(f"unsold_{j}", 0)
             problem += pulp.lpSum(x.values()) + unsold == size, f"subspace_{j}"
             for i, variable in x.items():
-                on_page[i].append(variable)
+                on_page[i][part] = variable
             if x.pop(len(claims), None) is not None:
                 in_the_way += [*x.values(), unsold]
         for i, variables in on_page.items():
             if i < len(claims):
-                scheduled[i] += variables
+                scheduled[i] += variables.values()
             if gate := float(subspace.gates[i]):
-                problem += pulp.lpSum(variables) <= gate * subspace.views, f"page_{i}_{page}"
+                problem += (
+                    pulp.lpSum(variables.values()) <= gate * subspace.views,
+                    f"page_{i}_{page}",
+                )
+        slots, confirmed = subspace.slots.tolist(), subspace.confirmed.tolist()
+        page_name, terms = str(page), everyone.terms
+        keep_rivals_apart(problem, page_name, on_page, terms, slots, confirmed, subspace.views)
     for i, demand in enumerate(claims.demand.tolist()):
         problem += pulp.lpSum(scheduled[i]) == demand, f"constraint_{i}"
-    problem.setObjective(pulp.lpSum(in_the_way) + 2 * pulp.lpSum(short))
+    # Among rivals, one impression given up can free a page with several slots.
+    weight = PROMISED if any(own.category for own in everyone.terms) else 2
+    problem.setObjective(pulp.lpSum(in_the_way) + weight * pulp.lpSum(short))
     return problem
 
 
@@ -81,17 +96,19 @@ def available_by_pulp(supply: Supply, claims: Claims, ask: EnquiryCells) -> int:
 
 def _subspaces(supply: Supply, claims: Claims) -> list[_Subspace]:
     pages, units, views, _ = supply.parts
-    caps, gates = (n / CAP_PARTS for n in pages.limits_of_all(claims.segments, claims.terms))
+    phases, owners = claims.in_phases()
+    caps, gates = (n / CAP_PARTS for n in pages.limits_of_all(phases.segments, phases.terms))
     found: dict[bytes, _Subspace] = {}
     for kind in range(views.shape[1]):
         parts = np.flatnonzero(pages.kind == kind)
         for day in np.flatnonzero(views[:, kind]):
-            running, sizes = claims.days[:, day], units[day, parts] / supply.scale
+            running = (owners == np.arange(len(claims))[:, None]) & phases.days[:, day]
+            limits = running @ caps[:, parts], running @ gates[:, kind]
+            key = b"".join(own.tobytes() for own in (*limits, pages.part_types[parts]))
             empty = _Subspace(
-                caps[:, parts] * running[:, None], gates[:, kind] * running, 0 * sizes
+                *limits, pages.slots[parts], pages.confirmed[parts], np.zeros(len(parts))
             )
-            key = b"".join(a.tobytes() for a in (empty.caps, empty.gates, pages.part_types[parts]))
             subspace = found.setdefault(key, empty)
-            subspace.sizes += sizes
+            subspace.sizes += units[day, parts] / supply.scale
             subspace.views += views[day, kind] / supply.scale
     return list(found.values())

@@ -6,6 +6,7 @@ from engine.arrays import Floats, Ints
 from engine.availability import Book
 from engine.flow import SOURCE, MinCostGraph
 from engine.merging import build_network
+from engine.rivals.sharing import settle
 
 #: Equally important claims are filled in turns of this many slices, so they share a shortage.
 _SLICES = 50
@@ -18,11 +19,17 @@ def deliverable(book: Book, importance: Floats) -> Ints:
     for any weights. So ranks serve as costs, and only the claims in the minimum cut take part.
     """
     amounts = book.demand.copy()
-    tight = np.flatnonzero(book.flow.tight_claims)
-    if not len(tight):
+    if not book.flow.tight_claims.any():
         return amounts
+    if book.contests:
+        # Their shares of the pages decide between rivals, so those are settled by importance too.
+        network, flow = settle(book.contests, book.demand, importance)
+        tight = np.arange(len(amounts))
+    else:
+        flow, tight = book.flow, np.flatnonzero(book.flow.tight_claims)
+        network = build_network(book.supply, book.claims[tight])
+
     demand = book.demand[tight]
-    network = build_network(book.supply, book.claims[tight])
     _, rank = np.unique(-importance[tight], return_inverse=True)
     turn = np.arange(_SLICES)
     slices = demand[:, None] // _SLICES + (turn < demand[:, None] % _SLICES)
@@ -33,7 +40,7 @@ def deliverable(book: Book, importance: Floats) -> Ints:
     feeds = graph.add_arcs(SOURCE, claims[:, None], slices, rank[:, None] * _SLICES + turn)
     limits = np.minimum(network.arc_limits, demand[network.arc_claim])
     network.connect(graph, claims[network.arc_claim], nodes, limits)
-    graph.solve(int(book.flow.received[tight].sum()))
+    graph.solve(int(flow.received[tight].sum()))
     amounts[tight] = graph.on(feeds).reshape(slices.shape).sum(axis=1)
     return amounts
 

@@ -3,7 +3,7 @@
 The nodes that were there keep their numbers, so a flow that is known for them stays of use.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import Self
 
 import numpy as np
@@ -32,6 +32,17 @@ class Split:
 
     @classmethod
     def of(cls, supply: Supply, network: DatedNetwork, claim: Claims) -> Self:
+        phases, _ = claim.in_phases()
+        splits = [cls._of_phase(supply, network, phases[n : n + 1]) for n in range(len(phases))]
+        firsts = np.cumsum([0, *(len(split.views) for split in splits[:-1])])
+        splits = [
+            replace(s, page=np.where(s.page < 0, -1, s.page + n))
+            for s, n in zip(splits, firsts, strict=True)
+        ]
+        return cls(*(np.concatenate([getattr(s, f.name) for s in splits]) for f in fields(cls)))
+
+    @classmethod
+    def _of_phase(cls, supply: Supply, network: DatedNetwork, claim: Claims) -> Self:
         pages, units, views, part_caps = supply.parts
         caps, gates = pages.limits(claim.segments[0], claim.terms[0])
         days = np.flatnonzero(claim.days[0])

@@ -8,6 +8,9 @@ import pulp
 from engine.allocation.rows import Rows
 from engine.arrays import Floats
 from engine.cbc import solve_with_cbc
+from engine.pages import PAGE_CAP
+from engine.rivals.printed import keep_rivals_apart
+from engine.rivals.sharing import LEEWAY
 
 #: CBC writes its solution with eight digits.
 CBC_PRECISION = 1e-7
@@ -42,6 +45,7 @@ def linear_program(rows: Rows, repeats: float = 0) -> tuple[pulp.LpProblem, _Sha
         paid = pulp.LpAffineExpression((d[i, j], 1) for j in np.flatnonzero(row).tolist())
         problem += paid + problem.add_variable(f"filler_{name}", 1 - usable) == 1, f"segment_{name}"
     _limit_pages(problem, rows, d, repeats)
+    _limit_rivals(problem, rows, d, once=repeats <= CBC_PRECISION * total)
     return problem, d
 
 
@@ -75,6 +79,23 @@ def _limit_pages(problem: pulp.LpProblem, rows: Rows, d: _Shares, repeats: float
         problem += k[i] * d[i, j] - past[-1] <= k[i] * preferred.ceilings[i, j], f"room_{i}_{j}"
     if past:
         problem += pulp.lpSum(past) <= repeats / total + CBC_PRECISION / 10, "repeats"
+
+
+def _limit_rivals(problem: pulp.LpProblem, rows: Rows, d: _Shares, *, once: bool) -> None:
+    """Keep rivals apart, with the leeway that the flow solvers had for the same quotas."""
+    pages, total = rows.market.pages, rows.supply.sum() or 1.0
+    terms = [replace(own, once_per_page=True) if once else own for own in rows.market.terms]
+    rivals = [j for j, own in enumerate(terms) if own.category]
+    for page in np.unique(rows.page[rows.page >= 0]).tolist() if pages and rivals else ():
+        assert pages is not None
+        parts = np.flatnonzero(rows.page == page).tolist()
+        shown = {
+            j: {n: d[i, j] * (rows.supply[i] / total) for n, i in enumerate(parts) if (i, j) in d}
+            for j in rivals
+        }
+        traits = pages.slots[parts].tolist(), pages.confirmed[parts].tolist()
+        views = float(pages.views[0, page] / total)
+        keep_rivals_apart(problem, str(page), shown, terms, *traits, views, PAGE_CAP + LEEWAY)
 
 
 def _row_names(rows: Rows) -> list[tuple[str, str]]:

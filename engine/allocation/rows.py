@@ -1,5 +1,6 @@
 """Problem 1 as the solvers take it: a row for each part of a segment, with all its limits."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -8,11 +9,13 @@ import numpy as np
 from engine.allocation.alike import alike
 from engine.allocation.problem import AllocationProblem
 from engine.arrays import Bools, Floats, Ints
+from engine.availability import Book
 from engine.caps import CAP_PARTS
 from engine.merging import merge_parts
-from engine.pages import PAGE_CAP, PageLimits, Pages
+from engine.network import Claims, Supply
+from engine.pages import PageLimits, Pages, PageTerms
 
-#: A contract repeats when it is planned this much past `PAGE_CAP`; less is rounding.
+#: A contract repeats when it is planned this much past a gate that it prefers; less is rounding.
 _NOTICEABLE = 0.005
 
 
@@ -40,17 +43,21 @@ class Rows:
     floors: Floats  #: [r, m]
 
     @classmethod
-    def of(cls, market: AllocationProblem, values: Floats, floors: Floats) -> Self:
+    def of(
+        cls, market: AllocationProblem, values: Floats, floors: Floats, *, settled: bool = True
+    ) -> Self:
+        """With `settled`, the limits keep rivals apart. Without, that is left to the solver."""
         if (pages := market.pages) is None:
             each = np.arange(len(market.supply))
             limits = RowLimits(market.ceilings, np.zeros((0, len(market.quotas))))
-            return cls(
-                market, each, market.supply, each * 0 - 1, each * 0, limits, limits, values, floors
-            )
+            nowhere, types = np.full(len(each), -1), np.zeros_like(each)
+            return cls(market, each, market.supply, nowhere, types, limits, limits, values, floors)
         once = [replace(terms, once_per_page=True) for terms in market.terms]
         allowed, preferred = (
             pages.limits_of_all(market.eligible.T, t) for t in (market.terms, once)
         )
+        if settled and any(terms.category for terms in market.terms):
+            allowed, preferred = _among_rivals(market, pages, once, allowed, preferred)
         return cls(
             market,
             pages.segment,
@@ -98,12 +105,20 @@ class Rows:
 
     def repeats(self, probabilities: Floats) -> float:
         """The impressions by which `probabilities` [r, m] pass the preferred limits, in all."""
-        shown, paged = self.supply[:, None] * probabilities, self.page >= 0
-        on_pages = np.zeros(self.preferred.gates.shape)
-        np.add.at(on_pages, self.page[paged], shown[paged])
-        past_ceilings = shown - self.supply[:, None] * self.preferred.ceilings
-        past_gates = on_pages - self.preferred.gates
+        past_ceilings = self.supply[:, None] * (probabilities - self.preferred.ceilings)
+        past_gates = self._through_gates(probabilities) - self.preferred.gates
         return float(past_ceilings.clip(min=0).sum() + past_gates.clip(min=0).sum())
+
+    def repeating(self, probabilities: Floats) -> Bools:
+        """[m] the contracts that `probabilities` take past what they can have once a page."""
+        past = self._through_gates(probabilities) > self.preferred.gates * (1 + _NOTICEABLE)
+        found: Bools = past.sum(axis=0) > 0
+        return found
+
+    def _through_gates(self, probabilities: Floats) -> Floats:
+        through, paged = np.zeros(self.preferred.gates.shape), self.page >= 0
+        np.add.at(through, self.page[paged], (self.supply[:, None] * probabilities)[paged])
+        return through
 
 
 def by_segment(market: AllocationProblem, probabilities: Floats) -> Floats:
@@ -114,14 +129,45 @@ def by_segment(market: AllocationProblem, probabilities: Floats) -> Floats:
     return (shown / np.where(market.supply > 0, market.supply, 1)).T
 
 
-def repeating(market: AllocationProblem, probabilities: Floats) -> Bools:
-    """[m] the contracts that `probabilities` [parts, m] show more often than once a page allows."""
-    if (pages := market.pages) is None:
-        return np.zeros(len(market.quotas), dtype=bool)
-    a_page = pages.by_kind(probabilities * pages.slots[:, None])
-    several = pages.by_kind((probabilities > 0).astype(np.int64)) > 1
-    found: Bools = (several * a_page).max(axis=0, initial=0) > PAGE_CAP + _NOTICEABLE
-    return found
+def _among_rivals(
+    market: AllocationProblem,
+    pages: Pages,
+    once: Sequence[PageTerms],
+    allowed: PageLimits,
+    preferred: PageLimits,
+) -> tuple[PageLimits, PageLimits]:
+    """Both limits, cut to each rival's share of the pages. If they can, all fit once a page."""
+    supply, today = (
+        Supply.of(market.supply[None], market.caps, pages),
+        np.ones((len(once), 1), bool),
+    )
+    demand = np.ceil(np.minimum(market.required, market.supply.sum())).astype(np.int64)
+    book = Book(supply, Claims(demand, market.eligible.T, today, once))
+    if book.contests is None:
+        return allowed, preferred
+    rivals = np.unique(book.contests.claim)
+    preferred = own = _limits_in(book, preferred, rivals)
+    if book.flow.tight_claims[rivals].any() and tuple(once) != market.terms:
+        own = _limits_in(Book(supply, replace(book.claims, terms=market.terms)), allowed, rivals)
+    for limits, cut in zip(allowed, own, strict=True):
+        limits[rivals] = cut[rivals]
+    gates = np.where(allowed.gates > 0, np.minimum(allowed.gates, preferred.gates), preferred.gates)
+    return allowed, PageLimits(np.minimum(allowed.caps, preferred.caps), gates)
+
+
+def _limits_in(book: Book, limits: PageLimits, claims: Ints) -> PageLimits:
+    """`limits`, with those of `claims` as the network of a one-day book has them."""
+    network, kind = book.network, book.supply.parts.pages.kind
+    assert network.pages is not None
+    caps, gates = limits.caps.copy(), limits.gates.copy()
+    for claim in claims:
+        arcs = np.flatnonzero(network.arc_claim == claim)
+        arc_of_node = np.full(len(network.supply), -1)
+        arc_of_node[network.arc_node[arcs]] = arcs
+        arc = arc_of_node[network.node_of_cell[0]]
+        caps[claim] = network.pages.arc_cap[arc] * (arc >= 0)
+        gates[claim, kind[arc >= 0]] = network.pages.arc_gate[arc[arc >= 0]]
+    return PageLimits(caps, gates)
 
 
 def _spelled_out(pages: Pages, limits: PageLimits) -> RowLimits:

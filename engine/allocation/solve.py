@@ -7,7 +7,7 @@ import pulp
 
 from engine.allocation.printed import CBC_PRECISION, linear_program, solve_with_pulp
 from engine.allocation.problem import FLOW_PRECISION, Allocation, AllocationProblem, shrink_to_fit
-from engine.allocation.rows import Rows, by_segment, repeating
+from engine.allocation.rows import Rows, by_segment
 from engine.allocation.transport import solve_rows, undeliverable
 from engine.arrays import Floats
 
@@ -40,18 +40,23 @@ def allocate(
     # Segments that look the same, as those of one cluster do, are one row of the problem.
     rows, place = Rows.of(market, values, floors).pooled()
     found, precision = solve_rows(rows), FLOW_PRECISION
+    repeating = rows.repeating(found)
     if solver == "pulp":
+        if any(terms.category for terms in market.terms):
+            rows, found = Rows.of(market, values, floors, settled=False), found[place]
+            place = np.arange(len(found))
         found, precision = solve_with_pulp(*_attainable(rows, found)), CBC_PRECISION
     allocation = Allocation.of(market, by_segment(market, found[place]), precision)
-    return replace(allocation, repeating=repeating(market, found[place]))
+    return replace(allocation, repeating=repeating)
 
 
 def problem_one(
     market: AllocationProblem, values: Floats, floors: Floats | None = None
 ) -> pulp.LpProblem:
     """Problem 1 as printed, with quotas and floors cut to what fits, so that it has a solution."""
-    rows = Rows.of(market, *_checked(market, values, floors))
-    pooled, place = rows.pooled()
+    values, floors = _checked(market, values, floors)
+    pooled, place = Rows.of(market, values, floors).pooled()
+    rows = Rows.of(market, values, floors, settled=False)
     return linear_program(*_attainable(rows, solve_rows(pooled)[place]))[0]
 
 

@@ -13,7 +13,6 @@ import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
 from engine.availability import Book
-from engine.merging import build_network
 from engine.plan.evenest import evenest
 from engine.plan.legs import Legs
 from engine.plan.stages import in_stages
@@ -53,7 +52,7 @@ def plan_horizon(
     amounts = deliverable(book, importance)
     if not amounts.any():
         return Plan(np.zeros(pace.shape), shortfalls(book, amounts))
-    network = build_network(book.supply, book.claims, days_apart)
+    network = book.network_for(amounts, days_apart)
     stretch_of_day = network.stretch_of_day
     legs = Legs.of(network, amounts, pace, hasty, done * book.supply.scale, _unrepeated(book))
     solve = evenest if len(network.arc_node) <= EVENEST_ARCS else in_stages

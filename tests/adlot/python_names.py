@@ -48,6 +48,8 @@ def fault(line):
 
 def changed_call(old, new):
     """How a call that fitted the signature `old` can fail to mean the same under `new`, or ""."""
+    private = [p for p in old.parameters.values() if p.name[0] == "_" and p.default is not p.empty]
+    old = old.replace(parameters=[p for p in old.parameters.values() if p not in private])
     kinds = {p.kind for p in new.parameters.values()}
     was, now = (
         [p.name for p in s.parameters.values() if p.kind in _POSITIONAL] for s in (old, new)

@@ -1,14 +1,16 @@
 import numpy as np
 import pytest
 
-from benchmarks.books import small_book, small_book_on_pages
+from benchmarks.books import small_book, small_book_of_deals, small_book_on_pages
 from engine import availability, merging
 from engine.availability import Book, EnquiryCells
 from engine.merging import build_network
 from engine.network import Claims, Supply, TooLarge
 from engine.problem_two import available_by_pulp
 
-every_kind_of_book = pytest.mark.parametrize("random_book", [small_book, small_book_on_pages])
+every_kind_of_book = pytest.mark.parametrize(
+    "random_book", [small_book, small_book_on_pages, small_book_of_deals]
+)
 
 
 @every_kind_of_book

@@ -11,6 +11,7 @@ from engine.allocation.rows import Rows
 from engine.allocation.transport import solve_rows
 from engine.cbc import solve_with_cbc
 from engine.pages import ONCE_PER_PAGE, PAGE_CAP, PLAIN, Pages, PageTerms
+from engine.rivals.sharing import LEEWAY
 from tests.engine.markets import assert_valid
 
 
@@ -117,3 +118,35 @@ def test_once_a_page_counts_the_ads_that_are_never_confirmed(seed):
     several = pages.by_kind(market.eligible[pages.segment] * 1) > 1
     once = [terms.once_per_page for terms in market.terms]
     assert (a_page * several)[:, once].max(initial=0) <= PAGE_CAP + 1e-6
+
+
+def bank(number, once=True):
+    return PageTerms(once, category="banks", advertiser=number)
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_two_rivals_do_not_both_crowd_the_pages_where_they_do_best(solver):
+    market = on_pages(two_kinds(), [400, 300], [bank(1), bank(2, once=False)])
+    allocation = allocate(market, np.tile(SPORTS_IS_BEST, 2), solver=solver)
+
+    assert allocation.delivered == pytest.approx([400, 300])
+    assert allocation.probabilities[:2].sum() <= PAGE_CAP + LEEWAY + 1e-6
+    assert not allocation.repeating.any()
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_schedule_among_rivals_is_one_that_the_printed_problem_allows(seed):
+    market, values = random_problem(seed)
+    rng = np.random.default_rng(seed)
+    terms = [bank(rng.integers(3), own.once_per_page) for own in market.terms]
+    market = on_pages(market.pages, market.quotas / 2, terms, market.eligible)
+    rows = Rows.of(market, values, 0 * values)
+    best = solve_rows(rows)
+
+    shown = on_pages(market.pages, rows.supply @ best, terms, market.eligible)
+    unsettled = Rows.of(shown, values, 0 * values, settled=False)
+    problem, shares = linear_program(unsettled, repeats=rows.supply.sum() * 9)
+    for pair, share in shares.items():
+        share.lowBound = max(0, best[pair] - 1e-7)
+    solve_with_cbc(problem)
+    assert problem.status == pulp.LpStatusOptimal
