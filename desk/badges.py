@@ -18,7 +18,7 @@ _TONES = {
 
 
 def badge(text: str, tone: str = "plain") -> SafeString:
-    return format_html('<span class="ad-badge ad-{}">{}</span>', tone, text)
+    return format_html('<span class="ui-badge ui-{}">{}</span>', tone, text)
 
 
 def state_of(contract: Contract) -> str:

@@ -19,7 +19,7 @@ class StyledFormMixin(forms.BaseForm):
         super().__init__(*args, **kwargs)
         for field in self.fields.values():
             if not isinstance(field.widget, forms.CheckboxInput | forms.RadioSelect):
-                field.widget.attrs.setdefault("class", "ad-input")
+                field.widget.attrs.setdefault("class", "ui-input")
 
 
 class DateInput(forms.DateInput):
@@ -28,7 +28,7 @@ class DateInput(forms.DateInput):
     input_type = "date"
 
     def __init__(self, attrs: dict[str, Any] | None = None) -> None:
-        super().__init__({"class": "ad-input", **(attrs or {})}, format="%Y-%m-%d")
+        super().__init__({"class": "ui-input", **(attrs or {})}, format="%Y-%m-%d")
 
 
 class DayField(forms.DateField):
@@ -39,7 +39,7 @@ class DayField(forms.DateField):
 class CountField(forms.Field):
     """A whole number as people type it: `1,000,000`, `1 000 000` or `250k`."""
 
-    widget = forms.TextInput({"class": "ad-input", "autocomplete": "off"})
+    widget = forms.TextInput({"class": "ui-input", "autocomplete": "off"})
 
     def to_python(self, value: object) -> int | None:
         text = "" if value is None else str(value).strip()
@@ -53,7 +53,7 @@ class CountField(forms.Field):
 class AmountField(forms.Field):
     """A price or a factor as people type it: `4.50`, `4,50`, `$1,250.00` or `5k`."""
 
-    widget = forms.TextInput({"class": "ad-input", "autocomplete": "off", "inputmode": "decimal"})
+    widget = forms.TextInput({"class": "ui-input", "autocomplete": "off", "inputmode": "decimal"})
 
     def __init__(self, *, places: int = 0, decimals: int | None = None, **kwargs: Any) -> None:
         """An amount is shown with at least `places` decimals, and read to at most `decimals`."""

@@ -90,8 +90,8 @@ class AdForm(StyledFormMixin, forms.ModelForm):  # type: ignore[type-arg]
         }
 
     class Media:
-        css = {"all": ["desk/ads.css"]}
-        js = [forms.Script("desk/ads.js", type="module")]
+        css = {"all": ["desk/editor.css"]}
+        js = [forms.Script("desk/editor.js", type="module")]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

@@ -72,7 +72,7 @@ class AdAdmin(WithHistory, WritingAdmin):
             thumbnail = format_html('<img src="{}" alt="" loading="lazy">', ad.image.url)
         else:
             thumbnail = format_html("<span>{}</span>", ad.get_kind_display())
-        return format_html('<span class="ad-thumb">{}</span>{}', thumbnail, ad)
+        return format_html('<span class="ui-thumb">{}</span>{}', thumbnail, ad)
 
     @admin.display(description="Size", ordering="width")
     def ad_size(self, ad: Ad) -> str:
@@ -137,7 +137,7 @@ class HouseAdForm(AdForm):
     placements = forms.ModelMultipleChoiceField(
         Placement.objects.all(),
         required=False,
-        widget=forms.CheckboxSelectMultiple({"class": "ad-check"}),
+        widget=forms.CheckboxSelectMultiple({"class": "ui-check"}),
         help_text="With none chosen, it shows wherever it fits.",
     )
 

@@ -15,7 +15,7 @@ from desk.editing.attributes import delete_attribute, save_attribute
 class AttributeForm(forms.ModelForm):  # type: ignore[type-arg]
     values = forms.CharField(
         required=False,
-        widget=forms.Textarea({"class": "ad-input ad-narrow", "rows": 10}),
+        widget=forms.Textarea({"class": "ui-input ui-narrow", "rows": 10}),
         help_text="One on each line. A request with any other value, or none, counts as “other”.",
     )
 

@@ -17,13 +17,13 @@ from desk.badges import badge
 
 def two_lines(first: object, second: object) -> SafeString:
     return format_html(
-        '<span class="ad-cell"><span>{}</span><small>{}</small></span>', first, second
+        '<span class="ui-cell"><span>{}</span><small>{}</small></span>', first, second
     )
 
 
 def link(text: object, url_name: str, *args: object, **query: object) -> SafeString:
     url = reverse(url_name, args=args) + (f"?{urlencode(query)}" if query else "")  # type: ignore[arg-type]
-    return format_html('<a class="ad-quiet-link" href="{}">{}</a>', url, text)
+    return format_html('<a class="ui-quiet-link" href="{}">{}</a>', url, text)
 
 
 def days(first: date, last: date) -> str:

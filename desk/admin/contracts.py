@@ -139,7 +139,7 @@ class ContractAdmin(WithHistory, WritingAdmin):
             if not contract.has_creative:
                 badges.append(badge("No creative", "warn"))
         together = format_html_join("", "{}", ([each] for each in badges))
-        return format_html('<span class="ad-badges">{}</span>', together)
+        return format_html('<span class="ui-badges">{}</span>', together)
 
     @admin.display(ordering="start")
     def flight(self, contract: Contract) -> str:
@@ -149,8 +149,8 @@ class ContractAdmin(WithHistory, WritingAdmin):
     @admin.display(description="Delivered", ordering="impressions")
     def progress(self, contract: Contract) -> str:
         return format_html(
-            '<span class="ad-cell ad-progress"><span>{} of {}</span>'
-            '<span class="ad-bar"><span style="width: {}%"></span></span></span>',
+            '<span class="ui-cell ui-progress"><span>{} of {}</span>'
+            '<span class="ui-bar"><span style="width: {}%"></span></span></span>',
             figures.compact(contract.delivered),
             figures.compact(contract.impressions),
             min(100, 100 * contract.delivered // contract.impressions),

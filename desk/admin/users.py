@@ -70,7 +70,7 @@ class LoginAdmin(UserAdmin, ListAdmin):  # type: ignore[type-arg]
     @admin.display(description="Password")
     def password_link(self, user: User) -> str:
         url = reverse("admin:auth_user_password_change", args=[user.pk])
-        return format_html('<a class="ad-link" href="{}">Set a new password</a>', url)
+        return format_html('<a class="ui-link" href="{}">Set a new password</a>', url)
 
     @admin.display(description="Name", ordering="last_name")
     def full_name(self, user: User) -> str:

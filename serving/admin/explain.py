@@ -33,7 +33,7 @@ class RequestForm(forms.Form):
             self.fields[name] = forms.ChoiceField(
                 label=name.replace("_", " ").strip().capitalize(),
                 choices=[(value, value) for value in values],
-                widget=forms.Select({"class": "ad-input"}),
+                widget=forms.Select({"class": "ui-input"}),
             )
 
     def moment(self) -> Moment:

@@ -30,7 +30,7 @@ function afterQuote() {
   const glance = part("glance");
   if (glance) {
     glance.hidden = !verdict?.dataset.verdict;
-    glance.className = `ad-badge ad-${verdict?.dataset.verdict}`;
+    glance.className = `ui-badge ui-${verdict?.dataset.verdict}`;
     glance.textContent = verdict?.querySelector("h2").textContent ?? "";
   }
   breakdown.ask({ ...enquiry(), by }, 0);
@@ -55,8 +55,8 @@ function takeOffer(fields) {
 /** An error is about what was posted, so it goes once that is edited. */
 function forgetError(input) {
   input.removeAttribute("aria-invalid");
-  input.closest("[data-field]")?.querySelector(".ad-error")?.remove();
-  if (!form.querySelector(".ad-error")) document.querySelector("[data-see-below]")?.remove();
+  input.closest("[data-field]")?.querySelector(".ui-error")?.remove();
+  if (!form.querySelector(".ui-error")) document.querySelector("[data-see-below]")?.remove();
 }
 
 function setUpAdvertiser(box) {
@@ -69,7 +69,7 @@ function setUpAdvertiser(box) {
   };
   const noneYet = known.options.length === 1;
   show(Boolean(typed) && (noneYet || typed.value !== ""));
-  if (typed && noneYet) typed.after(...known.parentNode.querySelectorAll(".ad-error"));
+  if (typed && noneYet) typed.after(...known.parentNode.querySelectorAll(".ui-error"));
   if (!toggle) return;
   toggle.hidden = noneYet;
   toggle.addEventListener("click", () => {
@@ -138,4 +138,4 @@ setUpAdvertiser(part("advertiser"));
 setUpImportance(part("importance-presets"), part("importance"));
 setUpReprice(part("reprice"));
 askForQuote(0);
-form.querySelector(".ad-error")?.scrollIntoView({ block: "nearest" });
+form.querySelector(".ui-error")?.scrollIntoView({ block: "nearest" });

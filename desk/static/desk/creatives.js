@@ -1,5 +1,5 @@
 // The creatives on the booking page: adding rows, also from files, and the sizes that limit where it runs.
-import { fieldOf } from "./ads.js";
+import { fieldOf } from "./editor.js";
 import { element, type } from "./element.js";
 
 export function setUpCreatives(section) {
@@ -48,7 +48,7 @@ function addFiles(section, files) {
   section.querySelector("[data-left-out]")?.remove();
   if (!leftOut.length) return;
   const note = `This page holds ${section.dataset.most} creatives. Left out: ${leftOut.map(({ name }) => name).join(", ")}.`;
-  section.querySelector("[data-drop]").after(element("p", { class: "ad-note ad-warn", role: "alert", "data-left-out": "" }, note));
+  section.querySelector("[data-drop]").after(element("p", { class: "ui-note ui-warn", role: "alert", "data-left-out": "" }, note));
 }
 
 function isFilledIn(row) {

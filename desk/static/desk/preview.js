@@ -1,7 +1,7 @@
 // Runs an HTML ad in its preview, and says what serving/frame.js finds out about it.
 import { element } from "./element.js";
 
-const note = (tone, text) => element("p", { class: `ad-note ad-${tone}` }, text);
+const note = (tone, text) => element("p", { class: `ui-note ui-${tone}` }, text);
 
 export function showPage(preview, page) {
   const frame = preview.querySelector("iframe");

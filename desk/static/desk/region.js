@@ -28,7 +28,7 @@ export class Region {
     if (query !== this.query) return this.load();
     if (answer.problem) {
       this.query = null;
-      this.node.replaceChildren(element("p", { class: "ad-note ad-warn" }, answer.problem));
+      this.node.replaceChildren(element("p", { class: "ui-note ui-warn" }, answer.problem));
     } else {
       this.node.innerHTML = answer.html;
     }

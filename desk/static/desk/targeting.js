@@ -51,7 +51,7 @@ class Picker {
     const rules = this.rules ?? [];
     const note = this.rules ? "No rules: any page and any visitor." : "See the text below.";
     this.list.replaceChildren(...rules.map((rule) => this.row(rule)));
-    if (!rules.length) this.list.append(element("p", { class: "ad-muted" }, note));
+    if (!rules.length) this.list.append(element("p", { class: "ui-muted" }, note));
     const unused = [...this.vocabulary].filter(
       ([name, values]) => this.rules && values.length && !rules.some((r) => r.attribute === name),
     );
@@ -62,9 +62,9 @@ class Picker {
     const onclick = () => {
       this.rules.push({ attribute, excluded: false, values: new Set() });
       this.draw();
-      this.list.lastChild.querySelector("input, .ad-chip").focus();
+      this.list.lastChild.querySelector("input, .ui-chip").focus();
     };
-    const attributes = { type: "button", class: "ad-button ad-button--small", onclick };
+    const attributes = { type: "button", class: "ui-button ui-button--small", onclick };
     return element("button", attributes, `+ ${labelOf(attribute)}`);
   }
 
@@ -76,7 +76,7 @@ class Picker {
     };
     const mode = element(
       "select",
-      { class: "ad-input", "aria-label": `${label}: include or exclude`, onchange },
+      { class: "ui-input", "aria-label": `${label}: include or exclude`, onchange },
       element("option", {}, "is"),
       element("option", {}, "is not"),
     );
@@ -87,10 +87,10 @@ class Picker {
       this.draw();
       this.adders.firstChild?.focus();
     };
-    const remove = { type: "button", class: "ad-rule__remove", onclick };
+    const remove = { type: "button", class: "ui-rule__remove", onclick };
     return element(
       "div",
-      { class: "ad-rule", role: "group", "aria-label": label },
+      { class: "ui-rule", role: "group", "aria-label": label },
       element("b", {}, label),
       mode,
       this.values(rule),
@@ -101,7 +101,7 @@ class Picker {
   values(rule) {
     const known = this.vocabulary.get(rule.attribute);
     const all = [...new Set([...known, ...rule.values])];
-    const chips = element("div", { class: "ad-row" });
+    const chips = element("div", { class: "ui-row" });
     const show = (wanted) => {
       const found = all.filter((value) => value.includes(wanted));
       const shown = new Set(found.slice(0, MOST_SHOWN));
@@ -109,13 +109,13 @@ class Picker {
       chips.replaceChildren(...values.map((value) => this.chip(rule, value)));
       const rest = found.filter((value) => !shown.has(value) && !rule.values.has(value)).length;
       const note = rest ? `and ${rest} more` : found.length ? "" : "No such value";
-      if (note) chips.append(element("span", { class: "ad-muted ad-small" }, note));
+      if (note) chips.append(element("span", { class: "ui-muted ui-small" }, note));
     };
     show("");
     if (all.length <= MOST_SHOWN) return chips;
     const search = element("input", {
       type: "search",
-      class: "ad-input",
+      class: "ui-input",
       placeholder: "Search",
       "aria-label": `Search ${labelOf(rule.attribute)}`,
       oninput: () => show(search.value.trim().toLowerCase()),
@@ -126,7 +126,7 @@ class Picker {
         (free.find((chip) => chip.value === search.value.trim().toLowerCase()) ?? free[0])?.click();
       },
     });
-    return element("div", { class: "ad-stack" }, search, chips);
+    return element("div", { class: "ui-stack" }, search, chips);
   }
 
   chip(rule, value) {
@@ -136,7 +136,7 @@ class Picker {
       this.write();
     };
     const pressed = rule.values.has(value);
-    const attributes = { type: "button", class: "ad-chip", "aria-pressed": pressed, value, onclick };
+    const attributes = { type: "button", class: "ui-chip", "aria-pressed": pressed, value, onclick };
     return element("button", attributes, value);
   }
 }

@@ -30,7 +30,7 @@ def press(page, name):
 def violations_once_settled(page):
     """A panel is dimmed on purpose while it waits for its answer."""
     page.wait_for_load_state()
-    expect(page.locator(".ad-booking [aria-busy]")).to_have_count(0)
+    expect(page.locator(".ui-booking [aria-busy]")).to_have_count(0)
     return accessibility_violations(page)
 
 
@@ -177,9 +177,9 @@ def test_script_text_in_every_name_stays_text(admin_page):
     for url in urls:
         assert "&lt;img src" in admin_page.goto(url).text(), url
         assert admin_page.locator("img[src^=x]").count() == 0, url
-    expect(admin_page.locator(".ad-rivals a")).to_have_text(SCRIPT)
+    expect(admin_page.locator(".ui-rivals a")).to_have_text(SCRIPT)
     press(admin_page, "+ Section")
-    expect(admin_page.locator(".ad-rule .ad-chip").first).to_have_text(word)
+    expect(admin_page.locator(".ui-rule .ui-chip").first).to_have_text(word)
 
 
 def test_the_desk_fits_a_phone_in_the_dark(page_as, admin_user):

@@ -32,7 +32,7 @@ def test_the_export_buttons_give_what_the_screen_shows(admin_client, sales):
     query = {"by": "contract", "placement": "top", "sort": "-clicks", "start": day(-9)}
     page = admin_client.get(REPORT, query)
     table = page.text.partition('id="report"')[2].partition("<tfoot>")[0]
-    assert re.findall(r'<td class="ad-number">([^<]*)', table) == [
+    assert re.findall(r'<td class="ui-number">([^<]*)', table) == [
         *("500", "20", "4.00%", "–", "$10.00", "$20.00"),
         *("1,000", "10", "1.00%", "–", "$10.00", "$10.00"),
     ]
@@ -83,7 +83,7 @@ def test_bad_filters_are_explained_and_export_nothing(admin_client, sales):
         (STATEMENT, {"advertiser": "x"}),
     ]:
         page = admin_client.get(path, query | {"format": "csv"})
-        assert re.search('class="ad-error"|role="alert"', page.text), query
+        assert re.search('class="ui-error"|role="alert"', page.text), query
 
 
 def test_the_insertion_order_has_the_terms_and_no_internal_notes(admin_client):

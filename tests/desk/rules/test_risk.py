@@ -42,5 +42,5 @@ def test_risk_follows_what_happened_since_the_plan(
 
     page = admin_client.get("/admin/campaigns/contract/")
     assert {tab["label"]: tab["count"] for tab in page.context["tabs"]}["At risk"] == listed
-    assert page.text.count('ad-bad">At risk') == listed
+    assert page.text.count('ui-bad">At risk') == listed
     assert (f"May miss {short:,} of" in admin_client.get("/admin/").text) == bool(short)

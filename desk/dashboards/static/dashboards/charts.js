@@ -7,7 +7,7 @@ const month = dayFormat({ month: "short", year: "numeric" });
 const longDay = dayFormat({ weekday: "short", day: "numeric", month: "short", year: "numeric" });
 const compact = new Intl.NumberFormat("en-US", { notation: "compact", maximumFractionDigits: 2 });
 
-const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--ad-${name}`);
+const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--ui-${name}`);
 // Chart.js calls these at every update, so that a change of theme needs no new chart.
 const solid = (name) => () => colour(name);
 const pale = (name) => () => Chart.helpers.color(colour(name)).alpha(0.25).rgbString();

@@ -34,7 +34,7 @@ function takeSize(editor, picture) {
   }
 }
 
-const kindOf = (editor) => editor.querySelector(".ad-switcher :checked")?.value;
+const kindOf = (editor) => editor.querySelector(".ui-switcher :checked")?.value;
 
 /** Has the server check the ad and build its frame. A ZIP file goes once, and is kept there. */
 async function ask(editor) {
