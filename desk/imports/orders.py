@@ -121,8 +121,8 @@ def order_cells(order: Order | None) -> dict[str, Cell]:
     percentages = {"discount": order.discount, "commission": order.commission}
     return {
         "order": order.name,
-        "agency": order.agency and order.agency.name,
-        "seller": order.seller and order.seller.username,
+        "agency": order.agency.name if order.agency else None,
+        "seller": order.seller.username if order.seller else None,
         "purchase_order": order.purchase_order,
         **{role: f"{n}%" if 0 < n < 1 else n for role, n in percentages.items()},
     }

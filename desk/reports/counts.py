@@ -8,6 +8,7 @@ from typing import Any
 from django.db.models import Case, Expression, F, Func, Q, QuerySet, Sum, TextField, Value, When
 from django.db.models.functions import NullIf
 
+from billing.lines import PARTIES
 from campaigns.models import Contract, DailyTotal, Delivery
 from campaigns.names import DAYPART, PLACEMENT, WEEKDAY, WEEKDAYS
 from desk.reports.selection import CREATIVE, ReportSelection
@@ -39,11 +40,7 @@ class SegmentValue(Func):
 def delivering(selection: ReportSelection) -> list[Contract]:
     """The selected contracts that have counts in the period."""
     contracts = Contract.objects.delivering(selection.period.start, selection.period.end)
-    if selection.advertiser:
-        contracts = contracts.filter(advertiser=selection.advertiser)
-    if selection.contract:
-        contracts = contracts.filter(pk=selection.contract.pk)
-    return list(contracts.select_related("advertiser"))
+    return list(contracts.filter(selection.owners()).select_related(*PARTIES))
 
 
 def needs_detail(selection: ReportSelection) -> bool:
@@ -57,7 +54,7 @@ def report_counts(selection: ReportSelection) -> Iterator[Count]:
     group: F | Expression = Value(None, TextField())
     if attribute or selection.by == CREATIVE:
         group = _value_of(attribute) if attribute else F("creative_id")
-    rows: QuerySet[Any] = DailyTotal.objects.filter(_owned(selection))
+    rows: QuerySet[Any] = DailyTotal.objects.filter(selection.owners("contract__"))
     if needs_detail(selection):
         rows = _matching(selection)
     rows = rows.filter(date__range=(period.start, period.end)).annotate(group=group)
@@ -75,7 +72,7 @@ def _matching(selection: ReportSelection) -> QuerySet[Delivery]:
 
     As in targeting, a count whose attribute was not recorded matches no rule on it.
     """
-    rows = Delivery.objects.filter(_owned(selection)).order_by()
+    rows = Delivery.objects.filter(selection.owners("contract__")).order_by()
     for number, clause in enumerate(selection.targeting.clauses):
         name = f"rule{number}"
         listed = Q(**{f"{name}__in": sorted(clause.values)})
@@ -83,11 +80,6 @@ def _matching(selection: ReportSelection) -> QuerySet[Delivery]:
             ~listed if clause.excluded else listed, **{f"{name}__isnull": False}
         )
     return rows
-
-
-def _owned(selection: ReportSelection) -> Q:
-    owned = Q(contract__advertiser=selection.advertiser) if selection.advertiser else Q()
-    return owned & Q(contract=selection.contract) if selection.contract else owned
 
 
 def _value_of(attribute: str) -> F | Expression:

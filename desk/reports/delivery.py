@@ -12,7 +12,17 @@ from billing.earnings import Accrual, accruals
 from campaigns.models import Contract, Creative
 from campaigns.names import WEEKDAY, WEEKDAYS
 from desk.reports.counts import delivering, report_counts
-from desk.reports.selection import ADVERTISER, CONTRACT, CREATIVE, DAY, ReportSelection
+from desk.reports.selection import (
+    ADVERTISER,
+    AGENCY,
+    CONTRACT,
+    CREATIVE,
+    DAY,
+    OF_ORDERS,
+    ORDER,
+    SELLER,
+    ReportSelection,
+)
 
 NOT_RECORDED = "(not recorded)"
 
@@ -82,7 +92,7 @@ def delivery_report(selection: ReportSelection) -> DeliveryReport:
             row.clicks += clicks
             row.measurable += measurable
             row.viewable += viewable
-            row.revenue += _share(contracts[pk], accrual, impressions, clicks)
+            row.revenue += _share(accrual, selection.amounts, impressions, clicks)
             daily[day] += impressions
 
     rows = list(groups.values())
@@ -102,17 +112,32 @@ def _group(
         return contract.advertiser_id, None
     if selection.by == CONTRACT:
         return contract.pk, None
+    if selection.by in OF_ORDERS:
+        return _of_order(contract, selection.by)[0], None
     return key, contract.pk if selection.by == CREATIVE else None
 
 
-def _share(contract: Contract, day: Accrual, impressions: int, clicks: int) -> Decimal:
+def _of_order(contract: Contract, by: str) -> tuple[str | int | None, str]:
+    """The key and name of the row that a contract belongs to, in one of `OF_ORDERS`."""
+    order = contract.order
+    if order and by == ORDER:
+        return order.pk, f"{contract.advertiser}: {order}"
+    if order and by == AGENCY and order.agency:
+        return order.agency.pk, order.agency.name
+    if order and by == SELLER and order.seller:
+        return order.seller.get_username(), order.seller_name
+    return None, f"(no {by})"
+
+
+def _share(day: Accrual, amounts: str, impressions: int, clicks: int) -> Decimal:
     """The part of a day's revenue that these counts earned.
 
     A day's revenue belongs to its clicks if those are what is paid for, else its impressions.
     """
-    per_click = contract.pricing == Contract.Pricing.CPC
+    amount: Decimal = getattr(day.amounts, amounts)
+    per_click = day.pricing == Contract.Pricing.CPC
     part, whole = (clicks, day.clicks) if per_click else (impressions, day.impressions)
-    return day.amount if part == whole else day.amount * part / max(whole, part)
+    return amount if part == whole else amount * part / max(whole, part)
 
 
 def _name(
@@ -123,6 +148,8 @@ def _name(
         names = {contract.advertiser_id: contract.advertiser for contract in contracts.values()}
     elif selection.by == CONTRACT:
         names = contracts
+    elif selection.by in OF_ORDERS:
+        names = dict(_of_order(contract, selection.by) for contract in contracts.values())
     elif selection.by == CREATIVE:
         creatives = Creative.objects.filter(contract__in=list(contracts)).defer("html")
         names = {creative.pk: creative for creative in creatives}
@@ -130,7 +157,7 @@ def _name(
         if isinstance(row.key, date):
             row.name = row.key
         else:
-            row.name = NOT_RECORDED if row.key is None else str(names.get(row.key, row.key))
+            row.name = str(names.get(row.key, NOT_RECORDED if row.key is None else row.key))
 
 
 def _settle(rows: Sequence[ReportRow], currency: Currency) -> ReportRow:

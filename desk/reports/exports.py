@@ -8,7 +8,7 @@ from billing.lines import StatementLine
 from billing.statements import MonthlyStatement
 from campaigns.models import Order
 from desk.reports.delivery import DeliveryReport, ReportRow
-from desk.reports.selection import CONTRACT, CREATIVE, heading
+from desk.reports.selection import CONTRACT, CREATIVE, GROSS, heading
 from desk.spreadsheets import Cell, download
 
 
@@ -22,6 +22,8 @@ def report_file(
     by, period, code = report.selection.by, report.selection.period, report.currency.code
     owners = {CONTRACT: ["Advertiser"], CREATIVE: ["Advertiser", "Contract"]}.get(by, [])
     headings: list[Cell] = [heading(by), *owners, "Impressions", "Clicks", "Click rate (%)"]
+    if money == "Revenue" and report.selection.amounts != GROSS:
+        money = f"{report.selection.amounts.capitalize()} revenue"
     if money:
         headings += [f"{money} ({code})", f"eCPM ({code})"]
     headings += ["Measurable impressions", "Viewable impressions", "Viewability (%)"]

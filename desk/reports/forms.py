@@ -1,21 +1,34 @@
 """The filters above the reports."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django import forms
+from django.contrib.auth.models import User
 from django.db.models import Min, QuerySet
 
 from billing.models import ClosedMonth
 from campaigns import clock
 from campaigns.errors import Refusal
-from campaigns.models import Advertiser, Contract, DailyTotal, Placement
+from campaigns.models import Advertiser, Agency, Contract, DailyTotal, Order, Placement
 from campaigns.names import PLACEMENT
 from campaigns.periods import FIRST_DAY, Period
 from campaigns.validation import refusal_as_error
 from desk.forms import DateInput, StyledFormMixin, add_refusal
 from desk.reports.links import shown_contracts
-from desk.reports.selection import CONTRACT, CREATIVE, DAY, MONEY, SORTS, ReportSelection, select
+from desk.reports.selection import (
+    AMOUNTS,
+    CONTRACT,
+    CREATIVE,
+    DAY,
+    DISCOUNTED,
+    MONEY,
+    OF_ORDERS,
+    ORDER,
+    SORTS,
+    ReportSelection,
+    select,
+)
 from desk.spreadsheets import WRITERS
 
 _GONE = {"invalid_choice": "That one does not exist. Choose from the list."}
@@ -24,6 +37,11 @@ _GONE = {"invalid_choice": "That one does not exist. Choose from the list."}
 def _one_of(*values: str) -> forms.ChoiceField:
     choices = [(value, value) for value in values]
     return forms.ChoiceField(choices=choices, required=False, widget=forms.HiddenInput)
+
+
+class OrderField(forms.ModelChoiceField):  # type: ignore[type-arg]
+    def label_from_instance(self, obj: Any) -> str:
+        return f"{obj.advertiser}: {obj}"
 
 
 class ReportForm(StyledFormMixin, forms.Form):
@@ -37,11 +55,28 @@ class ReportForm(StyledFormMixin, forms.Form):
     advertiser = forms.ModelChoiceField(
         Advertiser.objects.only("name"), required=False, empty_label="All", error_messages=_GONE
     )
+    order = OrderField(
+        Order.objects.select_related("advertiser").order_by("advertiser__name", "name"),
+        required=False,
+        empty_label="All",
+        error_messages=_GONE,
+    )
+    agency = forms.ModelChoiceField(
+        Agency.objects.only("name"), required=False, empty_label="All", error_messages=_GONE
+    )
+    seller = forms.ModelChoiceField(
+        User.objects.exclude(orders=None).order_by("username"),
+        to_field_name="username",
+        required=False,
+        empty_label="All",
+        error_messages=_GONE,
+    )
     contract = forms.ModelChoiceField(
         Contract.objects.none(), required=False, empty_label="All", error_messages=_GONE
     )
     placement = forms.CharField(required=False, max_length=200, widget=forms.Select)
     targeting = forms.CharField(required=False, widget=forms.HiddenInput)
+    amounts = forms.ChoiceField(label="Revenue", choices=AMOUNTS, required=False)
     sort = _one_of(*SORTS)
     format = _one_of(*WRITERS)
 
@@ -57,6 +92,16 @@ class ReportForm(StyledFormMixin, forms.Form):
         field = self.fields["contract"]
         assert isinstance(field, forms.ModelChoiceField)
         field.queryset = contracts.only("name", "start", "end").order_by("name")
+        orders: Any = self.fields[ORDER]
+        orders.queryset = orders.queryset.filter(pk__in=contracts.values("order"))
+        self.has_orders = orders.queryset.exists()
+        for name in self.fields.keys() & {*OF_ORDERS, "amounts"}:
+            if not self.has_orders:
+                self.fields[name].widget = forms.HiddenInput()
+
+    def tabs(self, groupings: Sequence[str]) -> list[str]:
+        """The groupings worth offering."""
+        return [by for by in groupings if self.has_orders or by not in OF_ORDERS]
 
     def clean(self) -> None:
         if self.errors:
@@ -78,10 +123,10 @@ class ReportForm(StyledFormMixin, forms.Form):
 class AdvertiserReportForm(ReportForm):
     """What a link's holder may ask. No choice or message names anything that is not theirs."""
 
-    GROUPINGS = (DAY, CONTRACT, CREATIVE, PLACEMENT)
+    GROUPINGS = (DAY, ORDER, CONTRACT, CREATIVE, PLACEMENT)
 
     by = _one_of(*GROUPINGS)
-    advertiser = placement = targeting = None  # type: ignore[assignment]
+    advertiser = agency = seller = amounts = placement = targeting = None  # type: ignore[assignment]
 
     def __init__(self, query: Mapping[str, str], owner: Advertiser, *, spend: bool) -> None:
         super().__init__(query)
@@ -91,7 +136,7 @@ class AdvertiserReportForm(ReportForm):
             self.fields["sort"] = _one_of(*(s for s in SORTS if s.lstrip("-") not in MONEY))
 
     def wishes(self) -> dict[str, Any]:
-        return super().wishes() | {"advertiser": self.owner}
+        return super().wishes() | {"advertiser": self.owner, "amounts": DISCOUNTED}
 
 
 class StatementForm(StyledFormMixin, forms.Form):

@@ -38,11 +38,13 @@ def _page(request: HttpRequest, link: ReportLink) -> HttpResponse:
         "form": form,
         "advertiser": link.advertiser.name,
         "publisher": Preferences.load().publisher,
-        "contracts": shown_contracts(link.advertiser).with_totals(),
+        "contracts": shown_contracts(link.advertiser).with_totals().select_related("order"),
     }
     if form.is_valid():
         report = delivery_report(form.selection)
         if file_format := form.cleaned_data["format"]:
             return report_file(report, file_format, money)
-        context |= report_context(form, report, form.GROUPINGS, money, request.GET.get("page", ""))
+        context |= report_context(
+            form, report, form.tabs(form.GROUPINGS), money, request.GET.get("page", "")
+        )
     return render(request, "reports/advertiser.html", context)

@@ -15,7 +15,7 @@ from campaigns.periods import Period
 from campaigns.targeting import Targeting
 from desk.reports.delivery import DeliveryReport, ReportRow
 from desk.reports.forms import ReportForm
-from desk.reports.selection import ADVERTISER, CONTRACT, DAY, heading
+from desk.reports.selection import ADVERTISER, CONTRACT, DAY, OF_ORDERS, heading
 
 PAGE_SIZE = 100
 MAX_BARS = 120
@@ -117,7 +117,7 @@ def _narrowed(query: Mapping[str, str], report: DeliveryReport, row: ReportRow) 
         return ""
     if by == DAY:
         return _href(query, by=CONTRACT, sort="", start=row.key, end=row.key)
-    if by in (ADVERTISER, CONTRACT, PLACEMENT):
+    if by in (ADVERTISER, *OF_ORDERS, CONTRACT, PLACEMENT):
         return _href(query, by=DAY if by == CONTRACT else CONTRACT, sort="", **{by: row.key})
     if attribute:
         rule = Targeting.only(attribute, str(row.key))

@@ -10,6 +10,7 @@ from django.urls import reverse
 from billing.amounts import Amounts
 from billing.currency import Currency
 from billing.earnings import dated_value, describe_price
+from billing.models import ClosedMonth
 from billing.orders import LineValue
 from campaigns import clock
 from campaigns.models import Contract, Order, Preferences
@@ -35,9 +36,10 @@ def report_page(request: HttpRequest) -> HttpResponse:
     report = delivery_report(form.selection)
     if file_format := form.cleaned_data["format"]:
         return report_file(report, file_format)
-    tabs = groupings(Vocabulary.load())
+    tabs = form.tabs(groupings(Vocabulary.load()))
     context = report_context(form, report, tabs, "Revenue", request.GET.get("page", ""))
     context |= {"form": form, "undated": undated_impressions(form.selection)}
+    context["has_closed_days"] = form.selection.period.start < ClosedMonth.first_open_day()
     return render_page(request, template, title, context)
 
 

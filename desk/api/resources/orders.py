@@ -90,7 +90,7 @@ class OrderSerializer(ModelJson):
     )
     status: Any = serializers.SerializerMethodField(help_text="That of its liveliest line.")
     value = serializers.SerializerMethodField(
-        help_text="If every line that is not cancelled reaches its goal."
+        "value_of", help_text="If every line that is not cancelled reaches its goal."
     )
     lines: Any = ContractSerializer(many=True, read_only=True)
 
@@ -108,7 +108,7 @@ class OrderSerializer(ModelJson):
         return leader.status if leader else Status.DRAFT
 
     @extend_schema_field(OrderValueSerializer)
-    def get_value(self, order: Order) -> Any:
+    def value_of(self, order: Order) -> Any:
         value = order_value(order, list(order.lines.all()), *self._basis)
         return OrderValueSerializer(value.amounts).data
 

@@ -1,10 +1,11 @@
+from django.contrib.auth.models import User
 from django.http import HttpResponse
 from drf_spectacular.utils import extend_schema, extend_schema_field, extend_schema_serializer
 from rest_framework import serializers, viewsets
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from campaigns.models import Advertiser, Contract
+from campaigns.models import Advertiser, Agency, Contract, Order
 from campaigns.targeting import MAX_LENGTH
 from desk.api.fields import DayField, IdField, StrictSerializer, parameters
 from desk.api.resources.constraints import TARGETING_HELP
@@ -12,20 +13,28 @@ from desk.api.resources.files import JSON, format_field, json_or_file, money
 from desk.api.views import Endpoint
 from desk.reports.delivery import delivery_report
 from desk.reports.exports import report_file
-from desk.reports.selection import SORTS, select
+from desk.reports.selection import AMOUNTS, SORTS, select
 
 
 class ReportQuery(StrictSerializer):
     by = serializers.CharField(
         required=False,
         max_length=100,
-        help_text="`day` (unless given), `advertiser`, `contract`, `creative`, `placement` or "
-        "`attribute:NAME`.",
+        help_text="`day` (unless given), `advertiser`, `order`, `agency`, `seller`, `contract`, "
+        "`creative`, `placement` or `attribute:NAME`.",
     )
     start = DayField(required=False, help_text="Without dates: 30 days, or the contract's flight.")
     end = DayField(required=False)
     advertiser = IdField(queryset=Advertiser.objects.all(), required=False)
     contract = IdField(queryset=Contract.objects.all(), required=False)
+    order = IdField(queryset=Order.objects.all(), required=False)
+    agency = IdField(queryset=Agency.objects.all(), required=False)
+    seller = serializers.SlugRelatedField[User](
+        "username", queryset=User.objects.all(), required=False, help_text="A login name."
+    )
+    amounts = serializers.ChoiceField(
+        list(AMOUNTS), required=False, help_text="What `revenue` is. `gross` unless given."
+    )
     placement = serializers.CharField(required=False, max_length=200, help_text="Its name.")
     targeting = serializers.CharField(
         required=False, allow_blank=True, max_length=MAX_LENGTH, help_text=TARGETING_HELP
@@ -63,6 +72,7 @@ class ReportSerializer(StrictSerializer):
     by = serializers.CharField(source="selection.by")
     start = serializers.DateField(source="selection.period.start")
     end = serializers.DateField(source="selection.period.end")
+    amounts = serializers.CharField(source="selection.amounts")
     currency = serializers.CharField(source="currency.code")
     total = FiguresSerializer()
     rows = ReportRowSerializer(many=True)
