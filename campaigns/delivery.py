@@ -69,7 +69,7 @@ def remove_delivery(rows: QuerySet[Delivery]) -> None:
                 date=day,
                 **{name: -count for name, count in zip(_COUNTS, sums, strict=True)},
             )
-            for contract, day, *sums in dated.annotate(*map(Sum, _COUNTS))
+            for contract, day, *sums in dated.annotate(*(Sum(name) for name in _COUNTS))
             if day is not None
         ]
         accumulate(DailyTotal.objects.filter(_scope(undone)), undone, _TOTAL_KEY, _COUNTS)

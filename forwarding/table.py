@@ -17,6 +17,7 @@ FORWARDED = {
     "adlot.demo.catalogue:Deal": "adlot.demo.catalogue:DemoContract",
     "adlot.demo.preparation:State": "adlot.demo.preparation:DemoState",
     "adlot.processes.roles:Web": "adlot.processes.roles:WebServerOptions",
+    "desk.admin.ads:AdAdmin.ad": "thumbnail_and_name",
     "desk.admin.booking.question": "desk.admin.booking.enquiry_form",
     "desk.admin.booking.question:Question": "desk.admin.booking.enquiry_form:EnquiryForm",
     "desk.admin.booking.verdict": "desk.admin.booking.quote_summary",

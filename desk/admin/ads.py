@@ -63,7 +63,7 @@ class AdAdmin(WithHistory, WritingAdmin):
         return changelist
 
     @admin.display(description="Ad", ordering="name")
-    def ad(self, ad: Ad) -> str:
+    def thumbnail_and_name(self, ad: Ad) -> str:
         """The ad's thumbnail and name.
 
         Only an uploaded image is drawn, so that a list asks no other server for anything.
@@ -108,7 +108,7 @@ class CreativeForm(AdForm):
 class CreativeAdmin(AdAdmin):
     form = CreativeForm
     owner = "contract"
-    list_display = ["ad", "sold_to", "ad_size", "state"]
+    list_display = ["thumbnail_and_name", "sold_to", "ad_size", "state"]
     list_select_related = ["contract__advertiser", "contract__constraint"]
     search_fields = ["name", "text", "contract__name", "contract__advertiser__name"]
     change_form_before_template = "desk/links/creative.html"
@@ -146,7 +146,7 @@ class HouseAdForm(AdForm):
 class HouseAdAdmin(AdAdmin):
     form = HouseAdForm
     owner = "placements"
-    list_display = ["ad", "shows_on", "ad_size", "state"]
+    list_display = ["thumbnail_and_name", "shows_on", "ad_size", "state"]
     search_fields = ["name", "text"]
     purpose = "Your own ads, shown in the slots that no contract takes."
 

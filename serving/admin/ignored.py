@@ -21,6 +21,7 @@ _MEANINGS = {
     Reason.PREVIEW: "The page was opened with #adlot-preview, or the ad was shown in this admin.",
     Reason.NO_BEACON: "The ad's beacon never came or, for a viewable ad, did not say that it was "
     "measurable. Fetch impression_url when you show an ad.",
+    Reason.NO_DESTINATION: "The ad has no address to send the visitor to.",
     Reason.DELETED: "It was deleted between the decision and the count.",
 }
 

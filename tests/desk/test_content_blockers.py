@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 import pytest
+from django.contrib import admin
 
 ROOT = Path(__file__).parents[2]
 #: EasyList hides `.ad-card`, `.ad-table`, `.advertiser` and thousands like them on every site.
@@ -28,3 +29,10 @@ def test_no_script_or_style_sheet_is_named_like_an_ad():
 def test_no_class_or_id_is_named_like_an_ad(pattern):
     found = [path for path in sources() if pattern.search(path.read_text(encoding="utf-8"))]
     assert [str(path.relative_to(ROOT)) for path in found] == []
+
+
+def test_no_column_is_named_like_an_ad():
+    """Django makes a class of each column's name, and EasyList hides `.column-ad`."""
+    columns = {name for page in admin.site._registry.values() for name in page.list_display}
+    assert "name" in columns
+    assert columns & {"ad", "ads"} == set()
