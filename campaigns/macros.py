@@ -60,7 +60,7 @@ _CONSENT = r"\$\{GDPR(?:_CONSENT_\w+)?\}"
 
 def _any_of(*macros: str) -> str:
     """A pattern that leaves scripts alone: `seen[timestamp]` and `${random}` are no macros."""
-    not_after = {"[": r"(?<![\w)\]]\[)", "{": r"(?<!\$\{)"}
+    not_after = {"[": r"(?:(?<![\w)\]]\[)|(?<=%3D\[)|(?<=%253D\[))", "{": r"(?<!\$\{)"}
     return "|".join(
         re.escape(macro[0]) + not_after.get(macro[0], "") + f"(?i:{re.escape(macro[1:])})"
         for macro in macros

@@ -68,7 +68,7 @@
   addEventListener(
     "error",
     ({ target, message }) => {
-      if (target === window) judge(`The ad's script failed: ${message}`);
+      if (target === window) judge(`The ad's script failed. ${message === "Script error." ? "The browser's console says why." : message}`);
       else if (target.localName === "script") judge(`The ad's script did not load: ${target.src}`);
     },
     true,
@@ -147,6 +147,7 @@
     "click",
     (event) => {
       tell("pressed");
+      // For a click that the ad keeps from the listener below.
       const link = linkOf(event);
       link?.setAttribute("target", /^(javascript:|#)/i.test(hrefOf(link)) ? "_self" : "_blank");
     },
@@ -156,9 +157,13 @@
   addEventListener("click", (event) => {
     const href = hrefOf(linkOf(event));
     if (event.defaultPrevented || href === undefined) return;
-    const stays = href === "" || href.startsWith("#");
+    const [, code] = /^javascript:(.*)/is.exec(href) ?? [];
+    const stays = code !== undefined || href === "" || href.startsWith("#");
     if (stays || isWeb(absolute(href))) event.preventDefault();
     if (!stays && isWeb(absolute(href))) go(absolute(href));
+    // A frame with no origin may not follow a javascript: link, but it may run a script.
+    const text = code?.replace(/(%[\da-f]{2})+/gi, decodeURIComponent);
+    if (text) document.head.append(Object.assign(document.createElement("script"), { text }));
   });
   addEventListener("submit", (event) => {
     if (!event.defaultPrevented && submit(event.target, event.submitter)) event.preventDefault();
@@ -233,7 +238,7 @@
   // A frame that is narrower than the ad
 
   function shrink() {
-    const [width, height] = size;
+    const [width, height] = size ?? [];
     const scale = innerWidth / width;
     const shrunk = { width: `${width}px`, height: `${height}px`, transformOrigin: "0 0", transform: `scale(${scale})` };
     for (const name in shrunk) document.documentElement.style[name] = scale > 0 && scale < 1 ? shrunk[name] : "";

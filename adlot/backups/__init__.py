@@ -3,6 +3,6 @@
 manifest.json        see `Manifest`
 secret               the key behind sessions and tracking links
 tables/NAME.jsonl    one JSON array for each row
-creatives/NAME       uploaded images
+creatives/NAME       uploaded images and bundles
 spool/NAME           acknowledged events that the database may not have had yet
 """

@@ -10,6 +10,7 @@ from django.db.models import Sum
 from campaigns.dayparts import HOURS
 from campaigns.models import Delivery, Placement
 from campaigns.segments import segment_ids, segment_key
+from campaigns.sizes import Size
 from engine.arrays import Floats, Ints
 from inventory.models import Fill, Traffic
 from inventory.traffic import Views, replace_traffic
@@ -25,10 +26,16 @@ class DemoPlacement:
     slots: int
     #: The share of the pages that have it.
     reach: float
+    #: What phones get in place of its size.
+    mobile_size: Size | None = None
+
+    @property
+    def sizes(self) -> list[Size]:
+        return [(self.width, self.height), *filter(None, [self.mobile_size])]
 
 
 SPOTS = {
-    "leaderboard": DemoPlacement(728, 90, 1, 1.0),
+    "leaderboard": DemoPlacement(728, 90, 1, 1.0, mobile_size=(320, 100)),
     "sidebar": DemoPlacement(300, 250, 1, 0.8),
     "article": DemoPlacement(600, 150, 1, 0.6),
     "tiles": DemoPlacement(220, 140, 3, 0.45),

@@ -1,7 +1,9 @@
-"""Banner images, drawn on the spot so that none is shipped."""
+"""Banner images and bundles, made on the spot so that none is shipped."""
 
 from functools import cache
+from html import escape
 from io import BytesIO
+from zipfile import ZipFile
 from zlib import crc32
 
 import numpy as np
@@ -11,6 +13,21 @@ from PIL import Image, ImageDraw, ImageFont, ImageOps
 from adlot.demo.catalogue import Brand
 
 _SCALE = 2  # For high-density screens.
+
+_PAGE = """<!doctype html>
+<meta name="ad.size" content="width={width},height={height}">
+<script>var clickTag = "https://example.com/";</script>
+<style>
+  @keyframes glint {{ from {{ left: -60%; }} to {{ left: 300%; }} }}
+  a {{ display: block; overflow: hidden; position: relative; }}
+  img {{ display: block; width: {width}px; }}
+  a::after {{
+    animation: glint 4s 3 both; background: linear-gradient(100deg, #fff0 20%, #fff5, #fff0 80%);
+    content: ""; height: 100%; position: absolute; top: 0; width: 50%;
+  }}
+</style>
+<a href="javascript:window.open(window.clickTag)"><img src="banner.jpg" alt="{words}"></a>
+"""
 
 Font = ImageFont.FreeTypeFont | ImageFont.ImageFont
 
@@ -45,6 +62,16 @@ def banner(brand: Brand, headline: str, width: int, height: int) -> "ContentFile
     file = BytesIO()
     image.save(file, "JPEG", quality=88, subsampling=0)
     return ContentFile(file.getvalue(), name="banner.jpg")
+
+
+def bundle(brand: Brand, headline: str, width: int, height: int) -> "ContentFile[bytes]":
+    """The banner with a glint that passes over it, zipped as an agency would send it."""
+    file = BytesIO()
+    with ZipFile(file, "w") as archive:
+        page = _PAGE.format(width=width, height=height, words=escape(headline))
+        archive.writestr("index.html", page)
+        archive.writestr("banner.jpg", banner(brand, headline, width, height).read())
+    return ContentFile(file.getvalue(), name="banner.zip")
 
 
 def _backdrop(brand: Brand, w: int, h: int) -> Image.Image:

@@ -55,6 +55,8 @@ class DemoContract:
     second_headline: str = ""
     artwork: bool = True
     text: bool = False
+    #: Whether its artwork comes as HTML5 bundles.
+    animated: bool = False
     #: The share of its plan that it has delivered.
     delivers: float = 1.0
     #: The day on which it was paused or cancelled.

@@ -9,7 +9,7 @@ from django.db import transaction
 from django.utils.text import slugify
 
 from adlot.demo.audience import DEVICES, SECTIONS, SPOTS, days_from, record_fill, record_traffic
-from adlot.demo.banners import banner
+from adlot.demo.banners import banner, bundle
 from adlot.demo.catalogue import SAVED_TARGETING, Brand, DemoContract, DemoOrder, deals
 from adlot.demo.results import Flight, record_results
 from billing.closing import close_month
@@ -27,6 +27,7 @@ from campaigns.models import (
     Preferences,
 )
 from campaigns.periods import Period
+from campaigns.sizes import Size, describe_sizes
 from campaigns.vocabulary import adopt
 from desk.selling.sales import sell_contract
 from inventory.booking import book_together
@@ -97,22 +98,28 @@ def _lay_out_pages() -> None:
     for name, targeting in SAVED_TARGETING.items():
         save_checked(Constraint(name=name, targeting=targeting))
     for name, spot in SPOTS.items():
-        save_checked(Placement(name=name, width=spot.width, height=spot.height, slots=spot.slots))
-        house = HouseAd(name=f"Newsletter, {name}", **_artwork(_HOUSE, _HOUSE.headline, name))
-        prepare_ad(house)
-        house.save()
+        placement = Placement(name=name, width=spot.width, height=spot.height, slots=spot.slots)
+        placement.mobile_sizes = describe_sizes(spot.sizes[1:])
+        save_checked(placement)
+        for size in spot.sizes:
+            house = HouseAd(**_artwork(_HOUSE, _HOUSE.headline, size))
+            prepare_ad(house)
+            house.save()
 
 
 def _artwork(
-    brand: Brand, headline: str, placement: str, as_text: bool = False
+    brand: Brand, headline: str, size: Size, deal: DemoContract | None = None
 ) -> dict[str, object]:
-    spot = SPOTS[placement]
-    return {
-        "kind": Creative.Kind.TEXT if as_text else Creative.Kind.IMAGE,
+    content: dict[str, object] = {"kind": Creative.Kind.TEXT}
+    if deal and deal.animated:
+        content = {"kind": Creative.Kind.BUNDLE, "bundle": bundle(brand, headline, *size)}
+    elif not (deal and deal.text):
+        content = {"kind": Creative.Kind.IMAGE, "image": banner(brand, headline, *size)}
+    return content | {
+        "name": f"{headline}, {describe_sizes([size])}",
         "text": f"{brand.name}: {headline}",
-        "image": None if as_text else banner(brand, headline, spot.width, spot.height),
-        "width": spot.width,
-        "height": spot.height,
+        "width": size[0],
+        "height": size[1],
         "click_url": f"https://example.com/?from={slugify(brand.name)}",
     }
 
@@ -142,8 +149,9 @@ def _draft(deal: DemoContract, seller: User | None) -> BookingRequest:
     contract.impressions = int(float(f"{deal.share * slots:.2g}"))
     _sign(contract, seller, contract.created)
     creatives = [
-        Creative(name=f"{headline}, {spot}", **_artwork(brand, headline, spot, deal.text))
+        Creative(**_artwork(brand, headline, size, deal))
         for spot in (deal.placements if deal.artwork else ())
+        for size in SPOTS[spot].sizes
         for headline in filter(None, (brand.headline, deal.second_headline))
     ]
     return BookingRequest(contract, creatives)

@@ -66,7 +66,10 @@ def record_results(stretches: Iterable[tuple[Contract, datetime, datetime]]) -> 
     for contract, since, until in stretches:
         random, rates = np.random.default_rng(contract.pk), _click_rates(contract)
         active = list(contract.creatives.filter(active=True))
-        ads = [[c for c in active if c.fits(placements[s["placement"]])] for s in SEGMENTS]
+        ads = [
+            [c for c in active if placements[s["placement"]].takes(c.size, s["device"])]
+            for s in SEGMENTS
+        ]
         flight = Flight.of(
             contract.start, contract.end, contract.full_targeting, preferences.dayparts
         )

@@ -11,7 +11,7 @@ from campaigns.models import Advertiser, Constraint, Contract, Creative
 from campaigns.validation import validate
 from campaigns.wording import listed, suggestion
 from desk.imports.deal_cells import PRICES
-from desk.imports.deals import Deal, identity_of
+from desk.imports.deals import AD_SETTINGS, Deal, identity_of
 from desk.imports.matching import name_key
 from desk.imports.orders import FileOrders
 from desk.imports.reader.cells import clean
@@ -126,7 +126,8 @@ class RequestBuilder:
             changes.pop("status", None)
         if changes.get("status", stored.status) != Status.HELD:
             changes.pop("hold_until", None)
-        creatives = _changed_creatives(deal, stored, switch="ad_active" in self.frame.roles)
+        settings = [field for field in AD_SETTINGS if f"ad_{field}" in self.frame.roles]
+        creatives = _changed_creatives(deal, stored, settings)
         if not (changes or creatives):
             self.noted["Already here, and left as they are"].append(stored.name)
             return None
@@ -181,8 +182,8 @@ def _same(stored: object, given: object) -> bool:
     return stored == given
 
 
-def _changed_creatives(deal: Deal, stored: Contract, *, switch: bool) -> list[Creative]:
-    """Ads that the contract lacks and, with `switch`, those turned on or off. None is removed."""
+def _changed_creatives(deal: Deal, stored: Contract, settings: list[str]) -> list[Creative]:
+    """Ads that the contract lacks and those whose `settings` differ. None is removed."""
     kept, changed = list(stored.creatives.all()), []
     for creative in deal.creatives:
         twin = next((c for c in kept if identity_of(c) == identity_of(creative)), None)
@@ -190,7 +191,8 @@ def _changed_creatives(deal: Deal, stored: Contract, *, switch: bool) -> list[Cr
             changed.append(creative)
             continue
         kept.remove(twin)
-        if switch and twin.active != creative.active:
-            twin.active = creative.active
+        if not all(_same(getattr(twin, field), getattr(creative, field)) for field in settings):
+            for field in settings:
+                setattr(twin, field, getattr(creative, field))
             changed.append(twin)
     return changed

@@ -1,9 +1,11 @@
 """Imports contracts: every row is booked, in order, or none is."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
 
+from campaigns.ad_warnings import ad_warnings
 from campaigns.locks import INVENTORY, locked
-from campaigns.models import Contract
+from campaigns.models import Contract, Placement
 from campaigns.wording import date_span
 from desk.imports.booking_requests import RequestBuilder
 from desk.imports.deals import read_deals
@@ -42,6 +44,8 @@ def import_contracts(source: SourceFile, dry_run: bool, progress: Progress) -> I
                 field = refusal.field or ""
                 frame.blame(places[position], _ROLES.get(field, field), str(refusal))
         frame.remarks.refuse_problems()
+        for warning in islice(_warnings(frame, requests), MAX_LISTED):
+            frame.remarks.note(warning)
     builder.report()
     frame.check_total(sum(deal.terms["impressions"] for deal in deals))
     updated, impressions = len(requests) - len(new), sum(contract.impressions for contract in new)
@@ -83,3 +87,11 @@ def _terms(contract: Contract) -> list[str]:
         f"{contract.price.normalize():,f} {contract.pricing.upper()}" if contract.price else "",
         contract.status,
     ]
+
+
+def _warnings(frame: Frame, requests: Mapping[int, BookingRequest]) -> Iterator[str]:
+    placements = list(Placement.objects.all())
+    for place, request in requests.items():
+        for ad in request.creatives:
+            for warning in ad_warnings(ad, placements):
+                yield f"Row {frame.rows[place]}, “{ad}”: {warning}"

@@ -13,6 +13,7 @@ from campaigns import clock
 from campaigns.amounts import FACTOR_DECIMALS, PRICE_DECIMALS
 from campaigns.errors import Refusal
 from campaigns.models import Contract
+from campaigns.sizes import parse_size
 from campaigns.vocabulary import Vocabulary
 from campaigns.wording import suggestion
 from desk.imports.reader.cells import refuse_error
@@ -35,8 +36,7 @@ _STATUSES = {
     "canceled": "cancelled",
 }
 _YES_OR_NO = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
-_STORED_IMAGE = re.compile(r"creatives/\w+\.\w+", re.ASCII)
-_SIZE = re.compile(r"(\d{1,5}) ?[x×*] ?(\d{1,5})( ?px)?", re.IGNORECASE)
+_STORED_FILE = re.compile(r"creatives/\w+\.\w+", re.ASCII)
 
 
 def read_cells(frame: Frame) -> list[dict[str, Any]]:
@@ -55,14 +55,14 @@ def _readers(frame: Frame) -> dict[str, Callable[[str], Any]]:
     def values(*roles: str) -> list[str]:
         return [v for role in roles if role in frame.roles for v in frame.roles[role].values]
 
-    dates = values("start", "end", "hold_until")
+    dates = values("start", "end", "ad_start", "ad_end", "hold_until")
     order = frame.source.options.date_order or date_order(dates, [], frame.remarks)
     count = partial(read_count, mark=decimal_mark(values("impressions", "delivered")))
     mark = decimal_mark(values(*PRICES, "importance")) or decimal_mark(values("impressions"))
     vocabulary = Vocabulary.load()
     return {
         **dict.fromkeys(["advertiser", "contract", "order"], lambda text: " ".join(text.split())),
-        **dict.fromkeys(["start", "end"], partial(_day, order)),
+        **dict.fromkeys(["start", "end", "ad_start", "ad_end"], partial(_day, order)),
         **dict.fromkeys(["impressions", "delivered"], count),
         **dict.fromkeys(["targeting", "saved_rules"], lambda text: str(vocabulary.parse(text))),
         **dict.fromkeys(PRICES, lambda text: read_amount(text, mark, PRICE_DECIMALS)),
@@ -72,8 +72,10 @@ def _readers(frame: Frame) -> dict[str, Callable[[str], Any]]:
         "pace": partial(_choice, _by_label(Contract.Pace.choices)),
         "rotation": partial(_choice, _by_label(Contract.Rotation.choices)),
         **dict.fromkeys(["once_per_page", "ad_active"], partial(_choice, _YES_OR_NO)),
-        "ad_size": _size,
-        "image_file": _stored_image,
+        "ad_size": parse_size,
+        "ad_weight": read_count,
+        "ad_pixels": lambda text: "\n".join(text.split()),
+        **dict.fromkeys(["image_file", "bundle_file"], _stored_file),
     }
 
 
@@ -106,16 +108,10 @@ def _choice(choices: Mapping[str, Any], text: str) -> Any:
     return choices[word]
 
 
-def _size(text: str) -> tuple[int, int]:
-    if match := _SIZE.fullmatch(text):
-        return int(match[1]), int(match[2])
-    raise Refusal("This is not one size. Write it like 300x250.")
-
-
-def _stored_image(name: str) -> str:
-    if not (len(name) <= 100 and _STORED_IMAGE.fullmatch(name) and default_storage.exists(name)):
+def _stored_file(name: str) -> str:
+    if not (len(name) <= 100 and _STORED_FILE.fullmatch(name) and default_storage.exists(name)):
         raise Refusal(
-            "This site has no such image. Copy the media folder from the site that made the file, "
-            "or give an image_url."
+            "This site has no such image or bundle. Copy the media folder from the site that made "
+            "the file, or give an image_url."
         )
     return name

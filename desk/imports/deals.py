@@ -15,9 +15,13 @@ from desk.imports.reader.remarks import BadFile, row_list
 AD_ROLES = (
     *("ad_name", "ad_text", "image_url", "image_file", "ad_html"),
     *("ad_size", "ad_active", "click_url"),
+    *("bundle_file", "ad_start", "ad_end", "ad_weight", "ad_pixels"),
 )
+#: The fields of a stored creative that a file can change, each from the role `ad_…`.
+AD_SETTINGS = ("active", "start", "end", "weight", "pixels")
 _ROLE_OF_FIELD = {
-    **{field: f"ad_{field}" for field in ("name", "text", "html")},
+    **{field: f"ad_{field}" for field in ("name", "text", "html", *AD_SETTINGS)},
+    "bundle": "bundle_file",
     **dict.fromkeys(["width", "height"], "ad_size"),
 }
 
@@ -72,13 +76,16 @@ def read_deals(frame: Frame) -> list[Deal]:
 def identity_of(creative: Creative) -> tuple[object, ...]:
     """What tells one creative of a contract from another."""
     image = (creative.image_url, creative.image.name or "")
-    body = {"image": image, "html": (creative.html,)}.get(creative.kind, ())
+    bodies = {"image": image, "html": (creative.html,), "bundle": (creative.bundle.name or "",)}
+    body = bodies.get(creative.kind, ())
     texts = (creative.name, creative.text, creative.click_url, *body)
     return creative.kind, creative.size, *(clean(text).split() for text in texts)
 
 
 def _creative(ad: dict[str, Any]) -> Creative | None:
-    if "ad_html" in ad:
+    if "bundle_file" in ad:
+        kind = Creative.Kind.BUNDLE
+    elif "ad_html" in ad:
         kind = Creative.Kind.HTML
     elif "image_url" in ad or "image_file" in ad:
         kind = Creative.Kind.IMAGE
@@ -95,9 +102,10 @@ def _creative(ad: dict[str, Any]) -> Creative | None:
         image_url=ad.get("image_url", ""),
         html=ad.get("ad_html", ""),
         click_url=ad.get("click_url", ""),
-        active=ad.get("ad_active", True),
+        bundle=ad.get("bundle_file", ""),
         width=width,
         height=height,
+        **{field: ad[f"ad_{field}"] for field in AD_SETTINGS if f"ad_{field}" in ad},
     )
 
 

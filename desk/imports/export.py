@@ -116,4 +116,9 @@ def _ad(creative: Creative) -> dict[str, Cell]:
         "ad_size": f"{creative.width}x{creative.height}" if creative.size else "",
         "ad_active": "yes" if creative.active else "no",
         "click_url": creative.click_url,
+        "bundle_file": creative.bundle.name if creative.kind == Creative.Kind.BUNDLE else "",
+        "ad_start": creative.start,
+        "ad_end": creative.end,
+        "ad_weight": creative.weight,
+        "ad_pixels": " ".join(creative.pixel_urls),
     }

@@ -48,6 +48,8 @@ _ROLE_LABELS = {
     "cpd": "CPD",
     "image_url": "Image address",
     "ad_html": "Ad HTML",
+    "ad_start": "Ad's first day",
+    "ad_end": "Ad's last day",
     "click_url": "Destination",
 }
 _OWN_OPTIONS: dict[str, tuple[str, ...]] = {

@@ -1,13 +1,16 @@
+from datetime import date
 from io import BytesIO
+from random import Random
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
-from PIL import Image
+from PIL import ExifTags, Image
 
 from campaigns.ads import prepare_ad
 from campaigns.errors import Refusal
 from campaigns.images import MAX_BYTES
 from campaigns.models import Creative
+from tests.ads import html_ad
 from tests.factories import text_ad
 
 pytestmark = pytest.mark.django_db
@@ -54,3 +57,66 @@ def test_bad_uploads(name, content, message):
 def test_destinations_are_web_addresses(address):
     with pytest.raises(Refusal, match="starts with http"):
         prepare_ad(text_ad(click_url=address))
+
+
+def picture(kind, frames=1, **options):
+    noise = [Image.frombytes("L", (60, 40), Random(n).randbytes(2400)) for n in range(frames)]
+    buffer = BytesIO()
+    noise[0].save(buffer, kind, save_all=frames > 1, append_images=noise[1:], **options)
+    return buffer.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("kind", "options"),
+    [
+        ("jpeg", {}),
+        ("jpeg", {"progressive": True}),
+        ("gif", {}),
+        ("gif", {"frames": 3}),
+        ("png", {"frames": 3}),
+        ("webp", {"frames": 3}),
+    ],
+)
+def test_an_image_that_is_cut_short_is_refused(kind, options):
+    whole = picture(kind, **options)
+    prepare_ad(Creative(image=SimpleUploadedFile(f"a.{kind}", whole + b"\0\0")))
+    for length in [*range(20, len(whole) - 20, 331), len(whole) - 20]:
+        with pytest.raises(Refusal, match=r"cut short|not a readable"):
+            prepare_ad(Creative(image=SimpleUploadedFile(f"a.{kind}", whole[:length])))
+
+
+def test_a_gif_that_ends_between_two_frames_is_refused():
+    with pytest.raises(Refusal, match="cut short"):
+        prepare_ad(Creative(image=SimpleUploadedFile("a.gif", picture("gif", frames=2)[:-1])))
+
+
+@pytest.mark.parametrize(("orientation", "size"), [(3, (60, 40)), (6, (40, 60)), (8, (40, 60))])
+def test_a_photo_has_the_size_at_which_it_shows(orientation, size):
+    exif = Image.Exif()
+    exif[ExifTags.Base.Orientation] = orientation
+    ad = Creative(image=SimpleUploadedFile("a.jpg", picture("jpeg", exif=exif)))
+    prepare_ad(ad)
+    assert ad.size == size
+
+
+@pytest.mark.parametrize(
+    "html", ['<a href="%%CLICK_URL%%">', '<a href="%%DEST_URL%%">', "<p onclick='open(clickTag)'>"]
+)
+def test_clicks_that_would_lead_nowhere_are_refused_unless_the_ad_is_off(html):
+    with pytest.raises(Refusal, match="would lead nowhere"):
+        prepare_ad(html_ad(html, click_url=""))
+    prepare_ad(html_ad(html, click_url="", active=False))
+
+
+@pytest.mark.parametrize(
+    ("fields", "message"),
+    [
+        ({"weight": 0}, "from 1 to 1,000"),
+        ({"start": date(2027, 5, 2), "end": date(2027, 5, 1)}, "before"),
+        ({"pixels": "https://example.net/a\njavascript:go()"}, "starts with http"),
+        ({"pixels": "https://example.net/a\n" * 11}, "at most 10 pixels"),
+    ],
+)
+def test_bad_days_weights_and_pixels(fields, message):
+    with pytest.raises(Refusal, match=message):
+        prepare_ad(text_ad(**fields))

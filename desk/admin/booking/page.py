@@ -12,9 +12,11 @@ from billing.earnings import describe_price
 from campaigns import clock
 from campaigns.errors import Refusal
 from campaigns.models import Contract, Order, Placement
+from campaigns.names import DEVICES
+from desk.admin.ad_previews import warn_about
 from desk.admin.booking import panel
 from desk.admin.booking.creatives import MAX_SHOWN, creative_rows
-from desk.admin.booking.enquiry_form import EnquiryForm, sizes_text
+from desk.admin.booking.enquiry_form import EnquiryForm, creatives_text
 from desk.admin.booking.form import ContractForm
 from desk.admin.holds import suggested_hold
 from desk.forms import add_refusal
@@ -23,7 +25,6 @@ from desk.selling.copies import copy_of, renewal_of
 from desk.selling.orders import new_line
 from desk.selling.sales import sell_contract
 from desk.selling.steps import outcome
-from inventory.availability.enquiry import sizes_of
 from inventory.booking.errors import Stale
 from inventory.booking.requests import BookingRequest
 
@@ -106,6 +107,7 @@ def _save(request: HttpRequest, form: ContractForm, rows: Any) -> HttpResponse:
     messages.success(request, f"“{contract}” is saved." if same_status else outcome(contract))
     if contract.status == Status.BOOKED and not contract.creatives.filter(active=True).exists():
         messages.warning(request, "It has no creative yet, and shows nothing until it has one.")
+    warn_about(request, booking.creatives)
     if "_continue" in request.POST:
         return redirect("admin:campaigns_contract_change", contract.pk)
     if contract.order_id and request.user.has_perm("campaigns.view_order"):
@@ -122,7 +124,7 @@ def _returning(
     if quietly:
         for each in [form, *rows.forms]:
             each.errors.clear()
-    asked = {**data.dict(), "contract": object_id, "sizes": sizes_text(sizes_of(rows.remaining))}
+    asked = {**data.dict(), "contract": object_id, "sizes": creatives_text(rows.remaining)}
     enquiry_form = EnquiryForm(asked)
     context = panel.quote_context(enquiry_form)
     if "by" in data:
@@ -144,7 +146,7 @@ def _draw(request: HttpRequest, stored: Contract | None, context: dict[str, Any]
         "usual_status": Status.BOOKED if undecided or stored is None else stored.status,
         "ends_in_past": bool(end and end < clock.today()),
         "media": form.media + rows.media,
-        "sizes": sorted({placement.size for placement in placements if placement.size}),
+        "sizes": sorted({s for p in placements for device in DEVICES for s in p.sizes_on(device)}),
         "more_creatives": stored and max(0, stored.creatives.count() - MAX_SHOWN),
     }
     if stored and form.has_past:

@@ -148,6 +148,11 @@ CONTRACTS = FileKind(
         "ad_html": _aliases("ad html, html"),
         "ad_size": _aliases("ad size, creative size, size"),
         "ad_active": _aliases("ad active"),
+        "bundle_file": _aliases("bundle file"),
+        "ad_start": _aliases("ad start, creative start, creative start date"),
+        "ad_end": _aliases("ad end, creative end, creative end date"),
+        "ad_weight": _aliases("ad weight, creative weight"),
+        "ad_pixels": _aliases("ad pixels, impression pixel, impression pixels, impression tracker"),
         "click_url": _aliases(
             "click url, click through url, destination url, destination, landing page, url, link"
         ),

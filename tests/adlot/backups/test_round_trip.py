@@ -13,10 +13,11 @@ from adlot.backups.restoring import restore
 from adlot.backups.saving import back_up
 from adlot.occupancy import shared
 from campaigns.errors import Refusal
-from campaigns.models import Advertiser, Creative
+from campaigns.models import Advertiser, Contract, Creative
 from desk.command import require_current_database
 from serving.events.spool import Spool
 from tests.adlot import small_site
+from tests.ads import SIZE_TAG, bundle_ad
 
 
 def everything():
@@ -40,6 +41,8 @@ def backup(home, tmp_path):
 
 def test_every_row_image_waiting_event_and_the_secret_come_back(home, tmp_path, settings):
     small_site.fill()
+    bundled = bundle_ad({"index.html": SIZE_TAG}, contract=Contract.objects.first())
+    bundled.save()
     spool = Spool()
     spool.append(("tally", "waiting"))
     spool.seal()
@@ -54,6 +57,7 @@ def test_every_row_image_waiting_event_and_the_secret_come_back(home, tmp_path, 
 
     assert everything() == before
     assert Creative.objects.exclude(image="").get().image.read() == small_site.banner()
+    assert Creative.objects.get(pk=bundled.pk).markup == SIZE_TAG
     assert {path: path.read_bytes() for path in spool.files()} == waiting
     assert (home / "secret").read_text().strip() == settings.SECRET_KEY
     assert file.stat().st_mode & 0o777 == 0o600

@@ -6,7 +6,7 @@ import pytest
 from django.core import checks
 from django.test import override_settings
 
-from adlot.config import secret
+from adlot.config import secret, values
 from adlot.config.environment import SettingError
 
 
@@ -118,6 +118,17 @@ def test_the_public_address_is_an_allowed_host_and_origin(load, given, origin, h
     assert settings["ADLOT_PUBLIC_URL"] == origin
     assert settings["CSRF_TRUSTED_ORIGINS"] == [origin]
     assert host in settings["ALLOWED_HOSTS"]
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [("https://ads.example.com:8443", "another host"), ("http://frames.example", "https://")],
+)
+def test_the_creative_origin_stands_apart_and_is_as_secure(given, message):
+    public = "https://ads.example.com"
+    assert values.apart("https://Frames.example/", public) == "https://frames.example"
+    with pytest.raises(ValueError, match=message):
+        values.apart(given, public)
 
 
 @pytest.mark.parametrize(("scheme", "clean"), [("https", True), ("http", False)])

@@ -125,7 +125,7 @@ def test_the_pickers_write_what_they_show(admin_page):
 def test_an_html_creative_is_previewed_away_from_the_users_session(admin_page):
     probe = "<script>try { parent.document.title } catch { document.write('Shut out') }</script>"
     admin_page.goto("/admin/campaigns/housead/add/")
-    admin_page.get_by_role("radio", name="HTML").check()
+    admin_page.get_by_role("radio", name="HTML", exact=True).check()
     admin_page.locator("#id_html").fill(probe)
     expect(admin_page.frame_locator("iframe").locator("body")).to_have_text("Shut out")
 

@@ -13,9 +13,12 @@ from desk.imports.export import contract_rows, traffic_rows
 from desk.spreadsheets import WRITERS, csv_bytes
 from inventory.models import Traffic
 from tests import factories
+from tests.ads import SIZE_TAG, bundle_ad
 from tests.desk.imports.files import import_contracts, import_traffic, stored_traffic
 
 pytestmark = pytest.mark.django_db
+
+PIXELS = "https://example.net/a?n=[timestamp]\nhttps://example.net/b"
 
 
 @pytest.mark.parametrize("file_format", WRITERS)
@@ -61,6 +64,7 @@ def book():
             factories.text_ad(text="'=quoted", active=False),
             Creative(kind="image", image=image, width=300, height=250, name="007"),
             Creative(kind="html", html='<a href="x">\n+</a>', width=728, height=90),
+            bundle_ad({"index.html": SIZE_TAG}, weight=3, end=factories.day(4), pixels=PIXELS),
         ],
     )
     hold = clock.now() + timedelta(days=1)
@@ -84,6 +88,16 @@ def test_contracts_import_again_unchanged(book, file_format):
         model.objects.all().delete()
     assert import_contracts(file)["booked"] == 3
     assert snapshot() == before
+
+
+def test_a_file_changes_a_creatives_days_and_weight_and_warns_of_its_macros():
+    factories.traffic(1000)
+    first, last = factories.day(1), factories.day(9)
+    head = "advertiser,contract,start,end,impressions,ad_text,click_url"
+    row = f"A,B,{first},{last},10,Boots,https://example.com/?z={{zoneid}}"
+    assert "does not know {zoneid}" in str(import_contracts(f"{head}\n{row}\n"))
+    import_contracts(f"{head},Creative End Date,ad_weight\n{row},{first},4\n", update=True)
+    assert Creative.objects.values_list("end", "weight").get() == (first, 4)
 
 
 def test_delivery_in_an_export_is_not_counted_again(book):

@@ -3,8 +3,11 @@ from django.contrib.auth.models import Permission
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from campaigns.models import Contract, Creative
+from desk.roles import VIEWER
 from inventory.booking.lifecycle import remove_creative, save_creative
+from tests.ads import SIZE_TAG, zipped
 from tests.desk.admin.posts import ADD, errors, new_creative, png, shown, terms, upload, url_of
+from tests.desk.staff import staff
 from tests.factories import booked, deliver, placement, text_ad
 
 pytestmark = pytest.mark.usefixtures("sections")
@@ -31,6 +34,28 @@ def test_an_upload_outlives_refusals(admin_client):
     creative = Creative.objects.get()
     assert (creative.image.read(), creative.size) == (png(), (300, 250))
     assert "kept" not in creative.image.name
+
+
+def test_a_bundle_outlives_a_refusal_and_is_named_for_its_file(admin_client):
+    row = new_creative(kind="bundle", bundle=zipped({"index.html": SIZE_TAG}, "Boots v2.zip"))
+    page = shown(admin_client.post(ADD, terms(impressions="1m") | row))
+    admin_client.post(ADD, page | {"impressions": "1k"})
+    creative = Creative.objects.get()
+    assert (creative.name, creative.size, creative.markup) == ("Boots v2", (300, 250), SIZE_TAG)
+
+
+def test_a_creative_that_fits_no_placement_is_flagged_when_saved_and_in_the_list(admin_client):
+    placement(width=300, height=250)
+    sold = booked()
+    page = {"contract": sold.pk, "image": upload(728, 90), "active": "on"}
+    response = admin_client.post("/admin/campaigns/creative/add/", page, follow=True)
+    assert "“banner”: It is 728 × 90, which fits none of its placements" in response.text
+    assert response.text.count("Fits no placement") == 1
+
+
+def test_only_those_who_edit_ads_can_have_one_previewed(client):
+    client.force_login(staff(VIEWER))
+    assert client.post("/admin/campaigns/creative/preview/", {"kind": "html"}).status_code == 403
 
 
 def test_a_copy_gets_its_own_image(admin_client):

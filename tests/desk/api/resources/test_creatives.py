@@ -5,8 +5,9 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from PIL import Image
 
 from campaigns.models import Creative
+from tests.ads import OFFER, SIZE_TAG, zipped
 from tests.desk.api.clients import outcome
-from tests.factories import booked, placement
+from tests.factories import booked, day, placement
 
 
 @pytest.fixture
@@ -22,6 +23,18 @@ def upload(api, order):
         return api.post("creatives/", body, format="multipart")
 
     return post
+
+
+def test_a_bundle_is_uploaded_read_back_and_warned_about(api, order):
+    placement(width=728, height=90)
+    sent = {"contract": booked().pk, "click_url": OFFER, "weight": 2, "end": day(3)}
+    sent["bundle"] = zipped({"index.html": f"{SIZE_TAG}<a href='%%CLICK_URL%%'>"})
+    creative = api.post("creatives/", sent, format="multipart").json()
+    assert (creative["kind"], creative["width"], creative["weight"]) == ("bundle", 300, 2)
+    assert creative["warnings"] == [
+        "It is 300 × 250, which fits none of its placements. They take 728 × 90."
+    ]
+    assert api.put(f"creatives/{creative['id']}/", creative).json() == creative
 
 
 def test_an_upload_sets_the_size_and_survives_being_sent_back(api, client, upload):
