@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import date
+from decimal import Decimal
 from difflib import get_close_matches
 
 
@@ -39,3 +40,8 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     if close := get_close_matches(word, choices, n=1):
         return f"Did you mean “{close[0]}”?"
     return f"Choose from {listed(choices, 'or')}." if choices else "There are none yet."
+
+
+def percent(share: Decimal) -> str:
+    """A share in percent, without needless zeros: `25%` or `33.3%`."""
+    return f"{Decimal(share).normalize():f}%"

@@ -37,6 +37,11 @@ class Depths:
         early[:, 0] = 1 / views_a_visitor
         return cls(keeping, early)
 
+    @property
+    def days_known(self) -> int:
+        """The longest period that anything is known about."""
+        return int(np.flatnonzero(self.early[-1]).max(initial=0)) + 1
+
     @cached_property
     def classes(self) -> Floats:
         """[classes]; each one's share of all page views. The last keeps no count."""

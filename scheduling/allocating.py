@@ -82,7 +82,9 @@ class Allocator:
         Slots that would go unsold take each contract on from its quota to `most`.
         """
         stock, methods = self.stock, self.methods
-        booked = [contract.status == Contract.Status.BOOKED for contract in stock.contracts]
+        booked = [
+            c.status == Contract.Status.BOOKED and not c.is_sponsorship for c in stock.contracts
+        ]
         running = np.flatnonzero(stock.claims.days[:, position] & np.array(booked, dtype=bool))
         contracts = [stock.contracts[n] for n in running.tolist()]
         ids = np.array([contract.pk for contract in contracts], dtype=np.int64)
@@ -128,7 +130,7 @@ class Allocator:
             probabilities=csr_array(shown),
             holdout=csr_array(blind),
             holdout_share=methods.holdout_share,
-            caps=stock.caps,
+            caps=market.caps,
             repeating=decision.allocation.repeating,
         )
         return SolvedDay(table, guarded, decision)
@@ -143,15 +145,22 @@ class Allocator:
         stock = self.stock
         importance = stock.standing[running]
         rank = np.unique(importance, return_inverse=True)[1]
+        claims, supply, caps = stock.claims[running], stock.impressions(position), stock.caps
+        sponsored = stock.take_out(list(stock.sponsorships.values()), slice(position, position + 1))
+        if pages := stock.pages_for(claims.terms, sponsored):
+            supply, capped = (
+                pages.by_segment(pages.impressions[0] * n, len(caps)) for n in (1, pages.caps)
+            )
+            caps = np.divide(capped, supply, out=caps.copy(), where=supply > 0)
         return AllocationProblem(
-            supply=stock.impressions(position),
-            caps=stock.caps,
-            eligible=(stock.claims.segments if position else stock.showable)[running].T,
-            quotas=np.clip(quotas / stock.render_rates[running], 0, stock.claims.demand[running]),
+            supply=supply,
+            caps=caps,
+            eligible=(claims.segments_on(position) & (stock.showable[running] | (position > 0))).T,
+            quotas=np.clip(quotas / stock.render_rates[running], 0, claims.demand),
             importance=importance,
             priority=rank + len(running) * (days_left == 0),
-            pages=stock.pages(slice(position, position + 1)),
-            terms=stock.claims[running].terms,
+            pages=pages,
+            terms=claims.terms,
         )
 
     def _guarded(

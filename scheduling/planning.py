@@ -1,6 +1,7 @@
 """Step 1: plan the whole horizon, which gives each contract its quota for each day."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -31,9 +32,13 @@ def plan_days(stock: ImpressionStock, positions: Sequence[int]) -> Plan:
     done = np.array([today.get(c.pk, 0) for c in stock.contracts], dtype=float) * booked
     apart = sorted({0, *(p for p in positions if p < len(outlook.days))})
     hasty, done = (asap & booked)[owners], (done / stock.render_rates)[owners]
-    return planned.by_contract(
+    plan = planned.by_contract(
         plan_horizon(planned.book, planned.standing, pace, hasty, done, apart)
     )
+    if sponsored := stock.sponsored:
+        for number, own in stock.sponsorships.items():
+            plan.quotas[number] = sponsored.impressions[own.key]
+    return replace(plan, shortfalls=plan.shortfalls + stock.sponsor_shortfalls)
 
 
 def _part_of_today(stock: ImpressionStock) -> Floats:

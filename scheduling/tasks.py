@@ -5,6 +5,7 @@ from celery import shared_task
 from inventory.booking.lifecycle import complete_ended
 from inventory.traffic import merge_old_hours
 from inventory.traffic.layouts import forget_old_layouts
+from inventory.traffic.visits import forget_old_visits
 from scheduling.runs import TakenOver, publish_due
 
 
@@ -22,3 +23,4 @@ def tidy_up() -> None:
     complete_ended()
     merge_old_hours()
     forget_old_layouts()
+    forget_old_visits()

@@ -1,6 +1,7 @@
 from campaigns.models.advertiser import Advertiser
 from campaigns.models.agency import Agency
 from campaigns.models.attribute import Attribute, AttributeValue
+from campaigns.models.audience import AudienceCount
 from campaigns.models.constraint import Constraint
 from campaigns.models.contract import Contract
 from campaigns.models.creative import Ad, Creative, HouseAd
@@ -17,6 +18,7 @@ __all__ = [
     "Agency",
     "Attribute",
     "AttributeValue",
+    "AudienceCount",
     "Constraint",
     "Contract",
     "Creative",

@@ -2,9 +2,16 @@ from django.db import models
 from django.db.models.functions import Lower
 from simple_history.models import HistoricalRecords
 
+from campaigns.names import MAX_VALUE_LENGTH, attribute_value
+
 
 class Advertiser(models.Model):
     name = models.CharField(max_length=200)
+    category = models.CharField(
+        max_length=MAX_VALUE_LENGTH,
+        blank=True,
+        help_text="Advertisers of one category, such as banks, never share a page.",
+    )
     contact = models.CharField(max_length=200, blank=True)
     email = models.EmailField("e-mail", blank=True)
     address = models.TextField("billing address", max_length=1000, blank=True)
@@ -24,3 +31,8 @@ class Advertiser(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def rivalry(self) -> str:
+        """Its category in the one spelling by which rivals are told: `Banks` is `banks`."""
+        return attribute_value(self.category)

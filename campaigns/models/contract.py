@@ -2,6 +2,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Self
 
+from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models import F, OuterRef, Q, Subquery, Sum
@@ -9,6 +10,7 @@ from django.db.models.functions import Coalesce, Lower
 from simple_history.models import HistoricalRecords
 
 from campaigns import clock
+from campaigns.frequency import CAP_RANGE, MAX_CAP, CapPeriod, FrequencyCap
 from campaigns.models.advertiser import Advertiser
 from campaigns.models.constraint import Constraint
 from campaigns.models.delivery import DailyTotal
@@ -16,6 +18,8 @@ from campaigns.models.order import Order
 from campaigns.models.validators import validate_order, validate_targeting_form, validate_year
 from campaigns.numbers import MAX_COUNT
 from campaigns.targeting import Targeting
+
+SHARE_RANGE = "A share is above 0 and at most 100 percent."
 
 
 class ContractQuerySet(models.QuerySet["Contract"]):
@@ -47,7 +51,10 @@ def _total(field: str) -> Coalesce:
 
 
 class Contract(models.Model):
-    """A guarantee of impressions. Write it through `inventory.booking`, never by `save()`."""
+    """A guarantee of impressions, or of a share of the page views.
+
+    Write it through `inventory.booking`, never by `save()`.
+    """
 
     class Status(models.TextChoices):
         DRAFT = "draft"
@@ -130,6 +137,29 @@ class Contract(models.Model):
         help_text="Guarantees that no page shows it twice. Without this, it repeats only where it "
         "could not be delivered otherwise.",
     )
+    share = models.DecimalField(
+        "share (%)",
+        max_digits=5,
+        decimal_places=2,
+        null=True,
+        blank=True,
+        validators=[
+            MinValueValidator(Decimal("0.01"), SHARE_RANGE),
+            MaxValueValidator(Decimal(100), SHARE_RANGE),
+        ],
+        help_text="Makes it a sponsorship of this share of the matching page views. It then has no "
+        "goal, and its impressions are an estimate.",
+    )
+    takeover = models.BooleanField(
+        default=False, help_text="A sponsor has every slot of its placements, not one of each."
+    )
+    frequency_cap = models.PositiveSmallIntegerField(
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(1, CAP_RANGE), MaxValueValidator(MAX_CAP, CAP_RANGE)],
+        help_text="The most impressions that one visitor gets in the period.",
+    )
+    frequency_period = models.CharField(max_length=10, choices=CapPeriod, default=CapPeriod.DAY)
     pricing = models.CharField(max_length=10, choices=Pricing, default=Pricing.CPM)
     price = models.DecimalField(
         max_digits=14,
@@ -171,6 +201,20 @@ class Contract(models.Model):
 
     def clean(self) -> None:
         validate_order(self.start, self.end)
+        if self.takeover and not self.is_sponsorship:
+            raise ValidationError({"share": "A takeover is a sponsorship, so give its share."})
+        if self.is_sponsorship and self.frequency_cap is not None:
+            message = "A sponsor is on its share of all pages, so it can have no frequency cap."
+            raise ValidationError({"frequency_cap": message})
+
+    @property
+    def is_sponsorship(self) -> bool:
+        return self.share is not None
+
+    @property
+    def frequency(self) -> FrequencyCap | None:
+        cap = self.frequency_cap
+        return FrequencyCap(cap, CapPeriod(self.frequency_period)) if cap else None
 
     def claims_at(self, now: datetime) -> bool:
         """Whether `ContractQuerySet.claiming` would find it."""

@@ -40,6 +40,16 @@ class Preferences(models.Model):
         help_text="Where inventory is tight, unsold slots take a contract this far ahead of even "
         "delivery, in case traffic falls.",
     )
+    views_a_visitor = models.DecimalField(
+        "page views a visitor",
+        max_digits=6,
+        decimal_places=2,
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(1, "A visitor sees at least one page.")],
+        help_text="In a day, from your analytics. With it, frequency caps can be sold before Adlot "
+        "has measured its visitors.",
+    )
     daypart_starts = models.JSONField(
         "dayparts", default=default_starts, validators=[validate_starts]
     )

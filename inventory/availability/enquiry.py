@@ -3,10 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date, timedelta
+from decimal import Decimal
 from itertools import pairwise
 from typing import NamedTuple, Self
 
-from campaigns.models import Contract, Creative
+from campaigns.frequency import FrequencyCap
+from campaigns.models import Advertiser, Contract, Creative
 from campaigns.sizes import Size
 from campaigns.targeting import Targeting
 from campaigns.wording import date_span
@@ -38,6 +40,13 @@ class Enquiry:
     #: The contract being edited, whose own claim does not count against it.
     contract_id: int | None = None
     once_per_page: bool = False
+    frequency: FrequencyCap | None = None
+    #: The advertiser's `rivalry` and id. With no id, every other of that category is a rival.
+    category: str = ""
+    advertiser_id: int | None = None
+    #: In percent, for a sponsorship.
+    share: Decimal | None = None
+    takeover: bool = False
     #: The same creatives with their days, if any has days of its own.
     dated_sizes: frozenset[DatedSize] = frozenset()
 
@@ -45,6 +54,8 @@ class Enquiry:
     def of(cls, contract: Contract, creatives: Iterable[Creative]) -> Self:
         running = [ad for ad in creatives if ad.runs_between(contract.start, contract.end)]
         dated = frozenset(DatedSize(ad.size, ad.start, ad.end) for ad in running)
+        advertiser: Advertiser | None = getattr(contract, "advertiser", None)
+        category = advertiser.rivalry if advertiser else ""
         return cls(
             contract.start,
             contract.end,
@@ -52,6 +63,11 @@ class Enquiry:
             sizes_of(running),
             contract.pk,
             contract.once_per_page,
+            contract.frequency,
+            category,
+            advertiser.pk if advertiser and category else None,
+            contract.share,
+            contract.takeover,
             dated if any(ad.start or ad.end for ad in dated) else frozenset(),
         )
 

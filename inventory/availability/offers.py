@@ -7,6 +7,7 @@ from enum import StrEnum
 
 from campaigns.targeting import Clause, Targeting
 from campaigns.wording import long_date
+from engine.visitors import MAX_DEPTH
 from inventory.availability.enquiry import Enquiry
 from inventory.availability.quotes import Quote, busiest_values, stock_for
 from inventory.availability.stock import ImpressionStock
@@ -19,6 +20,10 @@ class Change(StrEnum):
     QUANTITY = "quantity"
     END = "end"
     TARGETING = "targeting"
+    CAP = "cap"
+    # For a sponsorship.
+    DAYS = "days"
+    SHARE = "share"
 
 
 @dataclass(frozen=True)
@@ -33,7 +38,7 @@ class Offer:
 
 
 def offers(quote: Quote, impressions: int, stock: ImpressionStock | None = None) -> list[Offer]:
-    """The largest quantity, the earliest end and the least widened targeting that fit."""
+    """The largest quantity, lowest cap, earliest end and least widened targeting that fit."""
     if impressions <= quote.available:
         return []
     enquiry = quote.enquiry
@@ -42,12 +47,28 @@ def offers(quote: Quote, impressions: int, stock: ImpressionStock | None = None)
     if quote.available:
         text = f"Lower the quantity to {quote.available:,}"
         found.append(Offer(Change.QUANTITY, text, enquiry, quote.available))
+    found.append(_higher_cap(stock, enquiry, impressions))
     found += [_later_end(stock, enquiry, impressions), _wider(stock, enquiry, impressions)]
     return [offer for offer in found if offer]
 
 
 def _fits(stock: ImpressionStock, enquiry: Enquiry, impressions: int) -> bool:
     return stock.availability(stock.ask(enquiry)).available >= impressions
+
+
+def _higher_cap(stock: ImpressionStock, enquiry: Enquiry, impressions: int) -> Offer | None:
+    """An offer with the lowest frequency cap that fits or, if none does, without one."""
+    uncapped = replace(enquiry, frequency=None)
+    if (cap := enquiry.frequency) is None or not _fits(stock, uncapped, impressions):
+        return None
+    caps = [cap._replace(impressions=count) for count in range(cap.impressions + 1, MAX_DEPTH + 1)]
+    higher = [replace(enquiry, frequency=own) for own in caps]
+    place = bisect_left(higher, True, key=lambda own: _fits(stock, own, impressions))
+    if place == len(higher):
+        return Offer(Change.CAP, "Run without a frequency cap", uncapped, impressions)
+    return Offer(
+        Change.CAP, f"Raise the cap to {caps[place].describe()}", higher[place], impressions
+    )
 
 
 def _later_end(stock: ImpressionStock, enquiry: Enquiry, impressions: int) -> Offer | None:

@@ -49,7 +49,7 @@ def page_groups(outlook: TrafficOutlook, placements: Sequence[Placement]) -> lis
             by_segment[key].append(number)
 
     positional, groups = {PLACEMENT, *_slot_attributes(layouts)}, []
-    for members in _by_page(outlook, positional):
+    for page, members in _by_page(outlook, positional).items():
         places = {s: [segments[s].get(name, "") for name in sorted(positional)] for s in members}
         positions = sorted(places.values())
         units = [
@@ -58,12 +58,12 @@ def page_groups(outlook: TrafficOutlook, placements: Sequence[Placement]) -> lis
             for asked, share in habits.of(keys[segment]).items()
         ]
         seen = sorted({n for segment in members for n in by_segment.get(keys[segment], ())})
-        groups.append(_group(units, keys, [layouts[number] for number in seen]))
+        groups.append(_group(units, keys, [layouts[number] for number in seen], dict(page)))
     return groups
 
 
 def _group(
-    units: Sequence[_Unit], keys: Sequence[str], seen: Sequence[tuple[Layout, int]]
+    units: Sequence[_Unit], keys: Sequence[str], seen: Sequence[tuple[Layout, int]], values: Values
 ) -> PageGroup:
     rows, counts = [], []
     if sum(views for _, views in seen) >= MIN_PAGES:
@@ -78,6 +78,7 @@ def _group(
         share=np.array([unit.share / unit.asked.requests for unit in units]),
         layouts=np.array(rows, dtype=bool).reshape(len(rows), len(units)),
         seen=np.array(counts, dtype=float),
+        values=values,
     )
 
 
@@ -136,8 +137,8 @@ def _slot_attributes(layouts: Iterable[tuple[Layout, int]]) -> set[str]:
     return {name for name, views in varying.items() if views >= max(_VARIES * pages, MIN_PAGES)}
 
 
-def _by_page(outlook: TrafficOutlook, ignored: set[str]) -> list[dict[int, float]]:
-    """For each group, its segments and the part of each that falls to it.
+def _by_page(outlook: TrafficOutlook, ignored: set[str]) -> dict[SegmentKey, dict[int, float]]:
+    """By each group's values, its segments and the part of each that falls to it.
 
     A segment that recorded fewer attributes than others is shared by traffic among their groups.
     """
@@ -157,7 +158,7 @@ def _by_page(outlook: TrafficOutlook, ignored: set[str]) -> list[dict[int, float
                     members[group][segment] = part
             else:
                 groups.setdefault(segment_key(page), {})[segment] = 1.0
-    return list(groups.values())
+    return groups
 
 
 def _without(values: Values, names: set[str]) -> Values:

@@ -10,12 +10,15 @@ from campaigns.names import DAYPART
 from campaigns.targeting import Targeting
 from campaigns.vocabulary import Vocabulary
 from engine.problem_two import available_by_pulp
+from engine.visitors import MAX_DAYS, Depths
 from inventory.availability.enquiry import Enquiry
 from inventory.availability.stock import ImpressionStock, selling_moment, take_stock
 from inventory.forecast.today import arrivals_revision
 
 #: A breakdown by attribute shows at most this many values, the largest first.
 MAX_VALUES = 24
+#: Sellers are told when less than this share of the page views can take a capped contract.
+_FEW_KEEP_COUNT = 0.9
 
 _last_stock: dict[object, ImpressionStock] = {}
 
@@ -41,6 +44,8 @@ class Quote:
     #: The costliest first. They include contracts that only push others into the way.
     contenders: list[Contender]
     cautions: list[str]
+    #: What would be available with no frequency cap, if the enquiry has one.
+    uncapped: int | None = None
 
     @property
     def taken(self) -> int:
@@ -64,8 +69,9 @@ def quote(enquiry: Enquiry, stock: ImpressionStock | None = None) -> Quote:
     stock = stock or stock_for(enquiry)
     stock.require_traffic(enquiry)
     ask = stock.ask(enquiry)
-    found = stock.selling_book.availability(ask)
-    freed = stock.selling_book.costs(ask, found) if len(found.contenders) else {}
+    book = stock.selling_book_for(ask)
+    found = book.availability(ask)
+    freed = book.costs(ask, found) if len(found.contenders) else {}
     answer = stock.offered(ask, found)
     without = stock.for_sale(ask, *(found.available + more for more in freed.values()))
     costs = {c: available - answer.available for c, available in zip(freed, without, strict=True)}
@@ -74,14 +80,35 @@ def quote(enquiry: Enquiry, stock: ImpressionStock | None = None) -> Quote:
     cautions = list(stock.outlook.cautions)
     if not stock.outlook.knows_hours and DAYPART in enquiry.targeting.attributes:
         cautions.append("The traffic data has no times of day, so all hours are taken as equal.")
-    return Quote(enquiry, answer.matched, answer.reachable, answer.available, contenders, cautions)
+    uncapped = None
+    if enquiry.frequency and stock.depths:
+        uncapped = stock.availability(stock.ask(replace(enquiry, frequency=None))).available
+        cautions += _cap_cautions(stock.depths, enquiry.frequency.days(enquiry.start, enquiry.end))
+    amounts = answer.matched, answer.reachable, answer.available
+    return Quote(enquiry, *amounts, contenders, cautions, uncapped)
+
+
+def _cap_cautions(depths: Depths, days: int) -> list[str]:
+    cautions = []
+    if depths.keeping < _FEW_KEEP_COUNT:
+        cautions.append(
+            f"Only {depths.keeping:.0%} of page views are by visitors who keep count, and a capped "
+            "contract can have no others."
+        )
+    if (known := depths.days_known) < min(days, MAX_DAYS):
+        cautions.append(
+            f"Visitors are known over {known} day{'s' * (known != 1)} at most, so all later ones "
+            "are taken to be the same."
+        )
+    return cautions
 
 
 def available_as_printed(enquiry: Enquiry) -> int:
     """The same number as a quote's, from the paper's linear program in PuLP."""
     stock = stock_for(enquiry)
     ask = stock.ask(enquiry)
-    return stock.for_sale(ask, available_by_pulp(stock.supply, stock.selling_book.claims, ask))[0]
+    book = stock.selling_book_for(ask)
+    return stock.for_sale(ask, available_by_pulp(book.supply, book.claims, ask))[0]
 
 
 def stock_for(enquiry: Enquiry) -> ImpressionStock:

@@ -10,20 +10,20 @@ import numpy as np
 from campaigns import clock
 from campaigns.errors import Refusal
 from campaigns.models import Contract, Placement
-from campaigns.names import DEVICE, DEVICES, PLACEMENT
-from campaigns.sizes import Size, describe_sizes
+from campaigns.names import DEVICE, PLACEMENT
+from campaigns.sizes import describe_sizes
 from engine.arrays import Bools, Floats, Ints
 from engine.availability import Availability, Book, EnquiryCells
-from engine.caps import cap_for
-from engine.layouts import PageGroup, lay_out, slots_and_caps
-from engine.network import Claims, Supply
-from engine.pages import Pages, PageTerms
+from engine.layouts import slots_and_caps
+from engine.network import Claims, ClosedCells, Supply
+from engine.pages import PLAIN, PageTerms
 from engine.shortfall import deliverable, shortfalls
+from engine.sponsorship import Sponsored
 from inventory.availability.enquiry import Enquiry, sizes_of
 from inventory.availability.page_groups import page_groups
-from inventory.forecast.outlook import TrafficOutlook
+from inventory.availability.sponsors import Sponsorship
+from inventory.availability.supply import UNKNOWN_DEPTHS, SiteSupply, confirmed_shares
 from inventory.forecast.today import current_outlook
-from inventory.traffic.confirmed import ConfirmedShares
 from inventory.traffic.rendering import AdVerdicts
 
 #: Today is sold from the next multiple of this. A quote then still holds when the form is saved,
@@ -33,52 +33,37 @@ SELLING_STEP = timedelta(minutes=15)
 # Puts every held or paused contract below every booked one, whatever their importance.
 _STANDING_BY = 1e-7
 
+NO_DEPTHS = (
+    "A frequency cap cannot be checked yet, because Adlot does not know how many pages a visitor "
+    "sees. Enter the page views a visitor in the preferences, or let the tag count visitors for "
+    "a day."
+)
+
 
 @dataclass(frozen=True, eq=False)
-class ImpressionStock:
+class ImpressionStock(SiteSupply):
     """The impressions that the site will have from `moment` on, and the contracts on them."""
 
-    moment: datetime
-    outlook: TrafficOutlook
-    #: The placements, and each segment's place among them.
-    placements: Sequence[Placement]
-    placement_of: Ints
-    #: [segments]; impressions for each page view: the slots asked for, times `confirmed`.
-    per_view: Floats
     #: In the order of `claims`, each with its `delivered` and its creatives.
     contracts: Sequence[Contract]
     verdicts: AdVerdicts = field(default_factory=AdVerdicts)
-    #: [segments]; the share of working ads that are confirmed. By default, one 1 for all of them.
-    confirmed: Floats = field(default_factory=lambda: np.ones(1))
-    #: How the segments share pages. By default, none do.
-    groups: Sequence[PageGroup] = ()
 
     @cached_property
-    def caps(self) -> Floats:
-        """[segments]; the cap p_k, for the slots that pages ask for."""
-        if self.groups:
-            return slots_and_caps(self.groups, len(self.per_view))[1]
-        return np.array([cap_for(p.slots) for p in self.placements])[self.placement_of]
+    def sponsorships(self) -> dict[int, Sponsorship]:
+        """By their places among the contracts."""
+        return {
+            number: Sponsorship(contract.pk, Enquiry.of(contract, contract.creatives.all()))
+            for number, contract in enumerate(self.contracts)
+            if contract.is_sponsorship
+        }
 
-    def views(self, days: slice = slice(None)) -> Floats:
-        """[days, segments]; the sellable page views still to come on these days of the outlook."""
-        views = self.outlook.sellable[days].copy()
-        if not days.start:
-            views[0] *= self.outlook.share_left(self.moment)
-        return views
-
-    def impressions(self, position: int) -> Floats:
-        """[segments]; the supply on one day of the outlook."""
-        impressions: Floats = self.views(slice(position, position + 1))[0] * self.per_view
-        return impressions
-
-    def pages(self, days: slice = slice(None)) -> Pages | None:
-        """The supply on these days by kind of page."""
-        return lay_out(self.groups, self.views(days), self.confirmed) if self.groups else None
+    @cached_property
+    def sponsored(self) -> Sponsored | None:
+        return self.take_out(list(self.sponsorships.values()))
 
     @cached_property
     def supply(self) -> Supply:
-        return Supply.of(self.views() * self.per_view, self.caps, self.pages())
+        return self.supply_for(self.claims.terms, self.sponsored)
 
     @cached_property
     def claims(self) -> Claims:
@@ -92,8 +77,20 @@ class ImpressionStock:
 
     @cached_property
     def remaining(self) -> Ints:
-        """[contracts]; the impressions that each still needs."""
-        return np.array([max(0, c.impressions - c.delivered) for c in self.contracts], np.int64)
+        """[contracts]; the impressions that each still needs. A sponsorship has no goal."""
+        needs = [0 if c.is_sponsorship else c.impressions - c.delivered for c in self.contracts]
+        return np.array(needs, np.int64).clip(min=0)
+
+    @cached_property
+    def sponsor_shortfalls(self) -> Ints:
+        """[contracts]; for a sponsor who lacks a part of its share, about how many impressions."""
+        missed = np.zeros(len(self.contracts), dtype=np.int64)
+        for number, own in self.sponsorships.items():
+            if self.sponsored and own.key in self.sponsored.short:
+                alone = self.take_out([own]) or self.sponsored
+                lacking = alone.impressions[own.key] - self.sponsored.impressions[own.key]
+                missed[number] = max(1, lacking.sum())
+        return missed
 
     @cached_property
     def render_rates(self) -> Floats:
@@ -132,6 +129,16 @@ class ImpressionStock:
         """The claims with their reserves, which a new sale must leave whole."""
         return Book(self.supply, self.reserved(self.claims))
 
+    def selling_book_for(self, ask: EnquiryCells) -> Book:
+        """`selling_book`, on a supply that is split by class of visitor if `ask` needs that."""
+        is_split = any(terms.visits for terms in self.claims.terms)
+        return self._book_by_audience if ask.terms.visits and not is_split else self.selling_book
+
+    @cached_property
+    def _book_by_audience(self) -> Book:
+        supply = self.supply_for([PageTerms(visits=(1,))], self.sponsored)
+        return Book(supply, self.selling_book.claims)
+
     def reserved(self, claims: Claims) -> Claims:
         """`claims`, each enlarged by the reserve of what is left of its flight."""
         reserves = self.outlook.reserves(claims.days, claims.segments, self.moment)
@@ -144,6 +151,12 @@ class ImpressionStock:
 
     def offered(self, ask: EnquiryCells, found: Availability) -> Availability:
         """The answer of a book of `reserved` claims, in a seller's impressions."""
+        if len(sponsors := self._sponsors_on(ask)):
+            unsponsored = self.supply_for([ask.terms], self.take_out([]))
+            reachable = Book(unsponsored, self.claims[:0]).availability(ask).reachable
+            found = replace(
+                found, reachable=reachable, contenders=np.union1d(found.contenders, sponsors)
+            )
         matched, reachable, available = self.for_sale(
             ask, found.matched, found.reachable, found.available
         )
@@ -151,7 +164,7 @@ class ImpressionStock:
 
     def availability(self, ask: EnquiryCells) -> Availability:
         """What a seller may promise on `ask`: Problem 2, with every reserve left whole."""
-        return self.offered(ask, self.selling_book.availability(ask))
+        return self.offered(ask, self.selling_book_for(ask).availability(ask))
 
     @cached_property
     def standing(self) -> Floats:
@@ -166,7 +179,9 @@ class ImpressionStock:
     def shortfalls(self) -> dict[Contract, int]:
         """The contracts that cannot be delivered in full as they are, and what each would miss."""
         lacking = self.in_impressions(shortfalls(self.book, deliverable(self.book, self.standing)))
-        missed = np.where(self.fits_nowhere, self.remaining, lacking).tolist()
+        missed = np.where(
+            self.fits_nowhere, self.remaining, lacking + self.sponsor_shortfalls
+        ).tolist()
         return {c: short for c, short in zip(self.contracts, missed, strict=True) if short}
 
     def in_impressions(self, amounts: Ints) -> Ints:
@@ -176,16 +191,10 @@ class ImpressionStock:
     def ask(self, enquiry: Enquiry) -> EnquiryCells:
         days, segments = self.outlook.cells(enquiry.start, enquiry.end, enquiry.targeting)
         running, fitting = self._reach(enquiry)
-        return EnquiryCells(segments & fitting, days & running, PageTerms(enquiry.once_per_page))
-
-    def phases(self, enquiry: Enquiry) -> list[tuple[Bools, Bools]]:
-        """For each of the enquiry's phases, its [days], and the [segments] that its sizes fit."""
-        first = self.outlook.first_day
-        days = first.toordinal() + np.arange(len(self.outlook.expected))
-        return [
-            ((start.toordinal() <= days) & (days <= end.toordinal()), self._fitting(sizes))
-            for start, end, sizes in enquiry.phases(first)
-        ]
+        segments &= fitting
+        closed = [ClosedCells(on, segments & ~fits) for on, fits in self.phases(enquiry)]
+        closed = [cells for cells in closed if cells.segments.any()]
+        return EnquiryCells(segments, days & running, self._terms(enquiry), closed)
 
     def claims_of(self, enquiries: Sequence[Enquiry], needs: Sequence[int]) -> Claims:
         asks = [self.ask(enquiry) for enquiry in enquiries]
@@ -195,10 +204,13 @@ class ImpressionStock:
             np.array([ask.segments for ask in asks], dtype=bool).reshape(len(asks), segment_count),
             np.array([ask.days for ask in asks], dtype=bool).reshape(len(asks), day_count),
             [ask.terms for ask in asks],
+            [ask.closed for ask in asks],
         )
 
     def require_traffic(self, enquiry: Enquiry) -> None:
         """Refuse an enquiry that the forecast has nothing for, and say which part is at fault."""
+        if enquiry.frequency and self.depths is None:
+            raise Refusal(NO_DEPTHS, "frequency_cap")
         segments = self.outlook.require_traffic(enquiry.start, enquiry.end, enquiry.targeting)
         if not (segments & self._reach(enquiry)[1]).any():
             sizes = describe_sizes(enquiry.sizes)
@@ -210,29 +222,28 @@ class ImpressionStock:
                 "Add a creative of a size that fits, or widen the targeting."
             )
 
-    def _reach(self, enquiry: Enquiry) -> tuple[Bools, Bools]:
-        """The [days] on which a creative runs, and the [segments] that one fits on any of them."""
-        days, segments = zip(*self.phases(enquiry), strict=True)
-        return np.any(days, axis=0), np.any(segments, axis=0)
+    def _terms(self, enquiry: Enquiry) -> PageTerms:
+        if enquiry.share:
+            return PLAIN
+        visits: tuple[float, ...] = ()
+        if cap := enquiry.frequency:
+            days = cap.days(enquiry.start, enquiry.end)
+            visits = (self.depths or UNKNOWN_DEPTHS).allowed(cap.impressions, days)
+        rivalry = enquiry.category, enquiry.advertiser_id or 0
+        return PageTerms(enquiry.once_per_page, visits, *rivalry)
 
-    def _fitting(self, sizes: frozenset[Size]) -> Bools:
-        """[segments]; those that take one of `sizes`. With no device recorded, each device must."""
-        if sizes not in self._fits:
-            devices, device_of = self.outlook.segments.column(DEVICE)
-            table = [
-                [
-                    all(any(p.takes(size, device) for size in sizes or [None]) for device in group)
-                    for group in (*([device] for device in devices), DEVICES)
-                ]
-                for p in self.placements
-            ]
-            shape = len(self.placements), len(devices) + 1
-            self._fits[sizes] = np.array(table, bool).reshape(shape)[self.placement_of, device_of]
-        return self._fits[sizes]
-
-    @cached_property
-    def _fits(self) -> dict[frozenset[Size], Bools]:
-        return {}
+    def _sponsors_on(self, ask: EnquiryCells) -> Ints:
+        """The places of the sponsorships that have some of the ask's cells, or are its rivals."""
+        claims = self.claims
+        return np.array(
+            [
+                number
+                for number, own in self.sponsorships.items()
+                if claims.days[number] @ ask.days
+                and (claims.segments[number] @ ask.segments or own.terms.is_rival_of(ask.terms))
+            ],
+            dtype=np.int64,
+        )
 
 
 def take_stock(
@@ -252,7 +263,7 @@ def take_stock(
     names, placement_of = outlook.segments.column(PLACEMENT)
     by_name = {placement.name: placement for placement in Placement.objects.all()}
     placements = [by_name[name] for name in names]
-    groups, confirmed = page_groups(outlook, placements), _confirmed(outlook, placements)
+    groups, confirmed = page_groups(outlook, placements), confirmed_shares(outlook, placements)
     contracts = (
         Contract.objects.claiming(now)
         .exclude(pk__in=without)
@@ -272,15 +283,6 @@ def take_stock(
         confirmed=confirmed,
         groups=groups,
     )
-
-
-def _confirmed(outlook: TrafficOutlook, placements: Sequence[Placement]) -> Floats:
-    """[segments]; the share of working ads that are confirmed on its placement and device."""
-    shares = ConfirmedShares.load(outlook.first_day)
-    devices, device_of = outlook.segments.column(DEVICE)
-    table = np.array([shares.of(p.pk, device) for p in placements for device in (*devices, "")])
-    placement_of = outlook.segments.column(PLACEMENT)[1]
-    return table.reshape(len(placements), len(devices) + 1)[placement_of, device_of]
 
 
 def selling_moment(now: datetime) -> datetime:

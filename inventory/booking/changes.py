@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from campaigns import clock
 from campaigns.errors import Refusal
 from campaigns.locks import INVENTORY, locked
-from campaigns.models import Constraint, Contract, Placement, Preferences
+from campaigns.models import Advertiser, Constraint, Contract, Placement, Preferences
 from campaigns.names import DAYPART, DEVICE, DEVICES
 from campaigns.validation import validate
 from campaigns.vocabulary import Vocabulary
@@ -17,7 +17,7 @@ from inventory.booking.errors import WouldBreak
 from inventory.models import Adjustment
 from inventory.traffic.adoption import adopt_with_traffic
 
-Setting = Adjustment | Constraint | Placement | Preferences
+Setting = Adjustment | Advertiser | Constraint | Placement | Preferences
 
 
 @contextmanager
@@ -43,8 +43,14 @@ def checked_change(*, accept_shortfall: bool = False) -> Iterator[None]:
 
 
 def save_checked(setting: Setting, *, accept_shortfall: bool = False) -> None:
-    """Validate and save an adjustment, saved targeting, placement or the preferences."""
+    """Validate and save a `Setting`, as a `checked_change`."""
     pk, adding = setting.pk, setting._state.adding
+    if isinstance(setting, Advertiser):
+        setting.category = " ".join(setting.category.split())
+        stored = Advertiser.objects.filter(pk=pk).first()
+        accept_shortfall |= (
+            not setting.rivalry or stored is None or stored.rivalry == setting.rivalry
+        )
     try:
         with checked_change(accept_shortfall=accept_shortfall):
             if isinstance(setting, Preferences):
@@ -88,7 +94,7 @@ def _check(setting: Setting) -> None:
             raise Refusal("Pages and targeting know a placement by its name, so it stays.", "name")
         if setting.differs_by_device:
             adopt_with_traffic(DEVICE, DEVICES)  # Or requests would not be told apart.
-    else:
+    elif isinstance(setting, Preferences):
         _check_dayparts(setting.dayparts.names)
 
 

@@ -1,10 +1,11 @@
 """The refusals that carry more than their message."""
 
 from collections.abc import Mapping, Sequence
+from decimal import Decimal
 
 from campaigns.errors import Refusal
 from campaigns.models import Contract
-from campaigns.wording import listed
+from campaigns.wording import listed, percent
 from inventory.availability.enquiry import Enquiry
 
 
@@ -17,9 +18,7 @@ class Oversold(Refusal):
         left = {0: "No impressions are", 1: "Only 1 impression is"}.get(
             available, f"Only {available:,} impressions are"
         )
-        rivals = (
-            f" It competes with {listed(map(_quoted, contenders), most=4)}." if contenders else ""
-        )
+        rivals = _competing(contenders)
         super().__init__(
             f"{left} left {enquiry.describe()}, and “{name}” needs {needed:,}.{rivals} "
             "Lower the quantity, add days or widen the targeting.",
@@ -29,6 +28,28 @@ class Oversold(Refusal):
         self.enquiry = enquiry
         self.needed = needed
         self.available = available
+
+
+class ShareTaken(Oversold):
+    """The sponsorship wants a larger share than is left."""
+
+    def __init__(
+        self, name: str, enquiry: Enquiry, share: Decimal, contenders: Sequence[str]
+    ) -> None:
+        left = (
+            f"Only {percent(share)} of the page views is"
+            if share
+            else "No share of the page views is"
+        )
+        wanted = percent(enquiry.share or share)
+        Refusal.__init__(
+            self,
+            f"{left} left {enquiry.describe()}, and “{name}” wants {wanted}."
+            f"{_competing(contenders)} Lower the share or choose other days.",
+            "share",
+        )
+        self.name, self.enquiry, self.available_share = name, enquiry, share
+        self.needed = self.available = 0
 
 
 class Stale(Refusal):
@@ -59,6 +80,10 @@ class WouldBreak(Refusal):
             "Lower or extend them first."
         )
         self.shortfalls = shortfalls
+
+
+def _competing(contenders: Sequence[str]) -> str:
+    return f" It competes with {listed(map(_quoted, contenders), most=4)}." if contenders else ""
 
 
 def _quoted(name: str) -> str:

@@ -13,6 +13,7 @@ from campaigns.vocabulary import Vocabulary
 from campaigns.wording import long_date
 from inventory.availability.enquiry import Enquiry
 from inventory.booking.errors import Stale
+from inventory.traffic.rendering import AdVerdicts
 
 Status = Contract.Status
 
@@ -30,8 +31,10 @@ class BookingRequest:
 @dataclass(frozen=True)
 class Claim:
     enquiry: Enquiry
-    #: The impressions still to deliver.
+    #: The impressions still to deliver. A sponsorship needs none.
     need: int
+    #: The impressions that its creatives get from one of the supply.
+    render_rate: float = 1
 
 
 @dataclass(frozen=True)
@@ -53,7 +56,11 @@ def examine(request: BookingRequest, vocabulary: Vocabulary, now: datetime) -> C
     contract.name = " ".join(contract.name.split())
     if contract.status != Status.HELD:
         contract.hold_until = None
-    validate(contract)
+    if contract.is_sponsorship:
+        _check_sponsorship(contract, stored)
+    validate(contract, exclude=["impressions"] if contract.is_sponsorship else [])
+    if contract.advertiser.pk:
+        contract.advertiser.refresh_from_db(fields=["category"])  # It may have changed since.
     _check_order(contract)
     if stored and stored.status == contract.status == Status.COMPLETED:
         extended = contract.end > stored.end and contract.end >= clock.local(now).date()
@@ -89,6 +96,16 @@ def _check_order(contract: Contract) -> None:
         raise Refusal(
             f"The order “{order}” is for {order.advertiser}, and so are all of its lines.", "order"
         )
+
+
+def _check_sponsorship(contract: Contract, stored: Contract | None) -> None:
+    """Refuse a goal beside a share. The stored estimate may be sent back as it was read."""
+    if contract.impressions not in (None, stored and stored.impressions):
+        raise Refusal(
+            "A sponsorship has a share and no goal. Give either the share or the impressions.",
+            "impressions",
+        )
+    contract.once_per_page = False  # Its placements show together.
 
 
 def _check_dates(contract: Contract, stored: Contract | None, now: datetime) -> None:
@@ -127,7 +144,11 @@ def _check_creatives(request: BookingRequest) -> None:
 def _claim(
     contract: Contract, creatives: Sequence[Creative], measured: int, now: datetime
 ) -> Claim | None:
+    if not contract.claims_at(now):
+        return None
+    enquiry = Enquiry.of(contract, creatives)
+    if contract.is_sponsorship:
+        return Claim(enquiry, 0)
     need = contract.impressions - contract.delivered_elsewhere - measured
-    if need > 0 and contract.claims_at(now):
-        return Claim(Enquiry.of(contract, creatives), need)
-    return None
+    rate = AdVerdicts.load().mean_rate(creatives) if contract.pk else 1
+    return Claim(enquiry, need, rate) if need > 0 else None

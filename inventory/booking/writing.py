@@ -10,6 +10,7 @@ from campaigns.locks import INVENTORY, locked
 from campaigns.models import Contract, Creative, Order
 from campaigns.vocabulary import Vocabulary
 from engine.flow import SolverError
+from inventory.availability.enquiry import Enquiry
 from inventory.availability.stock import take_stock
 from inventory.booking.errors import BookingsRefused
 from inventory.booking.requests import BookingRequest, ClaimChange, examine
@@ -31,6 +32,7 @@ def book_together(requests: Sequence[BookingRequest]) -> None:
     """Save all of `requests`, each checked with those before it in place, or none of them."""
     with locked(INVENTORY):
         changes = _checked(requests)
+        _estimate_sponsorships(changes)
         for change in changes:
             _write(change)
 
@@ -76,6 +78,25 @@ def _checked(requests: Sequence[BookingRequest]) -> list[ClaimChange]:
     if refusals:
         raise BookingsRefused(dict(sorted(refusals.items())))
     return list(changes.values())
+
+
+def _estimate_sponsorships(changes: Sequence[ClaimChange]) -> None:
+    """Give each new or changed sponsorship the impressions that it is expected to end with."""
+    stock = None
+    for change in changes:
+        contract, stored = change.request.contract, change.stored
+        if not contract.is_sponsorship:
+            continue
+        if stored and change.new == change.old and contract.status != Contract.Status.DRAFT:
+            contract.impressions = stored.impressions
+            continue
+        stock = stock or take_stock(selling=True)
+        enquiry = (
+            change.new.enquiry if change.new else Enquiry.of(contract, change.request.creatives)
+        )
+        ended = contract.status in (Contract.Status.COMPLETED, Contract.Status.CANCELLED)
+        so_far = contract.delivered_elsewhere + (stored.delivered_here if stored else 0)
+        contract.impressions = max(1, so_far + (0 if ended else stock.expected_of(enquiry)))
 
 
 def _write(change: ClaimChange) -> None:

@@ -5,6 +5,7 @@ from inventory.models.layout import LayoutViews
 from inventory.models.rendering import AdHealth, Confirmation, Handout
 from inventory.models.traffic import Traffic
 from inventory.models.unknown import UnknownValue
+from inventory.models.visits import VisitCount
 
 __all__ = [
     "AdHealth",
@@ -16,4 +17,5 @@ __all__ = [
     "LayoutViews",
     "Traffic",
     "UnknownValue",
+    "VisitCount",
 ]
