@@ -42,7 +42,8 @@
 
   function post(route, body, options) {
     const url = new URL(route, SERVER || script.src);
-    return fetch(url, { method: "POST", credentials: "omit", body: JSON.stringify(body), ...options });
+    const text = JSON.stringify(body);
+    return fetch(url, { method: "POST", credentials: "omit", body: text, ...options });
   }
 
   // Only the server's ads and the publisher's own fallback pass through this policy.
@@ -227,7 +228,9 @@
     return new Promise((resolve) => {
       let heard, pressed;
       // Silence means that the page's policy blocked the frame or its scripts.
-      frame.addEventListener("load", () => setTimeout(() => heard || resolve(frame.dataset.frame === "static"), 1000));
+      frame.addEventListener("load", () => {
+        setTimeout(() => heard || resolve(frame.dataset.frame === "static"), 1000);
+      });
       addEventListener("message", function hear(event) {
         if (!frame.isConnected) return removeEventListener("message", hear);
         if (event.source !== frame.contentWindow) return;
@@ -239,15 +242,16 @@
         if (message === "failed") warn(reason);
         if (message === "failed" || message === "rendered") resolve(message === "rendered");
         if (message !== "open") return;
-        // Only Chromium proves that the frame was clicked. Elsewhere, its focus must do for a click link.
+        // Only Chromium proves that the frame was clicked.
+        // Elsewhere, its focus must do for a click link.
         const focused = !("userActivation" in event) && to !== undefined && frame.matches(":focus");
         const href = to === undefined ? address : `${ad.click_url}?${to}`;
-        if (!(pressed || focused) || navigator.userActivation?.isActive === false || !/^https?:/.test(href)) {
-          return reply("declined");
-        }
+        const clicked = (pressed || focused) && navigator.userActivation?.isActive !== false;
+        if (!clicked || !/^https?:/.test(href)) return reply("declined");
         pressed = false;
         // Opened from here, the click has the publisher as its referrer.
-        Object.assign(document.createElement("a"), { href, target: "_blank", rel: "noopener", referrerPolicy: "origin" }).click();
+        const link = { href, target: "_blank", rel: "noopener", referrerPolicy: "origin" };
+        Object.assign(document.createElement("a"), link).click();
         if (left) frame.parentNode.append(frame); // Loads the ad again.
       });
     });
@@ -339,9 +343,8 @@
       place.before(fresh);
       Object.assign(document, { write, writeln });
       place.before(new Range().createContextualFragment(trusted.createHTML(written)));
-      if (fresh.matches("[src]:not([async], [defer], [nomodule])") && /^$|script/.test(fresh.type)) {
-        await loads(fresh);
-      }
+      const blocks = fresh.matches("[src]:not([async], [defer], [nomodule])");
+      if (blocks && /^$|script/.test(fresh.type)) await loads(fresh);
     }
   }
 
@@ -424,7 +427,8 @@
     for (const turn of due) {
       const name = turn.slot.dataset.adlot;
       const short = pauses.get(name)?.short ?? 0;
-      Object.assign(turn, { name, short, view: page, asked: now(), signature: signature(turn.slot) });
+      Object.assign(turn, { name, short, view: page, asked: now() });
+      turn.signature = signature(turn.slot);
     }
     const stays = ({ box }) => box.isConnected && !due.some(({ slot }) => slot.contains(box));
     shown = shown.filter(stays).slice(-MAX_EXCLUDED);

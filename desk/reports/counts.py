@@ -58,7 +58,9 @@ def report_counts(selection: ReportSelection) -> Iterator[Count]:
     if needs_detail(selection):
         rows = _matching(selection)
     rows = rows.filter(date__range=(period.start, period.end)).annotate(group=group)
-    return iter(rows.values_list("contract_id", "date", "group").annotate(*map(Sum, _SUMMED)))
+    return iter(
+        rows.values_list("contract_id", "date", "group").annotate(*(Sum(name) for name in _SUMMED))
+    )
 
 
 def undated_impressions(selection: ReportSelection) -> int:

@@ -4,7 +4,7 @@ from urllib.request import urlopen
 
 import pytest
 
-from tests.serving.publisher import SLOT, stored, until
+from tests.serving.publisher import A_WHILE, SLOT, stored, until
 from tests.serving.rig import everywhere, totals
 
 pytestmark = pytest.mark.browser
@@ -56,9 +56,12 @@ def test_an_ad_that_a_slow_style_sheet_hides_is_not_counted(page, visit, live_se
     contract, held = everywhere(), []
     page.route("**/slow.css", lambda route: held.append(route))
     tag = f'<script async src="{live_server.url}/ads/v1/tag.js"></script>'
-    visit(f"{SLOT}<p>", tag=f'{tag}<link rel="stylesheet" href="/slow.css">', wait=False)
-    until(page, lambda: held)
-    page.wait_for_timeout(700)
+    decisions = visit(
+        f"{SLOT}<p>", tag=f'{tag}<link rel="stylesheet" href="/slow.css">', wait=False
+    )
+    until(page, lambda: held and page.evaluate("'adlot' in window"))
+    page.wait_for_timeout(A_WHILE)
+    assert decisions == []
     held[0].fulfill(content_type="text/css", body="#a { display: none }")
     page.wait_for_selector("#a[data-adlot-state]", state="attached")
     page.wait_for_timeout(300)
