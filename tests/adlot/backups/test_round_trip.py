@@ -12,12 +12,18 @@ from adlot.backups import saving
 from adlot.backups.restoring import restore
 from adlot.backups.saving import back_up
 from adlot.occupancy import shared
+from billing.closing import close_month
+from billing.statements import statement
 from campaigns.errors import Refusal
-from campaigns.models import Advertiser, Contract, Creative
+from campaigns.models import Advertiser, Contract, Creative, Order
+from campaigns.periods import Period
 from desk.command import require_current_database
+from desk.roles import create_roles
 from serving.events.spool import Spool
 from tests.adlot import small_site
 from tests.ads import SIZE_TAG, bundle_ad
+from tests.billing.books import edit
+from tests.factories import booked, contract, day, deliver
 
 
 def everything():
@@ -131,3 +137,17 @@ def test_refusals_name_their_cause(backup, home, tmp_path):
     with pytest.raises(Refusal, match="Cannot write"):
         back_up(tmp_path / "no/such/folder.zip")
     assert backup.read_bytes() == saved
+
+
+def test_orders_earlier_prices_and_closed_months_come_back(home, tmp_path):
+    order = Order.objects.create(advertiser=contract().advertiser, name="Spring", discount=10)
+    sold = booked(9000, -70, 0, status="completed", price=4, order=order)
+    deliver(sold, 1234, on=-70)
+    edit(sold, day(-5), price=3)
+    close_month(month := Period.month_of(day(-70)))
+    create_roles()
+    before, invoiced = everything(), statement(month)
+    file, _ = back_up(tmp_path)
+    restore(file, overwrite=True)
+    assert before["billing.EarlierPrice"] != []
+    assert (everything(), statement(month), str(invoiced.amounts.net)) == (before, invoiced, "4.45")

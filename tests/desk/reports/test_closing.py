@@ -115,5 +115,5 @@ def test_a_statement_says_how_it_differs_from_the_report(line, admin_client):
     report = admin_client.get("/admin/reports/report/", {"start": MAY.start, "end": MAY.end})
     assert may.context["reported"] == report.context["report"].total.revenue == Decimal(2030)
     assert "$30.00 came after the month was closed" in may.text
-    assert "adds $30.00 in adjustments" in june.text
+    assert "also has $30.00 in adjustments" in june.text
     assert "Adjusts May 2027" in admin_client.get(PAGE, {"format": "print"}).text
