@@ -21,6 +21,7 @@ from campaigns.numbers import parse_count
 
 #: The decimals that are stored of a price, and of an importance or a factor.
 PRICE_DECIMALS, FACTOR_DECIMALS = 4, 3
+PERCENT_DECIMALS = 2
 
 #: A lone mark before three digits, which may set off decimals or thousands.
 TWO_MEANINGS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
@@ -56,6 +57,13 @@ def parse_amount(text: str, mark: str = ".", decimals: int | None = None) -> Dec
     if decimals is not None:
         amount = Context(prec=2 * _MOST_DIGITS).quantize(amount, Decimal(1).scaleb(-decimals))
     return amount.copy_negate() if negative and amount else amount
+
+
+def parse_percent(text: str) -> Decimal:
+    """Read `15`, `12,5` or `15%`. It is at most a hundred, so a point or comma marks decimals."""
+    return parse_amount(
+        text.strip().removesuffix("%"), "," if "," in text else ".", PERCENT_DECIMALS
+    )
 
 
 def without_currency(text: str) -> str:

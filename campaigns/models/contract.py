@@ -20,6 +20,8 @@ from campaigns.numbers import MAX_COUNT
 from campaigns.targeting import Targeting
 
 SHARE_RANGE = "A share is above 0 and at most 100 percent."
+GOAL_AND_SHARE = "A sponsorship has a share and no goal. Give either the share or the impressions."
+SHARE_AND_CAP = "A sponsor is on its share of all pages, so it can have no frequency cap."
 
 
 class ContractQuerySet(models.QuerySet["Contract"]):
@@ -204,8 +206,7 @@ class Contract(models.Model):
         if self.takeover and not self.is_sponsorship:
             raise ValidationError({"share": "A takeover is a sponsorship, so give its share."})
         if self.is_sponsorship and self.frequency_cap is not None:
-            message = "A sponsor is on its share of all pages, so it can have no frequency cap."
-            raise ValidationError({"frequency_cap": message})
+            raise ValidationError({"frequency_cap": SHARE_AND_CAP})
 
     @property
     def is_sponsorship(self) -> bool:

@@ -7,10 +7,9 @@ from django.db.models.functions import Lower
 from simple_history.models import HistoricalRecords
 
 from campaigns import clock
+from campaigns.amounts import PERCENT_DECIMALS
 from campaigns.models.advertiser import Advertiser
 from campaigns.models.agency import Agency
-
-PERCENT_DECIMALS = 2
 
 _NO_PERCENTAGE = "Give a percentage from 0 to 100."
 _PERCENTAGE = [

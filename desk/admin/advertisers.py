@@ -5,12 +5,13 @@ from django.contrib import admin
 from django.core.exceptions import ValidationError
 from django.db.models import Count, Q, QuerySet
 from django.http import HttpRequest
+from django.utils.html import format_html
 
 from campaigns import clock
 from campaigns.models import Advertiser, Contract
+from campaigns.wording import listed
 from desk.admin import cells
-from desk.admin.base import WritingAdmin
-from desk.admin.history import WithHistory
+from desk.admin.checked import CheckedAdmin
 from desk.figures import counted
 
 
@@ -26,12 +27,12 @@ class AdvertiserForm(forms.ModelForm):  # type: ignore[type-arg]
 
 
 @admin.register(Advertiser)
-class AdvertiserAdmin(WithHistory, WritingAdmin):
+class AdvertiserAdmin(CheckedAdmin):
     form = AdvertiserForm
-    fields = ["name", "contact", "email", "address", "notes"]
-    list_display = ["name", "contact", "email", "current_contracts", "all_contracts"]
+    fields = ["name", "category", "contact", "email", "address", "notes"]
+    list_display = ["name", "category", "contact", "email", "current_contracts", "all_contracts"]
     ordering = ["name"]
-    search_fields = ["name", "contact", "email"]
+    search_fields = ["name", "category", "contact", "email"]
     change_form_before_template = "desk/links/advertiser.html"
     purpose = "The companies that you sell to. You can also add one while booking."
 
@@ -40,6 +41,18 @@ class AdvertiserAdmin(WithHistory, WritingAdmin):
         return Advertiser.objects.annotate(
             current=Count("contracts", filter=current), total=Count("contracts")
         )
+
+    def remove(self, request: HttpRequest, obj: Advertiser) -> None:
+        obj.delete()  # One that has contracts is protected, so there is nothing to check.
+
+    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+        """Name the categories in use, since only the same word makes rivals."""
+        field = super().formfield_for_dbfield(db_field, request, **kwargs)
+        if db_field.name == "category":
+            used = Advertiser.objects.exclude(category="").values_list("category", flat=True)
+            if names := listed(sorted(set(used)), most=20):
+                field.help_text = format_html("{} In use: {}.", field.help_text, names)
+        return field
 
     @admin.display(ordering="current")
     def current_contracts(self, advertiser: Any) -> int:

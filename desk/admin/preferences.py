@@ -36,7 +36,7 @@ class PreferencesAdmin(CheckedAdmin):
     form = PreferencesForm
     fieldsets = [
         ("Your company", {"fields": ["publisher", "address", "currency"]}),
-        ("Selling", {"fields": ["confidence", "run_ahead", "daypart_starts"]}),
+        ("Selling", {"fields": ["confidence", "run_ahead", "views_a_visitor", "daypart_starts"]}),
         (
             "For experts",
             {"fields": ["holdout", "estimator", "explorer", "solver"], "classes": ["collapse"]},

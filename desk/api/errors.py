@@ -13,7 +13,7 @@ from rest_framework.settings import api_settings
 
 from campaigns.errors import Refusal
 from engine.flow import SolverError
-from inventory.booking.errors import BookingsRefused, Oversold, Stale, WouldBreak
+from inventory.booking.errors import BookingsRefused, Oversold, ShareTaken, Stale, WouldBreak
 
 logger = logging.getLogger(__name__)
 
@@ -71,8 +71,11 @@ def _refused(refusal: Refusal, *, deleting: bool) -> Response:
     )
 
 
-def _room(refusal: Oversold) -> dict[str, int]:
-    return {"available": refusal.available, "needed": refusal.needed}
+def _room(refusal: Oversold) -> dict[str, float]:
+    room: dict[str, float] = {"available": refusal.available, "needed": refusal.needed}
+    if isinstance(refusal, ShareTaken):
+        room["available_share"] = float(refusal.available_share)
+    return room
 
 
 def _lines_refused(refusals: Mapping[int, Refusal]) -> Response:

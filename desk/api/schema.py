@@ -9,6 +9,8 @@ from rest_framework import serializers
 
 from desk.api.fields import StrictSerializer
 
+_SHARE_LEFT = "For an `oversold` sponsorship, in percent. `available` and `needed` are then 0."
+
 
 class ShortfallSerializer(StrictSerializer):
     contract = serializers.IntegerField()
@@ -22,6 +24,7 @@ class OversoldLineSerializer(StrictSerializer):
     detail = serializers.CharField()
     available = serializers.IntegerField()
     needed = serializers.IntegerField()
+    available_share = serializers.FloatField(required=False, help_text=_SHARE_LEFT)
 
 
 class ErrorSerializer(StrictSerializer):
@@ -34,6 +37,7 @@ class ErrorSerializer(StrictSerializer):
     )
     available = serializers.IntegerField(required=False, help_text="With `oversold`.")
     needed = serializers.IntegerField(required=False, help_text="With `oversold`.")
+    available_share = serializers.FloatField(required=False, help_text=_SHARE_LEFT)
     lines = OversoldLineSerializer(many=True, required=False, help_text="With an `oversold` order.")
     shortfalls = ShortfallSerializer(many=True, required=False, help_text="With `would_break`.")
 
@@ -77,7 +81,8 @@ class Schema(AutoSchema):
         """
         schema = super()._map_serializer_field(field, direction, bypass_extensions)  # type: ignore[no-untyped-call]
         if direction == "request" and isinstance(field, serializers.DecimalField):
-            return {"oneOf": [{"type": "string", "format": "decimal"}, {"type": "number"}]}
+            number = {"type": "number"} | ({"nullable": True} if field.allow_null else {})
+            return {"oneOf": [{"type": "string", "format": "decimal"}, number]}
         return schema
 
 

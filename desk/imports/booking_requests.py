@@ -1,15 +1,17 @@
 """Turns a deal into a request for booking: a new contract, or the changes to one that exists."""
 
 from collections import defaultdict
+from collections.abc import Container
 from decimal import Decimal
-from typing import Any, TypeVar
+from typing import Any
 
 from billing.prices import date_price
 from campaigns import clock
 from campaigns.errors import Refusal
-from campaigns.models import Advertiser, Constraint, Contract, Creative
+from campaigns.models import Constraint, Contract, Creative
 from campaigns.validation import validate
 from campaigns.wording import listed, suggestion
+from desk.imports.advertisers import FileAdvertisers
 from desk.imports.deal_cells import PRICES
 from desk.imports.deals import AD_SETTINGS, Deal, identity_of
 from desk.imports.matching import name_key
@@ -20,14 +22,13 @@ from desk.imports.reader.remarks import Remark, quoted
 from inventory.booking.requests import BookingRequest
 
 Status = Contract.Status
-Named = TypeVar("Named", Advertiser, Constraint)
 
 #: The roles that are fields of a contract as they stand.
 _FIELDS = (
     *("start", "end", "impressions", "importance", "status", "hold_until", "pace", "rotation"),
-    "once_per_page",
+    *("once_per_page", "share", "takeover"),
 )
-#: An empty cell clears these. It leaves any other field as it is.
+#: An empty cell clears these and the frequency cap. It leaves any other field as it is.
 _CLEARED = ("targeting", "notes")
 _LAPSES: dict[str, str] = {
     Status.DRAFT: "Held no longer, so kept as drafts",
@@ -43,12 +44,12 @@ class RequestBuilder:
 
     def __init__(self, frame: Frame) -> None:
         self.frame = frame
-        self.advertisers = {name_key(a.name): a for a in Advertiser.objects.all()}
         self.constraints = {name_key(c.name): c for c in Constraint.objects.all()}
         stored = Contract.objects.with_totals().select_related("advertiser", "constraint", "order")
         self.contracts = {name_key(c.name): c for c in stored.prefetch_related("creatives")}
         #: Names, by what the summary will say of them.
         self.noted: dict[str, list[str]] = defaultdict(list)
+        self.advertisers = FileAdvertisers(frame, self.noted)
         self.orders = FileOrders(frame, self.noted)
 
     def request(self, deal: Deal) -> BookingRequest | None:
@@ -79,7 +80,14 @@ class RequestBuilder:
         terms, roles = deal.terms, self.frame.roles
         fields = {role: terms[role] for role in _FIELDS if role in terms}
         fields |= {role: terms.get(role, "") for role in _CLEARED if role in roles}
-        fields["advertiser"] = self._advertiser(terms["advertiser"])
+        fields = _of_other_kind(terms, roles, stored) | fields
+        if "share" in terms:
+            fields.pop("once_per_page", None)  # Booking switches it off.
+        if "frequency_cap" in roles:
+            fields["frequency_cap"] = None
+        if cap := terms.get("frequency_cap"):
+            fields |= {"frequency_cap": cap.impressions, "frequency_period": cap.period}
+        fields["advertiser"] = self.advertisers.advertiser_of(terms)
         if order := self.orders.order_of(terms, fields["advertiser"]):
             fields["order"] = order
         if "saved_targeting" in roles:
@@ -91,12 +99,6 @@ class RequestBuilder:
             fields["delivered_elsewhere"] = _elsewhere(terms["delivered"], stored)
         return fields
 
-    def _advertiser(self, name: str) -> Advertiser:
-        if name_key(name) not in self.advertisers:
-            self.advertisers[name_key(name)] = _saved(Advertiser(name=name), "advertiser")
-            self.noted["New advertisers"].append(name)
-        return self.advertisers[name_key(name)]
-
     def _constraint(self, terms: dict[str, Any]) -> Constraint | None:
         name, rules = terms.get("saved_targeting"), terms.get("saved_rules")
         if name is None:
@@ -107,7 +109,7 @@ class RequestBuilder:
             if not rules:
                 hint = suggestion(name[:100], (c.name for c in self.constraints.values()))
                 raise Refusal(f"There is no such saved targeting. {hint}", "saved_targeting")
-            new = _saved(Constraint(name=name, targeting=rules), "saved_targeting")
+            new = _saved(Constraint(name=name, targeting=rules))
             self.constraints[name_key(name)] = new
             self.noted["New saved targeting"].append(name)
         constraint = self.constraints[name_key(name)]
@@ -144,6 +146,17 @@ class RequestBuilder:
         return BookingRequest(stored, creatives)
 
 
+def _of_other_kind(
+    terms: dict[str, Any], roles: Container[str], stored: Contract | None
+) -> dict[str, Any]:
+    """The fields to empty when a row gives a goal to a sponsorship, or a share to a goal."""
+    if stored is None or stored.is_sponsorship == ("share" in terms):
+        return {}
+    if not stored.is_sponsorship:
+        return {"impressions": None}
+    return {"share": None, "takeover": False} if "share" in roles else {}
+
+
 def _status_today(deal: Deal) -> str:
     """The deal's status, allowing for a hold that has lapsed or a flight that is over.
 
@@ -157,13 +170,13 @@ def _status_today(deal: Deal) -> str:
     return Status.COMPLETED if ended and ("status" in terms or "delivered" in terms) else status
 
 
-def _saved(instance: Named, role: str) -> Named:
+def _saved(constraint: Constraint) -> Constraint:
     try:
-        validate(instance)
+        validate(constraint)
     except Refusal as refusal:
-        raise Refusal(str(refusal), role) from refusal
-    instance.save()
-    return instance
+        raise Refusal(str(refusal), "saved_targeting") from refusal
+    constraint.save()
+    return constraint
 
 
 def _elsewhere(delivered: int, stored: Contract | None) -> int:

@@ -4,11 +4,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 
 from campaigns.ad_warnings import ad_warnings
+from campaigns.deal_terms import describe_quantity
 from campaigns.locks import INVENTORY, locked
 from campaigns.models import Contract, Placement
 from campaigns.wording import date_span
 from desk.imports.booking_requests import RequestBuilder
-from desk.imports.deals import read_deals
+from desk.imports.deals import read_deals, required_roles
 from desk.imports.reader.columns import Progress
 from desk.imports.reader.frame import Frame, SourceFile
 from desk.imports.reader.remarks import MAX_LISTED, counted
@@ -22,7 +23,7 @@ _ROLES = {"name": "contract", "delivered_elsewhere": "delivered", "price": "cpm"
 
 
 def import_contracts(source: SourceFile, dry_run: bool, progress: Progress) -> ImportSummary:
-    source.require(*source.shape.required)
+    source.require(*required_roles(source.layout.roles))
     frame = Frame.load(source, progress)
     deals = read_deals(frame)
     if frame.remarks.problem_count >= MAX_LISTED:
@@ -47,7 +48,7 @@ def import_contracts(source: SourceFile, dry_run: bool, progress: Progress) -> I
         for warning in islice(_warnings(frame, requests), MAX_LISTED):
             frame.remarks.note(warning)
     builder.report()
-    frame.check_total(sum(deal.terms["impressions"] for deal in deals))
+    frame.check_total(sum(deal.terms.get("impressions", 0) for deal in deals))
     updated, impressions = len(requests) - len(new), sum(contract.impressions for contract in new)
     subject = counted(len(new), "new contract")
     subject += f" for {counted(impressions, 'impression')}" if new else ""
@@ -81,7 +82,7 @@ def _terms(contract: Contract) -> list[str]:
         contract.advertiser.name,
         contract.name,
         date_span(contract.start, contract.end),
-        f"{contract.impressions:,}",
+        describe_quantity(contract),
         f"{contract.delivered_elsewhere:,}",
         contract.full_targeting.describe(),
         f"{contract.price.normalize():,f} {contract.pricing.upper()}" if contract.price else "",

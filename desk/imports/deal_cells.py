@@ -12,6 +12,7 @@ from django.core.files.storage import default_storage
 from campaigns import clock
 from campaigns.amounts import FACTOR_DECIMALS, PRICE_DECIMALS
 from campaigns.errors import Refusal
+from campaigns.frequency import FrequencyCap
 from campaigns.models import Contract
 from campaigns.sizes import parse_size
 from campaigns.vocabulary import Vocabulary
@@ -19,7 +20,7 @@ from campaigns.wording import suggestion
 from desk.imports.reader.cells import refuse_error
 from desk.imports.reader.dates import NotADay, read_day_or_moment, read_moment
 from desk.imports.reader.frame import Frame
-from desk.imports.reader.numbers import decimal_mark, read_amount, read_count
+from desk.imports.reader.numbers import decimal_mark, read_amount, read_count, read_percentage
 from desk.imports.reader.times import date_order
 
 #: The role of each kind of price.
@@ -61,7 +62,7 @@ def _readers(frame: Frame) -> dict[str, Callable[[str], Any]]:
     mark = decimal_mark(values(*PRICES, "importance")) or decimal_mark(values("impressions"))
     vocabulary = Vocabulary.load()
     return {
-        **dict.fromkeys(["advertiser", "contract", "order"], lambda text: " ".join(text.split())),
+        **dict.fromkeys(["advertiser", "category", "contract", "order"], _one_line),
         **dict.fromkeys(["start", "end", "ad_start", "ad_end"], partial(_day, order)),
         **dict.fromkeys(["impressions", "delivered"], count),
         **dict.fromkeys(["targeting", "saved_rules"], lambda text: str(vocabulary.parse(text))),
@@ -71,7 +72,9 @@ def _readers(frame: Frame) -> dict[str, Callable[[str], Any]]:
         "status": partial(_choice, _STATUSES),
         "pace": partial(_choice, _by_label(Contract.Pace.choices)),
         "rotation": partial(_choice, _by_label(Contract.Rotation.choices)),
-        **dict.fromkeys(["once_per_page", "ad_active"], partial(_choice, _YES_OR_NO)),
+        **dict.fromkeys(["once_per_page", "takeover", "ad_active"], partial(_choice, _YES_OR_NO)),
+        "share": partial(read_percentage, may_be_all=True),
+        "frequency_cap": FrequencyCap.parse,
         "ad_size": parse_size,
         "ad_weight": read_count,
         "ad_pixels": lambda text: "\n".join(text.split()),
@@ -82,6 +85,10 @@ def _readers(frame: Frame) -> dict[str, Callable[[str], Any]]:
 def _cell(read: Callable[[str], Any], text: str) -> Any:
     refuse_error(text)
     return read(text)
+
+
+def _one_line(text: str) -> str:
+    return " ".join(text.split())
 
 
 def _day(order: str, text: str) -> date:

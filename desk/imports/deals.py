@@ -1,5 +1,6 @@
 """Turns the rows of a contracts file into deals: one for each contract, with its creatives."""
 
+from collections.abc import Container
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,6 +10,7 @@ from campaigns.validation import validate
 from desk.imports.deal_cells import PRICES, read_cells
 from desk.imports.reader.cells import clean
 from desk.imports.reader.frame import Frame
+from desk.imports.reader.headings import CONTRACTS
 from desk.imports.reader.limits import MAX_CONTRACTS
 from desk.imports.reader.remarks import BadFile, row_list
 
@@ -73,6 +75,11 @@ def read_deals(frame: Frame) -> list[Deal]:
     return list(deals.values())
 
 
+def required_roles(given: Container[str]) -> list[str]:
+    """The roles that a file or a row needs. A share stands in for the impressions."""
+    return ["share" if r == "impressions" and "share" in given else r for r in CONTRACTS.required]
+
+
 def identity_of(creative: Creative) -> tuple[object, ...]:
     """What tells one creative of a contract from another."""
     image = (creative.image_url, creative.image.name or "")
@@ -118,8 +125,9 @@ def _check_creative(frame: Frame, place: int, creative: Creative) -> None:
 
 
 def _check_terms(frame: Frame, deal: Deal) -> None:
-    for role in frame.source.shape.required:
-        if not frame.roles[role].at(deal.place):
+    filled = {role for role, column in frame.roles.items() if column.at(deal.place)}
+    for role in required_roles(filled if "impressions" in frame.roles else filled | {"share"}):
+        if role not in filled:
             frame.blame(deal.place, role, "This cannot be empty.")
     prices = [role for role in PRICES if deal.terms.get(role)]
     if len(prices) > 1:
@@ -134,7 +142,7 @@ def _adds_creative(deal: Deal, terms: dict[str, Any], creative: Creative | None)
         creative is not None
         and same_terms
         and (
-            "impressions" not in terms
+            not terms.keys() & {"impressions", "share"}
             or identity_of(creative) not in map(identity_of, deal.creatives)
         )
     )

@@ -9,6 +9,7 @@ from django.db.models import QuerySet, Sum
 from campaigns import clock
 from campaigns.models import Contract, Creative, Segment
 from campaigns.models.contract import ContractQuerySet
+from campaigns.wording import percent
 from desk.imports.deal_cells import PRICES
 from desk.imports.deals import AD_ROLES
 from desk.imports.orders import ORDER_ROLES, order_cells
@@ -25,7 +26,8 @@ Source = Traffic.Source
 _TERMS = (
     *("advertiser", "contract", "start", "end", "impressions", "delivered", "targeting"),
     *("saved_targeting", "saved_rules", "importance", *PRICES, "status", "hold_until"),
-    *("pace", "rotation", "once_per_page", "notes"),
+    *("pace", "rotation", "once_per_page", "share", "takeover", "frequency_cap", "category"),
+    "notes",
     *ORDER_ROLES,
 )
 
@@ -93,6 +95,11 @@ def _terms(contract: Contract) -> dict[str, Cell]:
         "saved_targeting": saved and saved.name,
         "saved_rules": saved and saved.targeting,
         "once_per_page": "yes" if contract.once_per_page else "no",
+        "impressions": None if contract.is_sponsorship else contract.impressions,
+        "share": contract.share and percent(contract.share),
+        "takeover": "yes" if contract.takeover else "no",
+        "frequency_cap": contract.frequency and str(contract.frequency),
+        "category": contract.advertiser.category,
         "importance": contract.importance.normalize(),
         price: _amount(contract.price),
         # As text, because a workbook's times have no offset and no microseconds.

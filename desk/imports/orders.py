@@ -2,18 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
-from decimal import Decimal
 from typing import Any
 
 from django.contrib.auth.models import User
 
 from campaigns.errors import Refusal
 from campaigns.models import Advertiser, Agency, Order
-from campaigns.models.order import PERCENT_DECIMALS
 from campaigns.wording import listed
 from desk.imports.matching import name_key
 from desk.imports.reader.frame import Frame
-from desk.imports.reader.numbers import read_amount
+from desk.imports.reader.numbers import read_percentage
 from desk.imports.reader.remarks import Remark
 from desk.selling.sales import named
 from desk.spreadsheets import Cell
@@ -79,7 +77,7 @@ class FileOrders:
             if text.lower() not in self.sellers and text not in self.noted.get(_NO_LOGIN, ()):
                 self.noted[_NO_LOGIN].append(text)
             return self.sellers.get(text.lower())
-        return text if role == "purchase_order" else _percentage(text)
+        return text if role == "purchase_order" else read_percentage(text)
 
     def _note_change(self, order: Order, what: str) -> None:
         if not self.frame.source.options.update:
@@ -101,17 +99,6 @@ class FileOrders:
             raise Refusal(
                 str(refusal), refusal.field if refusal.field in changes else "order"
             ) from refusal
-
-
-def _percentage(text: str) -> Decimal:
-    """`15`, `12,5` or `15%`. It is at most a hundred, so a point or comma marks decimals."""
-    number = read_amount(
-        text.removesuffix("%").strip(), "," if "," in text else ".", PERCENT_DECIMALS
-    )
-    if 0 < number < 1 and not text.endswith("%"):
-        # A workbook shows 15% and stores 0.15.
-        raise Refusal(f"This could be {number}% or {number * 100:.0f}%. Write it as text, with %.")
-    return number
 
 
 def order_cells(order: Order | None) -> dict[str, Cell]:

@@ -8,7 +8,7 @@ from decimal import Decimal
 from campaigns.models import Contract
 from campaigns.vocabulary import Vocabulary
 from campaigns.wording import date_span, percent
-from inventory.availability.commitments import Commitments
+from inventory.availability.commitments import SHARE_STEP, Commitments
 from inventory.availability.enquiry import Enquiry
 from inventory.availability.offers import Change, Offer
 from inventory.availability.quotes import stock_for
@@ -34,6 +34,13 @@ class SponsorshipQuote:
     def impressions_at(self, share: Decimal) -> int:
         return int(self.impressions * share / 100)
 
+    def fits(self, share: Decimal, stock: ImpressionStock) -> bool:
+        """Whether booking takes `share`, which may be finer than the steps that are on offer."""
+        if share <= self.available_share or share >= self.available_share + SHARE_STEP:
+            return share <= self.available_share
+        commitments = Commitments.of(stock)
+        return not commitments.with_share(self.enquiry, share).lack_more_than(commitments)
+
 
 def quote_sponsorship(enquiry: Enquiry, stock: ImpressionStock | None = None) -> SponsorshipQuote:
     """The largest share on offer, whatever share `enquiry` has."""
@@ -54,12 +61,10 @@ def sponsorship_offers(
     quote: SponsorshipQuote, share: Decimal, stock: ImpressionStock | None = None
 ) -> list[Offer]:
     """The nearest days on which `share` fits, and the largest share on these. Each is checked."""
-    if share <= quote.available_share:
-        return []
     stock, wanted = stock or stock_for(quote.enquiry), replace(quote.enquiry, share=share)
-    commitments, offers = Commitments.of(stock), []
-    if not commitments.with_share(wanted, share).lack_more_than(commitments):
+    if quote.fits(share, stock):
         return []
+    commitments, offers = Commitments.of(stock), []
     if moved := _nearest_free(commitments, wanted, share):
         text = f"Run {date_span(moved.start, moved.end)}"
         offers.append(Offer(Change.DAYS, text, moved, stock.expected_of(moved)))

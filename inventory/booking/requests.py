@@ -8,6 +8,7 @@ from campaigns import clock
 from campaigns.ads import prepare_ad
 from campaigns.errors import Refusal
 from campaigns.models import Contract, Creative, Order
+from campaigns.models.contract import GOAL_AND_SHARE
 from campaigns.validation import validate
 from campaigns.vocabulary import Vocabulary
 from campaigns.wording import long_date
@@ -100,11 +101,9 @@ def _check_order(contract: Contract) -> None:
 
 def _check_sponsorship(contract: Contract, stored: Contract | None) -> None:
     """Refuse a goal beside a share. The stored estimate may be sent back as it was read."""
-    if contract.impressions not in (None, stored and stored.impressions):
-        raise Refusal(
-            "A sponsorship has a share and no goal. Give either the share or the impressions.",
-            "impressions",
-        )
+    estimate = stored.impressions if stored and stored.is_sponsorship else None
+    if contract.impressions not in (None, estimate):
+        raise Refusal(GOAL_AND_SHARE, "impressions")
     contract.once_per_page = False  # Its placements show together.
 
 

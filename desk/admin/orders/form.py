@@ -12,10 +12,10 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 
+from campaigns.amounts import PERCENT_DECIMALS
 from campaigns.errors import Refusal
 from campaigns.locks import INVENTORY, locked
 from campaigns.models import Advertiser, Agency, Order
-from campaigns.models.order import PERCENT_DECIMALS
 from desk.editing.clashes import clashes_refused
 from desk.forms import AmountField, StyledFormMixin, add_refusal
 from desk.pages import parse_id, render_page

@@ -1,50 +1,47 @@
-from collections.abc import Iterator
-from contextlib import contextmanager
-
-from django.db import transaction
 from django.db.models import ProtectedError
-from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import extend_schema_view
 
 from campaigns.errors import Refusal
-from campaigns.models import Advertiser
+from campaigns.models import Advertiser, Agency
 from campaigns.validation import validate
 from campaigns.wording import listed
-from desk.api.fields import ModelJson
+from desk.api.fields import ModelJson, parameters
 from desk.api.filters import NameFilters
-from desk.api.views import Resource
+from desk.api.views import Resource, ShortfallQuery, takes_shortfall
+from inventory.booking.changes import save_checked
 
 
 class AdvertiserSerializer(ModelJson):
     class Meta:
         model = Advertiser
-        fields = ["id", "name", "contact", "email", "address", "notes"]
+        fields = ["id", "name", "category", "contact", "email", "address", "notes"]
 
 
-class AdvertiserView(Resource):
-    """Who contracts are sold to. One that has contracts cannot be deleted."""
+class PartyView(Resource):
+    # An advertiser or an agency.
 
-    subject = "campaigns.advertiser"
-    queryset = Advertiser.objects.order_by("id")
-    serializer_class = AdvertiserSerializer
     filterset_class = NameFilters
 
-    def store(self, instance: Advertiser) -> None:
+    def store(self, instance: Advertiser | Agency) -> None:
         instance.name = " ".join(instance.name.split())
-        validate(instance)
-        instance.save()
+        if isinstance(instance, Advertiser):
+            save_checked(instance, **parameters(ShortfallQuery, self.request))
+        else:
+            validate(instance)
+            instance.save()
 
-    @contextmanager
-    def editing(self) -> Iterator[Advertiser]:
-        """The advertiser, locked for an edit.
-
-        No claim rests on an advertiser, so its own row is lock enough.
-        """
-        with transaction.atomic():
-            yield get_object_or_404(self.get_queryset().select_for_update(), pk=self.kwargs["pk"])
-
-    def perform_destroy(self, instance: Advertiser) -> None:
+    def perform_destroy(self, instance: Advertiser | Agency) -> None:
         try:
             instance.delete()
         except ProtectedError as error:
             kinds = {str(row._meta.verbose_name_plural) for row in error.protected_objects}
             raise Refusal(f"“{instance}” has {listed(sorted(kinds))}, so it stays.") from error
+
+
+@extend_schema_view(update=takes_shortfall, partial_update=takes_shortfall)
+class AdvertiserView(PartyView):
+    """Who contracts are sold to. A new category is checked against what is sold."""
+
+    subject = "campaigns.advertiser"
+    queryset = Advertiser.objects.order_by("id")
+    serializer_class = AdvertiserSerializer

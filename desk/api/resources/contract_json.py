@@ -4,7 +4,9 @@ from rest_framework import serializers
 from rest_framework.request import Request
 
 from billing.models import EarlierPrice
+from campaigns.frequency import CAP_RANGE
 from campaigns.models import Contract, Creative
+from campaigns.models.contract import SHARE_RANGE
 from desk.api.fields import DayField, DeadlineField, ModelJson, StrictSerializer
 from desk.api.permissions import require
 from desk.api.resources.constraints import TARGETING_HELP
@@ -14,6 +16,7 @@ from inventory.booking.requests import BookingRequest
 
 MAX_CREATIVES = 100
 _HOLD_HELP = "A moment, or a day such as `2027-05-06`, which is held to its end."
+_OUT_OF_RANGE = ("min_value", "max_value", "max_digits", "max_whole_digits")
 
 
 def version_field() -> serializers.IntegerField:
@@ -59,9 +62,28 @@ class ContractSerializer(ModelJson):
             *("pricing", "price", "importance", "pace", "rotation", "once_per_page", "notes"),
             *("delivered_elsewhere", "delivered", "clicks", "shortfall", "version", "created"),
             *("order", "make_good_for", "price_from", "earlier_prices"),
+            *("share", "takeover", "frequency_cap", "frequency_period"),
         ]
         read_only_fields = ["make_good_for"]
-        extra_kwargs = {"targeting": {"help_text": f"{TARGETING_HELP} Empty means everywhere."}}
+        extra_kwargs = {
+            "targeting": {"help_text": f"{TARGETING_HELP} Empty means everywhere."},
+            "impressions": {
+                "required": False,
+                "help_text": "The goal. A sponsorship needs none, and reads back its estimate.",
+            },
+            "share": {"error_messages": dict.fromkeys(_OUT_OF_RANGE, SHARE_RANGE)},
+            "frequency_cap": {"error_messages": dict.fromkeys(_OUT_OF_RANGE, CAP_RANGE)},
+        }
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        """Require the impressions of a contract that is to have a goal and has none yet."""
+        stored = self.instance if isinstance(self.instance, Contract) else Contract()
+        if attrs.get("share", stored.share) is not None:
+            return {"impressions": None} | attrs
+        keeps_goal = self.partial and not stored.is_sponsorship
+        if "impressions" not in attrs and not keeps_goal:
+            raise serializers.ValidationError({"impressions": "This field is required."})
+        return attrs
 
 
 class NewCreativeSerializer(ModelJson):

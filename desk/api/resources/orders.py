@@ -17,7 +17,7 @@ from desk.api import idempotency
 from desk.api.fields import DeadlineField, ModelJson, StrictSerializer, validated
 from desk.api.filters import IdFilter, NameFilters, ordering_filter, text_filter
 from desk.api.permissions import require
-from desk.api.resources.advertisers import AdvertiserView
+from desk.api.resources.advertisers import PartyView
 from desk.api.resources.contract_json import (
     BookingSerializer,
     ContractSerializer,
@@ -62,12 +62,12 @@ class AgencySerializer(ModelJson):
         fields = ["id", "name", "contact", "email", "address", "notes"]
 
 
-class AgencyView(AdvertiserView):
+class AgencyView(PartyView):
     """Who buys for advertisers. One that has orders cannot be deleted."""
 
     subject = "campaigns.agency"
-    queryset: Any = Agency.objects.order_by("id")
-    serializer_class: Any = AgencySerializer
+    queryset = Agency.objects.order_by("id")
+    serializer_class = AgencySerializer
 
 
 class OrderValueSerializer(StrictSerializer):

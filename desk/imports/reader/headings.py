@@ -133,6 +133,10 @@ CONTRACTS = FileKind(
         "pace": _aliases("pace"),
         "rotation": _aliases("rotation"),
         "once_per_page": _aliases("once per page, once a page"),
+        "share": _aliases("share, share %"),
+        "takeover": _aliases("takeover"),
+        "frequency_cap": _aliases("frequency cap"),
+        "category": _aliases("category, advertiser category"),
         "notes": _aliases("notes, note, comments, comment"),
         # A file with no other name for its contracts has given "order" to them, above.
         "order": _aliases("order, order name"),

@@ -3,7 +3,13 @@
 from collections.abc import Iterable
 from decimal import Decimal
 
-from campaigns.amounts import TWO_MEANINGS, parse_amount, possible_marks, without_currency
+from campaigns.amounts import (
+    TWO_MEANINGS,
+    parse_amount,
+    parse_percent,
+    possible_marks,
+    without_currency,
+)
 from campaigns.errors import Refusal
 from campaigns.numbers import MAX_COUNT, parse_count
 
@@ -25,6 +31,18 @@ def read_amount(value: str, mark: str, decimals: int | None = None) -> Decimal:
     if in_brackets or (amount := parse_amount(value, mark, decimals)) < 0:
         raise Refusal("It cannot be negative.")
     return amount
+
+
+def read_percentage(text: str, may_be_all: bool = False) -> Decimal:
+    """A cell's percentage, which is never negative.
+
+    A workbook shows 15% and stores 0.15, so a bare fraction is refused, and 1 if it `may_be_all`.
+    """
+    if (number := parse_percent(text)) < 0:
+        raise Refusal("It cannot be negative.")
+    if (0 < number < 1 or (number == 1 and may_be_all)) and not text.endswith("%"):
+        raise Refusal(f"This could be {number}% or {number * 100:.0f}%. Write it as text, with %.")
+    return number
 
 
 def read_count(value: str, mark: str = "", rounded: bool = False) -> int:
