@@ -137,12 +137,15 @@ def with_grounds(
         shown, clicked = imported.get((contract.pk, month.start), (0, 0))
         held = between(prices[contract.pk], month.start, month.end)
         flight = max(contract.start, month.start), min(contract.end, month.end)
+        if contract.is_sponsorship and any(p.pricing == Contract.Pricing.FLAT for p in held):
+            flight = contract.start, contract.end  # The fee is spread over all of its days.
+        goal = None if contract.is_sponsorship else contract.impressions
         by_days = any(p.pricing in (Contract.Pricing.CPD, Contract.Pricing.FLAT) for p in held)
         grounds = {
             "measured": [line.impressions - shown, line.clicks - clicked],
             "imported": [shown, clicked],
             "prices": [f"{p.rate:.4f} {p.pricing} until {min(p.until, month.end)}" for p in held],
-            "goal": [contract.impressions, contract.delivered_elsewhere],
+            "goal": [goal, contract.delivered_elsewhere],
             "flight": [str(day) for day in flight if by_days],
             "deductions": [float(order.discount), float(order.commission)] if order else [0, 0],
             "currency": currency.code,

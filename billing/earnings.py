@@ -10,6 +10,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
+from functools import lru_cache
 
 import numpy as np
 
@@ -49,12 +50,29 @@ class Accrual:
 
 
 def billable(contract: Contract, impressions: int) -> int:
-    """The part of a contract's first `impressions` that is paid for: none past its goal."""
-    return min(impressions, contract.impressions)
+    """The part of a contract's first `impressions` that is paid for: none past a goal."""
+    return impressions if contract.is_sponsorship else min(impressions, contract.impressions)
+
+
+def bills_days(contract: Contract, pricing: str) -> bool:
+    """Whether it earns by the day at this kind of price, as a sponsor's flat fee does."""
+    return pricing == Pricing.CPD or (pricing == Pricing.FLAT and contract.is_sponsorship)
+
+
+def is_estimated(contract: Contract) -> bool:
+    """Whether its `value` rests on a click rate, or on a sponsor's expected impressions."""
+    by_traffic = contract.is_sponsorship and contract.pricing == Pricing.CPM
+    return by_traffic or contract.pricing == Pricing.CPC
 
 
 def _share_of_fee(contract: Contract, impressions: int, days: int) -> tuple[int, int]:
-    """The part of a flat fee that is earned, over the whole. It goes in step with the goal."""
+    """The part of a flat fee that is earned, over the whole.
+
+    It goes in step with the goal or, for a sponsorship, with the days on which it ran.
+    """
+    if contract.is_sponsorship:
+        whole = max(len(flight_days(contract)), 1)
+        return min(days, whole), whole
     return billable(contract, impressions), max(contract.impressions, 1)
 
 
@@ -83,8 +101,13 @@ def charge(
 def flight_days(contract: Contract) -> list[date]:
     """The days of the flight whose weekday the contract's targeting allows."""
     rules = [clause for clause in contract.full_targeting.clauses if clause.attribute == WEEKDAY]
-    allowed = [all(rule.allows(name) for rule in rules) for name in WEEKDAYS]
-    return [day for day in Period(contract.start, contract.end).days() if allowed[day.weekday()]]
+    allowed = tuple(all(rule.allows(name) for rule in rules) for name in WEEKDAYS)
+    return list(_days_on(contract.start, contract.end, allowed))
+
+
+@lru_cache(maxsize=64)  # A sponsor's flat fee asks once for each day of its flight.
+def _days_on(start: date, end: date, weekdays: tuple[bool, ...]) -> tuple[date, ...]:
+    return tuple(day for day in Period(start, end).days() if weekdays[day.weekday()])
 
 
 def value(contract: Contract, currency: Currency, click_rate: float = 0) -> Decimal:
@@ -112,6 +135,8 @@ def dated_value(contract: Contract, currency: Currency, click_rate: float = 0) -
     shown = contract.delivered_elsewhere + sum(day.impressions for day in past)
     ahead = np.isin(Period(first, contract.end).days(), flight_days(contract))  # type: ignore[arg-type]
     daily = ahead * max(contract.impressions - shown, 0) / max(ahead.sum(), 1)
+    if contract.is_sponsorship:  # It runs on, whatever it has had.
+        daily = ahead * contract.impressions / max(len(flight_days(contract)), 1)
     return (
         charge(contract, currency, contract.delivered_elsewhere, price=prices[0])
         + sum(day.amount for day in past)

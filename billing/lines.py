@@ -11,7 +11,7 @@ from django.db.models import Model
 
 from billing.amounts import Amounts
 from billing.currency import Currency
-from billing.earnings import Accrual
+from billing.earnings import Accrual, bills_days
 from billing.models import ClosedLine, ClosedMonth
 from billing.prices import Price, between, describe_prices
 from campaigns.models import Advertiser, Agency, Contract, Order
@@ -24,13 +24,13 @@ MONEY = ("amount", "discount", "commission")
 #: What a line shows of its contract, for `select_related`.
 PARTIES = ("advertiser", "order__agency", "order__seller")
 
-_UNITS: dict[str, str] = {Pricing.CPC: "clicks", Pricing.CPD: "days"}
+_DEAL = ("share", "takeover")
 _ADDRESS = ("id", "name", "contact", "email", "address")
 #: The fields that a closed line keeps. The contract's own price is the one of the line's month.
 _KEPT: dict[str, tuple[type[Model], tuple[str, ...]]] = {
     "contract": (
         Contract,
-        ("id", "name", "status", "start", "end", "impressions", "delivered_elsewhere"),
+        ("id", "name", "status", "start", "end", "impressions", "delivered_elsewhere", *_DEAL),
     ),
     "advertiser": (Advertiser, _ADDRESS),
     "order": (Order, ("id", "name", "purchase_order", "discount", "commission")),
@@ -57,7 +57,7 @@ class StatementLine:
     amount: Decimal
     discount: Decimal = Decimal(0)
     commission: Decimal = Decimal(0)
-    #: The days that are billed at a price per day.
+    #: The days that are billed one by one: see `billing.earnings.bills_days`.
     days: int = 0
     #: The last of the month's prices.
     last_price: Price | None = None
@@ -77,7 +77,9 @@ class StatementLine:
 
     @property
     def unit(self) -> str:
-        return _UNITS.get(self.rate.pricing, "impressions")
+        if bills_days(self.contract, self.rate.pricing):
+            return "days"
+        return "clicks" if self.rate.pricing == Pricing.CPC else "impressions"
 
     @property
     def billable(self) -> int:
@@ -112,7 +114,7 @@ def line_of(
         amount=amounts.gross,
         discount=amounts.discount,
         commission=amounts.commission,
-        days=sum(day.ran and day.pricing == Pricing.CPD for day in days),
+        days=sum(day.ran and bills_days(contract, day.pricing) for day in days),
         last_price=held[-1],
     )
 

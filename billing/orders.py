@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from billing.amounts import Amounts
 from billing.currency import Currency
-from billing.earnings import dated_value
+from billing.earnings import dated_value, is_estimated
 from campaigns.models import Contract, Order
 
 
@@ -23,8 +23,8 @@ class OrderValue:
 
     @property
     def estimated(self) -> bool:
-        """Whether it rests on a click rate."""
-        return any(line.contract.pricing == Contract.Pricing.CPC for line in self.lines)
+        """Whether it rests on a click rate, or on a sponsor's expected impressions."""
+        return any(is_estimated(line.contract) for line in self.lines)
 
     @property
     def impressions(self) -> int:
