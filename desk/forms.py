@@ -5,7 +5,7 @@ from typing import Any
 
 from django import forms
 
-from campaigns.amounts import parse_amount
+from campaigns.amounts import parse_amount, parse_percent
 from campaigns.errors import Refusal
 from campaigns.models.validators import validate_year
 from campaigns.numbers import parse_count
@@ -70,6 +70,15 @@ class AmountField(forms.Field):
             return value
         places = max(self.places, len(f"{value:f}".partition(".")[2].rstrip("0")))
         return f"{value:,.{places}f}"
+
+
+class PercentField(AmountField):
+    """A percentage as people type it: `25`, `12,5` or `25%`."""
+
+    def to_python(self, value: object) -> Decimal | None:
+        text = "" if value is None else str(value).strip()
+        with refusal_as_error():
+            return parse_percent(text) if text else None
 
 
 def add_refusal(form: forms.BaseForm, refusal: Refusal) -> None:

@@ -19,8 +19,9 @@ from campaigns.periods import Period
 from inventory.booking.requests import BookingRequest
 
 _CARRIED = (
-    *("advertiser", "impressions", "constraint", "targeting", "importance"),
+    *("advertiser", "constraint", "targeting", "importance"),
     *("once_per_page", "pace", "rotation", "pricing", "price", "notes"),
+    *("share", "takeover", "frequency_cap", "frequency_period"),
 )
 _ENDING = re.compile(r" \((copy|renewal|make-good)( \d+)?\)$")
 _DAY = timedelta(days=1)
@@ -66,7 +67,10 @@ def _rest_of(contract: Contract) -> dict[str, Any]:
         sum=Sum("impressions", default=0)
     )
     delivered = contract.delivered_elsewhere + int(counted["sum"])
-    if delivered >= contract.impressions:
+    used_up = (
+        contract.end == today if contract.is_sponsorship else delivered >= contract.impressions
+    )
+    if used_up:
         return {}
     start = max(contract.start, today + _DAY)
     rest: dict[str, Any] = {"start": start, "end": max(contract.end, start)}
@@ -75,7 +79,9 @@ def _rest_of(contract: Contract) -> dict[str, Any]:
         rest["price"] = max(
             contract.price - charge(contract, Currency.load(), delivered, 0, days), Decimal(0)
         )
-    return rest | {"impressions": contract.impressions - delivered, "order": contract.order_id}
+    if not contract.is_sponsorship:
+        rest["impressions"] = contract.impressions - delivered
+    return rest | {"order": contract.order_id}
 
 
 def request_for(fields: Mapping[str, Any], source: Contract) -> BookingRequest:
@@ -88,7 +94,8 @@ def request_for(fields: Mapping[str, Any], source: Contract) -> BookingRequest:
 
 
 def _successor(contract: Contract, name: str, flight: Period) -> dict[str, Any]:
-    return model_to_dict(contract, _CARRIED) | {"name": name, **asdict(flight)}
+    goal = None if contract.is_sponsorship else contract.impressions
+    return model_to_dict(contract, _CARRIED) | {"name": name, "impressions": goal, **asdict(flight)}
 
 
 def _next_flight(flight: Period) -> Period:

@@ -1,5 +1,6 @@
 """What a seller is told about a contract while typing it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -12,7 +13,7 @@ from campaigns.models import Contract
 from campaigns.targeting import Targeting
 from inventory.availability.enquiry import Enquiry
 from inventory.availability.offers import Change, Offer, offers
-from inventory.availability.quotes import Quote, quote, stock_for
+from inventory.availability.quotes import Contender, Quote, quote, stock_for
 from inventory.availability.stock import ImpressionStock
 from scheduling.previews import usual_click_rate
 
@@ -32,6 +33,8 @@ class ListedContender:
     cost: int | None
     #: It shares no page with the enquiry, and only pushes other contracts into its way.
     indirect: bool
+    #: Its advertiser is another one of the enquiry's category.
+    is_rival: bool = False
 
 
 @dataclass(frozen=True)
@@ -63,20 +66,25 @@ def priced_quote(terms: Contract, enquiry: Enquiry, stored: Contract | None = No
     delivered = measured + terms.delivered_elsewhere
     need = max(0, terms.impressions - delivered) if terms.impressions else None
     rate = usual_click_rate(enquiry, stock)
-    priced = need is not None and terms.price and (rate or terms.pricing != Contract.Pricing.CPC)
     standing = stored is not None and _stands(stored, enquiry, need or 0)
     return PricedQuote(
         quote=answer,
         need=need,
         delivered=delivered,
         standing=standing,
-        rivals=_rivals(stock, answer),
-        remedies=[_remedy(offer, terms, delivered) for offer in offers(answer, need or 0, stock)],
+        rivals=listed_contenders(stock, enquiry, answer.contenders),
+        remedies=[offer_fields(o, terms, delivered) for o in offers(answer, need or 0, stock)],
         click_rate=rate,
         clicks=round(terms.impressions * rate) if rate and terms.impressions else None,
-        value=value(terms, Currency.load(), rate or 0) if priced else None,
+        value=None if need is None else quoted_value(terms, rate),
         deliverable=standing and _lacks_only_reserves(stock, answer, need or 0),
     )
+
+
+def quoted_value(terms: Contract, click_rate: float | None) -> Decimal | None:
+    """What `terms` are worth, unless they have no price, or one per click and no click rate."""
+    known = terms.price and (click_rate or terms.pricing != Contract.Pricing.CPC)
+    return value(terms, Currency.load(), click_rate or 0) if known else None
 
 
 def _lacks_only_reserves(stock: ImpressionStock, answer: Quote, need: int) -> bool:
@@ -92,24 +100,37 @@ def _stands(stored: Contract, enquiry: Enquiry, need: int) -> bool:
     )
 
 
-def _rivals(stock: ImpressionStock, answer: Quote) -> list[ListedContender]:
-    ask, claims = stock.ask(answer.enquiry), stock.claims
+def listed_contenders(
+    stock: ImpressionStock, enquiry: Enquiry, contenders: Sequence[Contender]
+) -> list[ListedContender]:
+    """The contenders, each with the way in which it competes."""
+    ask, claims = stock.ask(enquiry), stock.claims
     meeting = (claims.days & ask.days).any(axis=1) & (claims.segments & ask.segments).any(axis=1)
     direct = {stock.contracts[position].pk for position in np.flatnonzero(meeting).tolist()}
-    return [
-        ListedContender(c.contract, c.cost, c.contract.pk not in direct) for c in answer.contenders
-    ]
+    listed = []
+    for contender in contenders:
+        contract, buyer = contender.contract, contender.contract.advertiser
+        rival = "" != enquiry.category == buyer.rivalry and buyer.pk != enquiry.advertiser_id
+        indirect = not (rival or contract.pk in direct)
+        listed.append(ListedContender(contract, contender.cost, indirect, rival))
+    return listed
 
 
-def _remedy(offer: Offer, terms: Contract, delivered: int) -> OfferFields:
-    text = offer.text
+def offer_fields(offer: Offer, terms: Contract, delivered: int) -> OfferFields:
+    text, enquiry = offer.text, offer.enquiry
     if offer.change == Change.QUANTITY:
         goal = f"{offer.impressions + delivered:,}"
         text, fields = f"Lower the quantity to {goal}", {"impressions": goal}
     elif offer.change == Change.END:
-        fields = {"end": offer.enquiry.end.isoformat()}
+        fields = {"end": enquiry.end.isoformat()}
+    elif offer.change == Change.DAYS:
+        fields = {"start": enquiry.start.isoformat(), "end": enquiry.end.isoformat()}
+    elif offer.change == Change.SHARE:
+        fields = {"share": f"{float(enquiry.share or 0):g}"}
+    elif offer.change == Change.CAP:
+        fields = {"frequency_cap": str(enquiry.frequency.impressions) if enquiry.frequency else ""}
     else:
-        fields = targeting_fields(offer.enquiry.targeting, terms)
+        fields = targeting_fields(enquiry.targeting, terms)
     return OfferFields(offer.change, text, fields)
 
 

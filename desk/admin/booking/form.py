@@ -9,20 +9,23 @@ from django.db.models import Q
 
 from campaigns import clock
 from campaigns.amounts import FACTOR_DECIMALS, PRICE_DECIMALS
+from campaigns.frequency import CapPeriod
 from campaigns.models import Advertiser, Constraint, Contract, Order, Preferences
 from campaigns.targeting import Targeting
 from desk.admin import cells
+from desk.admin.booking.kinds import DealKind
 from desk.admin.holds import HoldField, last_day
 from desk.admin.widgets import TargetingField
-from desk.forms import AmountField, CountField, DayField, StyledFormMixin
+from desk.forms import AmountField, CountField, DayField, PercentField, StyledFormMixin
 from desk.pages import parse_id
 
 #: A post may leave these out: a new contract then gets the usual value, a stored one keeps its own.
 _OPTIONAL = (
     *("status", "hold_until", "delivered_elsewhere", "constraint", "targeting", "importance"),
     *("pace", "rotation", "pricing", "price", "notes", "version", "order"),
-    "once_per_page",
+    *("once_per_page", "share", "takeover", "frequency_cap", "frequency_period"),
 )
+_PERIODS = [(CapPeriod.DAY, "Day"), (CapPeriod.WEEK, "Week"), (CapPeriod.FLIGHT, "Whole flight")]
 
 
 class SavedTargetingField(forms.ModelChoiceField):  # type: ignore[type-arg]
@@ -37,7 +40,12 @@ class ContractForm(StyledFormMixin, forms.ModelForm):  # type: ignore[type-arg]
     new_advertiser = forms.CharField(max_length=200, required=False)
     start = DayField(label="First day")
     end = DayField(label="Last day")
-    impressions = CountField(error_messages={"required": "Say how many impressions, such as 250k."})
+    kind = forms.ChoiceField(
+        choices=DealKind, required=False, widget=forms.RadioSelect({"class": "ui-check"})
+    )
+    impressions = CountField(required=False)
+    share = PercentField(label="Share of page views (%)")
+    frequency_cap = CountField(help_text="The most that one visitor gets. Empty means no cap.")
     constraint = SavedTargetingField(
         Constraint.objects.all(), label="Saved targeting", empty_label="None"
     )
@@ -60,7 +68,8 @@ class ContractForm(StyledFormMixin, forms.ModelForm):  # type: ignore[type-arg]
     class Meta:
         model = Contract
         fields = ["advertiser", "name", "start", "end", "impressions", *_OPTIONAL]
-        labels = {"name": "Contract name", "pace": "Deliver"}
+        labels = {"name": "Contract name", "pace": "Deliver", "frequency_period": "Per"}
+        help_texts = {"takeover": "It has every slot of its placements, not one of each."}
         widgets = {
             "name": forms.TextInput({"autocomplete": "off"}),
             "notes": forms.Textarea({"rows": 2}),
@@ -73,6 +82,12 @@ class ContractForm(StyledFormMixin, forms.ModelForm):  # type: ignore[type-arg]
         for name in _OPTIONAL:
             self.fields[name].required = False
         self.fields["impressions"].widget.attrs["placeholder"] = "250k"
+        self.fields["share"].widget.attrs["placeholder"] = "100"
+        self.fields["frequency_period"].choices = _PERIODS  # type: ignore[attr-defined]
+        sponsored = self["share"].value() not in (None, "")
+        self.initial.setdefault("kind", DealKind.SPONSORSHIP if sponsored else DealKind.GOAL)
+        if sponsored:
+            self.initial["impressions"] = None  # Its estimate is no goal.
         self.fields["price"].widget.attrs["placeholder"] = "0.00"
         self.fields["price"].label = f"Price ({Preferences.load().currency})"
         self.may_add_advertiser = may_add_advertiser
@@ -133,7 +148,20 @@ class ContractForm(StyledFormMixin, forms.ModelForm):  # type: ignore[type-arg]
                 data[name] = getattr(self.instance, name)
             elif blank:
                 data[name] = getattr(Contract(), name)
+        self._require_quantity()
         unnamed = not (data.get("advertiser") or data.get("new_advertiser"))
         if unnamed and not {"advertiser", "new_advertiser"} & self.errors.keys():
             self.add_error("advertiser", "Choose the advertiser, or type a new one.")
         return data
+
+    def _require_quantity(self) -> None:
+        data = self.cleaned_data
+        if any(
+            data.get(name) is not None or name in self.errors for name in ("impressions", "share")
+        ):
+            return
+        if data.get("kind") == DealKind.SPONSORSHIP:
+            data["takeover"] = False  # Or the model would ask for the share a second time.
+            self.add_error("share", "Say which share of the page views, such as 25 or 100.")
+        else:
+            self.add_error("impressions", "Say how many impressions, such as 250k.")

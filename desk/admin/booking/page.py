@@ -18,6 +18,7 @@ from desk.admin.booking import panel
 from desk.admin.booking.creatives import MAX_SHOWN, creative_rows
 from desk.admin.booking.enquiry_form import EnquiryForm, creatives_text
 from desk.admin.booking.form import ContractForm
+from desk.admin.booking.kinds import without_hidden
 from desk.admin.holds import suggested_hold
 from desk.forms import add_refusal
 from desk.pages import parse_id, render_page
@@ -32,7 +33,10 @@ Status = Contract.Status
 
 #: Without JavaScript, the panel's buttons post the form under these names. They save nothing.
 _LOOKS = {"check", "offer", "by"}
-_FROM_LINK = ("advertiser", "name", "start", "end", "impressions", "constraint", "targeting")
+_FROM_LINK = (
+    *("advertiser", "name", "start", "end", "constraint", "targeting"),
+    *("impressions", "share"),
+)
 
 
 def booking_page(request: HttpRequest, object_id: str | None) -> HttpResponse:
@@ -71,7 +75,7 @@ def _find(pk: str | None) -> Contract | None:
 
 
 def _with_offer(posted: QueryDict) -> QueryDict:
-    data = posted.copy()
+    data: QueryDict = without_hidden(posted)
     for name, value in QueryDict(posted.get("offer", "")).items():
         data[name] = value  # type: ignore[assignment]
     return data
@@ -81,7 +85,8 @@ def _beginning(request: HttpRequest, contract: Contract) -> tuple[Contract | Non
     """The contract that is being copied, if any, and what the fields hold at first."""
     initial: dict[str, Any] = {"hold_until": suggested_hold(contract)}
     if contract.pk:
-        return None, initial | {n: request.GET[n] for n in ["impressions"] if n in request.GET}
+        lowered = {n: request.GET[n] for n in ("impressions", "share") if n in request.GET}
+        return None, initial | lowered
     if order := Order.objects.filter(pk=parse_id(request.GET.get("order")) or 0).first():
         initial |= new_line(order)
     source = None

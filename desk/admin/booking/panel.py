@@ -17,11 +17,18 @@ from campaigns.models import Contract
 from campaigns.vocabulary import Vocabulary
 from desk.admin import cells
 from desk.admin.booking.enquiry_form import EnquiryForm
-from desk.admin.booking.quote_summary import QuoteSummary, bar_of, summary_of
+from desk.admin.booking.quote_summary import (
+    QuoteSummary,
+    bar_of,
+    sponsorship_bar,
+    sponsorship_summary,
+    summary_of,
+)
 from desk.forms import AmountField
 from desk.pages import staff_page
 from desk.reports.selection import ATTRIBUTE
-from desk.selling.priced_quotes import priced_quote
+from desk.selling.priced_quotes import PricedQuote, priced_quote
+from desk.selling.priced_sponsorships import PricedSponsorship, priced_sponsorship
 from engine.flow import SolverError
 from inventory.availability.quotes import by_value, by_week
 from scheduling.previews import importance_effect
@@ -29,6 +36,7 @@ from scheduling.previews import importance_effect
 #: `by` is this, or `ATTRIBUTE` and a name.
 WEEK = "week"
 
+_NOTHING = "Nothing to sell here"
 _UNCHECKED = "Availability could not be worked out just now. Try again in a moment."
 _SHOWN_CHANGES = 6
 
@@ -59,23 +67,31 @@ def quote_context(question: EnquiryForm) -> dict[str, Any]:
     if stored and stored.end == terms.end < clock.today():
         sentence = "Choose a later last day to see what more it could have."
         return {"verdict": QuoteSummary("plain", "The flight is over", sentence)}
+    priced: PricedQuote | PricedSponsorship
     try:
-        priced = priced_quote(terms, question.enquiry, stored)
+        if question.is_sponsorship:
+            priced = priced_sponsorship(terms, question.enquiry, stored)
+            verdict, bar = sponsorship_summary(priced), sponsorship_bar(priced)
+        else:
+            priced = priced_quote(terms, question.enquiry, stored)
+            verdict, bar = summary_of(priced), bar_of(priced)
     except Refusal as refusal:
-        return {"verdict": QuoteSummary("warn", "Nothing to sell here", str(refusal))}
+        headline = "Cannot be checked yet" if refusal.field == "frequency_cap" else _NOTHING
+        return {"verdict": QuoteSummary("warn", headline, str(refusal))}
     except SolverError:
         return {"verdict": QuoteSummary("warn", "Not checked", _UNCHECKED)}
     return {
         "priced": priced,
-        "verdict": summary_of(priced),
-        "bar": bar_of(priced),
+        "verdict": verdict,
+        "bar": bar,
+        "sponsorship": question.is_sponsorship,
         "offers": [(remedy, urlencode(remedy.fields)) for remedy in priced.remedies],
         "value": None if priced.value is None else Currency.load().format(priced.value),
     }
 
 
 def breakdown_context(question: EnquiryForm, by: str) -> dict[str, Any]:
-    if question.fault:
+    if question.fault or question.is_sponsorship:
         return {}
     attributes = {ATTRIBUTE + name: name for name in Vocabulary.load().values}
     by = by if by in attributes else WEEK

@@ -15,12 +15,13 @@ const breakdown = new Region(part("breakdown"), part("breakdown").dataset.breakd
 
 function enquiry() {
   const sizes = sizesIn(part("creatives"));
-  const terms = valuesOf("start", "end", "targeting", "constraint", "once_per_page");
-  return { ...terms, sizes, contract: form.dataset.contract };
+  const terms = valuesOf("start", "end", "targeting", "constraint", "once_per_page", "advertiser", "new_advertiser");
+  const deal = { kind: form.elements.kind.value, ...valuesOf("takeover", "frequency_cap", "frequency_period") };
+  return { ...terms, ...deal, sizes, contract: form.dataset.contract };
 }
 
 function askForQuote(pause) {
-  quote.ask({ ...enquiry(), ...valuesOf("impressions", "price", "pricing", "delivered_elsewhere") }, pause);
+  quote.ask({ ...enquiry(), ...valuesOf("impressions", "share", "price", "pricing", "delivered_elsewhere") }, pause);
 }
 
 /** The breakdown costs more than the verdict, so it waits for it. */
@@ -48,7 +49,7 @@ function takeOffer(fields) {
     type(field(name), value);
     (field(name).closest("[data-targeting]") ?? field(name)).animate({ opacity: [0.2, 1] }, 900);
   }
-  forgetError(field("impressions"));
+  for (const name of ["impressions", "share"]) forgetError(field(name));
   document.getElementById("availability").focus({ preventScroll: true });
 }
 
@@ -74,7 +75,7 @@ function setUpAdvertiser(box) {
   toggle.hidden = noneYet;
   toggle.addEventListener("click", () => {
     const isNew = typed.closest("[data-field]").hidden;
-    typed.value = "";
+    type(typed, "");
     show(isNew);
     (isNew ? typed : known).focus();
   });

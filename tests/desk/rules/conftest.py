@@ -31,11 +31,14 @@ def routes(berlin, admin_client, admin_user):
 
     def by_admin(**fields):
         stored = Contract.objects.first()
-        response = admin_client.post(url_of(stored) if stored else ADD, terms(**fields))
+        posted = {name: "" if value is None else value for name, value in terms(**fields).items()}
+        response = admin_client.post(url_of(stored) if stored else ADD, posted)
         return Contract.objects.get() if response.status_code == 302 else str(errors(response))
 
     def by_api(**fields):
-        stored, body = Contract.objects.first(), terms(**fields) | {"impressions": 1000}
+        stored, body = Contract.objects.first(), terms(**{"impressions": 1000} | fields)
+        if body["impressions"] is None:
+            del body["impressions"]
         if stored:
             response = api.patch(f"contracts/{stored.pk}/", body)
         else:
@@ -44,6 +47,8 @@ def routes(berlin, admin_client, admin_user):
 
     def by_file(**fields):
         row, file = terms(**fields) | {"advertiser": "Example Ltd"}, io.StringIO()
+        if row.get("frequency_cap") is not None:
+            row["frequency_cap"] = f"{row['frequency_cap']}/{row.pop('frequency_period', 'day')}"
         headings = [{"name": "contract", "price": "cpm"}.get(name, name) for name in row]
         csv.writer(file).writerows([headings, row.values()])
         try:
