@@ -24,6 +24,8 @@
   let judged = false;
   let waited = 0;
 
+  const isLaidOut = () => innerWidth > 0 && document.documentElement.getClientRects().length > 0;
+
   function judge(reason) {
     if (!judged) tell(reason ? "failed" : "rendered", { reason });
     judged = true;
@@ -39,7 +41,7 @@
 
   /** A frame that the page hides has no layout to go by. The tag counts it only once it shows. */
   function isInSight(element) {
-    if (!innerWidth) return waited >= PARSING_MS && !element.closest("head, script, style, noscript");
+    if (!isLaidOut()) return waited >= PARSING_MS && !element.closest("head, script, style, noscript");
     const { left, top, right, bottom } = element.getBoundingClientRect();
     const large = Math.min(right, innerWidth) - Math.max(left, 0) > 2 && Math.min(bottom, innerHeight) - Math.max(top, 0) > 2;
     return large && element.checkVisibility?.({ opacityProperty: true, visibilityProperty: true }) !== false;
@@ -55,8 +57,9 @@
   function look() {
     if (judged) return;
     if ((document.readyState !== "loading" || waited >= PARSING_MS) && hasDrawn(document)) return judge();
-    if (waited >= DEADLINE_MS && innerWidth) return judge("The ad drew nothing.");
-    waited += LOOK_MS;
+    if (waited >= DEADLINE_MS) return judge("The ad drew nothing.");
+    // An ad in a hidden frame may be waiting to be seen, so its time starts then.
+    if (isLaidOut() || waited < PARSING_MS) waited += LOOK_MS;
     setTimeout(look, LOOK_MS);
   }
 

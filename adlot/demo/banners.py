@@ -54,7 +54,9 @@ def banner(brand: Brand, headline: str, width: int, height: int) -> "ContentFile
         size -= 2
     block = 1.6 * small + 1.15 * size * len(lines)
     top = (h - block) / 2 if wide else margin
-    draw.text((margin, top), " ".join(brand.name.upper()), "white", _font(small))
+    spaced = " ".join(brand.name.upper())
+    name = brand.name if wide and draw.textlength(spaced, _font(small)) > room else spaced
+    draw.text((margin, top), name, "white", _font(small))
     for number, line in enumerate(lines):
         place = margin, top + 1.6 * small + 1.15 * size * number
         draw.text(place, line, "white", _font(size), stroke_width=size / 45)

@@ -60,8 +60,8 @@ class AdForm(StyledFormMixin, forms.ModelForm):  # type: ignore[type-arg]
     kind = forms.ChoiceField(
         choices=Ad.Kind, initial=Ad.Kind.IMAGE, required=False, widget=forms.RadioSelect
     )
-    start = DayField(required=False, label="First day")
-    end = DayField(required=False, label="Last day")
+    start = DayField(required=False, label="Shows from")
+    end = DayField(required=False, label="Shows through")
     #: The tickets of files that were uploaded to a form that came back, or to its preview.
     kept_image = forms.CharField(required=False, widget=forms.HiddenInput)
     kept_bundle = forms.CharField(required=False, widget=forms.HiddenInput)

@@ -25,7 +25,7 @@ class ImageUploadField(serializers.FileField):
     """
 
     def validate_empty_values(self, data: Any) -> tuple[bool, Any]:
-        stored = self.parent.instance and getattr(self.parent.instance, self.source)
+        stored = self.parent.instance and getattr(self.parent.instance, str(self.source))
         if stored and data == self.to_representation(stored):
             raise serializers.SkipField
         return (True, "") if data is None else super().validate_empty_values(data)

@@ -4,10 +4,12 @@ import { element } from "./element.js";
 const note = (tone, text) => element("p", { class: `ui-note ui-${tone}` }, text);
 
 export function showPage(preview, page) {
-  const frame = preview.querySelector("iframe");
+  const old = preview.querySelector("iframe");
+  // Chromium never lays out a frame that is shown just as it loads, so each page gets a new one.
+  const frame = Object.assign(old.cloneNode(), { hidden: !page, srcdoc: page });
+  frame.style.aspectRatio = `${frame.width} / ${frame.height}`;
+  old.replaceWith(frame);
   preview.querySelector("[data-verdict-of-frame]").replaceChildren();
-  frame.hidden = !page;
-  frame.srcdoc = page;
 }
 
 export function showWarnings(preview, warnings) {

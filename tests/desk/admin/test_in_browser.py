@@ -75,7 +75,7 @@ def test_a_sellers_day(page_as):
     page.get_by_role("link", name="Edit", exact=True).click()
     press(page, "Add a creative")
     banner = {"name": "banner.png", "mimeType": "image/png", "buffer": png()}
-    page.locator("[type=file]").set_input_files(banner)
+    page.locator("[type=file][name$=image]").set_input_files(banner)
     expect(page.locator("[data-preview] img")).to_be_visible()
     expect(page.get_by_label("Width")).to_have_value("300")
     expect(page.get_by_label("Or its address")).to_be_empty()

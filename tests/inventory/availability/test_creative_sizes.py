@@ -54,6 +54,15 @@ def test_days_on_which_no_creative_runs_are_not_sold():
         save_creative(creative)
 
 
+def test_each_day_is_sold_in_the_sizes_that_run_on_it():
+    placement("top", **WIDE), placement("side", **BOX)
+    traffic({"placement=top": 500, "placement=side": 80})
+    ads = [text_ad(**WIDE, end=day(3)), text_ad(**BOX, start=day(4))]
+    assert available(*ads) == 3 * 500 + 7 * 80
+    booked(2060, creatives=ads)
+    assert available(text_ad(**WIDE)) == 7 * 500
+
+
 def test_phases_follow_the_creatives():
     ads = [
         text_ad(**WIDE, end=day(4)),

@@ -76,6 +76,16 @@ def test_a_script_that_is_blocked_as_mixed_content_is_no_impression(stage, brows
     assert stage.counted("impression", 1) == {"static": 1}
 
 
+def test_a_frame_in_a_hidden_slot_counts_once_it_shows(stage, second_origin):
+    stage.add("boots", html='<a id=go href="%%CLICK_URL%%">Boots</a>')
+    stage.open(head="<style>div { display: none }</style>")
+    assert (stage.states(), stage.counted("impression")) == ({"boots": "filled"}, {})
+
+    stage.page.evaluate("document.querySelector('style').remove()")
+    assert stage.counted("impression", 1) == {"boots": 1}
+    assert stage.click("boots") == "/landing/boots"
+
+
 def test_a_slow_pixel_loses_neither_the_impression_nor_the_click(stage):
     at = stage.advertiser.url
     html = f'<a id=go href="%%CLICK_URL%%">Go</a><img src="{at}/slow/inside">'
