@@ -55,8 +55,6 @@ class DemoContract:
     second_headline: str = ""
     artwork: bool = True
     text: bool = False
-    #: Whether its artwork comes as HTML5 bundles.
-    animated: bool = False
     #: The share of its plan that it has delivered.
     delivers: float = 1.0
     #: The day on which it was paused or cancelled.
@@ -65,6 +63,8 @@ class DemoContract:
     #: A price that replaced the first, and the day from which it holds.
     new_price: float | None = None
     new_price_from: int = 0
+    #: Whether its artwork comes as HTML5 bundles.
+    animated: bool = False
 
     @property
     def title(self) -> str:
