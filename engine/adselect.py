@@ -9,6 +9,8 @@ from typing import Generic, TypeVar
 
 #: The queue length that the caps of Table 4 were found for.
 QUEUE_CAPACITY = 100
+#: A call that finds an ad for every slot leaves at most this many more barred draws waiting.
+MOST_BARRED_DRAWS = 4
 
 Ad = TypeVar("Ad", bound=Hashable)
 
@@ -48,10 +50,15 @@ class AdSelector(Generic[Ad]):
 
         A draw that finds the queue full gives its slot to the filler. So the call ends whatever
         the probabilities are, and no other ad is shown more often than it was scheduled.
+
+        A page that bars nearly all of the probability takes many draws to fill. If they all waited,
+        that one page would hold off every newer schedule, so only the first few do. But where the
+        filler was drawn, all wait: they are what makes up for its slot.
         """
         page: list[Ad | None] = []
         queue = self.queue
-        unseen = len(queue)
+        unseen = waiting = len(queue)
+        overflows = self.overflows
         ad: Ad | None
         while len(page) < count:
             if unseen:
@@ -66,4 +73,8 @@ class AdSelector(Generic[Ad]):
             else:
                 self.overflows += 1
                 page.append(None)
+        most = waiting + MOST_BARRED_DRAWS
+        if len(queue) > most and page.count(None) == self.overflows - overflows:
+            latest = [queue.pop() for _ in range(len(queue) - most)]
+            queue.extend(drawn for drawn in reversed(latest) if drawn not in barred)
         return page

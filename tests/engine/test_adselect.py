@@ -3,7 +3,7 @@ from random import Random
 
 import pytest
 
-from engine.adselect import QUEUE_CAPACITY, AdSelector
+from engine.adselect import MOST_BARRED_DRAWS, QUEUE_CAPACITY, AdSelector
 from engine.caps import cap_for
 
 
@@ -66,3 +66,21 @@ def test_a_queue_carries_over_without_the_ads_that_left_the_schedule():
     selector = AdSelector("abc", [0.01, 0.0, 0.5], Random(7), waiting=["gone", "b", "a", "a"])
     assert list(selector.queue) == ["a", "a"]
     assert selector.select(1) == ["a"]
+
+
+def test_a_page_that_bars_nearly_everything_does_not_fill_the_queue():
+    selector = AdSelector("abc", [0.5, 0.47, 0.03], Random(2))
+    assert selector.select(1, barred="ab") == ["c"]
+    assert len(selector.queue) == MOST_BARRED_DRAWS
+
+
+def test_a_page_that_bars_everything_loses_its_slot():
+    selector = AdSelector("ab", [0.5, 0.5], Random(2))
+    assert selector.select(1, barred="ab") == [None]
+    assert (selector.overflows, len(selector.queue)) == (1, MOST_BARRED_DRAWS)
+
+
+def test_barred_draws_all_wait_when_the_slot_goes_unsold():
+    selector = AdSelector("a", [0.9], Random(3))
+    pages = [selector.select(1, barred="" if turn % 20 else "a") for turn in range(60_000)]
+    assert shares(pages)["a"] == pytest.approx(0.9, abs=0.005)
