@@ -44,7 +44,10 @@ def book_revision() -> str:
     return revision(INVENTORY, TRAFFIC)
 
 
-def draft_schedule(kind: str, methods: Methods, progress: Progress) -> ScheduleDraft:
+def draft_schedule(
+    kind: str, methods: Methods, progress: Progress, day_count: int = DAYS
+) -> ScheduleDraft:
+    """A schedule for `day_count` days, at most `DAYS`. Today's does not depend on their number."""
     progress("Reading the forecast and the counts", 5)
     # Read first: a booking made during the run then leaves the schedule due for another.
     now, current, base = clock.now(), book_revision(), Schedule.objects.first()
@@ -80,7 +83,7 @@ def draft_schedule(kind: str, methods: Methods, progress: Progress) -> ScheduleD
     plan = plan_days(stock, range(DAYS))
     short = [c.pk for c, missed in zip(stock.contracts, plan.shortfalls, strict=True) if missed]
     tonight, days = limits_for_tonight(stock), []
-    for position in range(min(DAYS, len(stock.outlook.days))):
+    for position in range(min(day_count, DAYS, len(stock.outlook.days))):
         progress(f"Placing ads, day {position + 1} of {DAYS}", 50 + 15 * position)
         most = None if position else tonight - delivered
         days.append(_with_needs(allocator.solve(position, plan.quotas[:, position], most), short))

@@ -11,7 +11,7 @@ from campaigns.errors import Refusal
 from campaigns.locks import SCHEDULE, locked
 from scheduling.allocating import Methods
 from scheduling.arrays import pack
-from scheduling.drafting import ScheduleDraft, book_revision, draft_schedule
+from scheduling.drafting import DAYS, ScheduleDraft, book_revision, draft_schedule
 from scheduling.models import Run, Schedule, ScheduleDay
 from scheduling.projections import store_projections
 
@@ -46,15 +46,15 @@ def publish(
     return _carry_out(run, methods)
 
 
-def publish_due() -> Schedule | None:
-    """Publish a schedule if one is due and no other worker is at it."""
+def publish_due(days: int = DAYS) -> Schedule | None:
+    """Publish a schedule of `days` days, if one is due and no other worker is at it."""
     if _due() is None:
         return None
     with locked(SCHEDULE):
         if (kind := _due()) is None:
             return None
         run = _start(kind)
-    return _carry_out(run, None)[0]
+    return _carry_out(run, None, days)[0]
 
 
 def request_run(username: str) -> Run:
@@ -108,7 +108,9 @@ def _start(kind: Kind) -> Run:
     return run
 
 
-def _carry_out(run: Run, methods: Methods | None) -> tuple[Schedule, ScheduleDraft]:
+def _carry_out(
+    run: Run, methods: Methods | None, days: int = DAYS
+) -> tuple[Schedule, ScheduleDraft]:
     """Build the run's schedule and publish it.
 
     A run stays its own only while its row says that it is running.
@@ -120,7 +122,7 @@ def _carry_out(run: Run, methods: Methods | None) -> tuple[Schedule, ScheduleDra
             raise TakenOver
 
     try:
-        draft = draft_schedule(run.kind, methods or Methods.chosen(), progress)
+        draft = draft_schedule(run.kind, methods or Methods.chosen(), progress, days)
         packed = [ScheduleDay(date=s.table.day, data=s.table.to_bytes()) for s in draft.days]
         with locked(SCHEDULE):
             progress("Publishing", 95)

@@ -41,6 +41,14 @@ def test_the_task_publishes_three_days(time):
     assert [d.date for d in Schedule.objects.get().days.all()] == [day(0), day(1), day(2)]
 
 
+def test_a_schedule_of_one_day_has_the_same_today(time):
+    traffic(2400)
+    booked(10_000, 0, 9)
+    (alone,) = publish_due(days=1).days.all()
+    first = publish()[0].days.first()
+    assert alone.table().quotas == pytest.approx(first.table().quotas)
+
+
 def test_a_refresh_follows_the_counts_and_keeps_the_other_days(time):
     traffic(2400)
     contract = booked(10_000, 0, 9)
