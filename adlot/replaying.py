@@ -7,65 +7,101 @@ import numpy as np
 
 from campaigns.models import Contract
 from engine.arrays import Ints
-from scheduling.replay.deals import Deals
+from inventory.booking.lifecycle import save_creative
+from scheduling.replay.audience import Audience
+from scheduling.replay.deals import Deals, made_up_creative
 from scheduling.replay.loop import Time
-from scheduling.replay.steps import Step
-from scheduling.replay.world import SEGMENTS, World
+from scheduling.replay.site import SlotRequest
+from scheduling.replay.steps import PageView, Step
+from scheduling.replay.world import ReplayWorld
 from scheduling.runs import publish_due
 from serving.decision.server import AdServer
-from serving.decision.slots import read_slot
+from serving.decision.slots import Slot, read_slot
 from serving.events.pruning import prune
 from serving.events.rollup import roll_up
 from serving.events.spool import Spool
 from serving.models import Kind
 
-#: The server stores its events and renews its lease at least this often in a step.
-_ROUNDS = 2
-
 
 class LiveProduct:
     def __init__(
-        self, folder: Path, world: World, deals: Deals, time: Time, rng: np.random.Generator
+        self, folder: Path, world: ReplayWorld, deals: Deals, time: Time, rng: np.random.Generator
     ) -> None:
-        self._deals, self._time, self._rng = deals, time, rng
-        self._loss = world.scenario.beacon_loss
+        self.audience = Audience(world, deals, rng)
+        self._site, self._deals, self._time = world.site, deals, time
         self._chance = Random(int(rng.integers(2**32)))
-        self._server = AdServer(Spool(folder), self._chance)
+        self._servers = [
+            AdServer(Spool(folder), Random(self._chance.random()))
+            for _ in range(world.site.processes)
+        ]
+        self._slots: dict[SlotRequest, Slot] = {}
         self._columns = {pk: column for column, pk in enumerate(deals.ids)}
         self._counted = np.zeros((2, len(deals.ids)), dtype=np.int64)
+        self._sync()
 
     def serve(self, step: Step) -> tuple[Ints, Ints]:
         """Serve one step, and return each contract's new impressions and clicks.
 
         They are read from the stored counts, as a report would read them.
         """
-        server = self._server
         self._time.now = step.start
-        if not (step.start.hour or step.start.minute):
-            prune()
-        publish_due()
-        server.refresh()
-        visitors = self._rng.permutation(np.repeat(np.arange(len(SEGMENTS)), step.views))
-        for number, segments in enumerate(np.array_split(visitors, _ROUNDS)):
-            self._time.now = step.start + step.length * number / _ROUNDS
-            server.sync()
-            self._visit(segments.tolist(), step.daypart)
-        server.sync()
-        roll_up(server.spool)
+        if not step.start.minute:
+            self._on_the_hour(step)
+        if self._deals.ids:
+            publish_due(days=1)  # Later days only stand in for workers that have stopped.
+        for server in self._servers:
+            server.refresh()
+        self._slots = self._read_slots()
+        for page in step.pages:
+            self._time.now = page.at
+            self._visit(page)
+        self._time.now = step.start + step.length
+        self._sync()
+        roll_up(self._servers[0].spool)
         totals = [(c.delivered, c.clicks) for c in Contract.objects.with_totals().order_by("pk")]
-        before, self._counted = self._counted, np.array(totals).T
+        before, self._counted = self._counted, np.array(totals, dtype=np.int64).reshape(-1, 2).T
         return self._counted[0] - before[0], self._counted[1] - before[1]
 
-    def _visit(self, segments: list[int], daypart: int) -> None:
-        server, random = self._server, self._chance.random
-        slots = [read_slot(server.snapshot, values) for values in SEGMENTS]
-        rates = self._deals.click_rates[daypart].tolist()
-        for segment in segments:
-            for ad in server.decide(server.snapshot, [slots[segment]])[0]:
-                if random() >= self._loss:
-                    server.count(Kind.IMPRESSION, ad.ticket)
-                    if random() < rates[segment][self._columns[ad.ticket.contract_id]]:
+    def _on_the_hour(self, step: Step) -> None:
+        if not step.start.hour:
+            prune()
+        for outage in self._deals.outages:
+            if outage.late and outage.hours.stop == step.hour:
+                save_creative(made_up_creative(self._deals.ids[outage.contract]))
+
+    def _read_slots(self) -> dict[SlotRequest, Slot]:
+        snapshot, segments = self._servers[0].snapshot, self._site.segments
+        return {
+            request: read_slot(snapshot, segments[request.segment] | {"count": str(request.slots)})
+            for request in map(self._site.request, segments)
+        }
+
+    def _visit(self, page: PageView) -> None:
+        """Make the page's calls as the tag does, each to any of the processes."""
+        on_page: set[int] = set()
+        earlier: list[Slot] = []
+        for call in page.kind.calls:
+            server, slots = self._chance.choice(self._servers), [self._slots[r] for r in call]
+            decided = server.decide(server.snapshot, slots, on_page, earlier=earlier)
+            earlier += slots
+            for request, ads in zip(call, decided, strict=True):
+                on_page.update(ad.ticket.contract_id for ad in ads if ad.contract)
+                for ad in ads:
+                    contract = self._columns.get(ad.ticket.contract_id)
+                    reaction = self.audience.react(page, request, contract)
+                    if reaction.confirmed:
+                        server.count(Kind.IMPRESSION, ad.ticket)
+                    if reaction.clicked:
                         server.count(Kind.CLICK, ad.ticket)
-            if server.allowance.running_low.is_set():
-                server.allowance.running_low.clear()
-                server.sync()
+        if any(server.allowance.running_low.is_set() for server in self._servers):
+            self._sync()
+
+    def _sync(self) -> None:
+        """Store the events and renew the leases, after each step and whenever a lease runs low.
+
+        All processes do, since one that lagged on this clock would be taken for dead. Those in need
+        go last, and so see the others as up to date as they would really be.
+        """
+        for server in sorted(self._servers, key=lambda s: s.allowance.running_low.is_set()):
+            server.allowance.running_low.clear()
+            server.sync()

@@ -13,10 +13,11 @@ from inventory.availability.stock import take_stock
 from scheduling.planning import plan_days
 from scheduling.replay.baselines import Lottery, RemainingByDays
 from scheduling.replay.deals import Deals, sell
-from scheduling.replay.scoring import EVEN_WITHIN, Score, best_possible, on_line
+from scheduling.replay.hindsight import best_possible
+from scheduling.replay.scoring import EVEN_WITHIN, ReplayScore, on_line
 from scheduling.replay.scratch import scratch_database
-from scheduling.replay.steps import Policy, steps
-from scheduling.replay.world import Scenario, World
+from scheduling.replay.steps import Policy, measured_steps, steps
+from scheduling.replay.world import ReplayWorld, Scenario
 
 
 @dataclass
@@ -27,7 +28,7 @@ class Time:
 
 
 #: Makes the real product into a policy. Serving lies above this package, so the caller brings it.
-Product = Callable[[World, Deals, Time, np.random.Generator], Policy]
+Product = Callable[[ReplayWorld, Deals, Time, np.random.Generator], Policy]
 
 
 @dataclass(frozen=True)
@@ -43,21 +44,31 @@ class Outcome:
     sold: float
     #: Of the booked impressions, with hindsight. The rest was lost to the forecast.
     best_possible: float
-    adlot: Score
-    remaining_by_days: Score
-    lottery: Score
+    adlot: ReplayScore
+    remaining_by_days: ReplayScore
+    lottery: ReplayScore
+    #: The contracts that were sold once a page, and those whose creative came late or broke.
+    once_per_page_contracts: int = 0
+    late_creatives: int = 0
+    broken_creatives: int = 0
 
 
 def replay(
     history: History, scenario: Scenario, product: Product, day_done: Callable[[], object]
 ) -> Outcome:
     rng = np.random.default_rng(scenario.seed)
-    world = World.of(history, scenario, rng)
+    world = ReplayWorld.of(history, scenario, rng)
     time = Time(clock.start_of(world.first_day))
     with scratch_database(), clock.simulated(lambda: time.now):
         dayparts = Preferences.load().dayparts
         seller = np.random.default_rng([scenario.seed, 1])  # The same book under any traffic.
         world.install(seller)
+        if len(world.measured):
+            time.now = clock.start_of(world.day(-len(world.measured)))
+            unsold = product(world, Deals.none(), time, seller)
+            for step in measured_steps(world, dayparts, seller):
+                unsold.serve(step)
+            time.now = clock.start_of(world.first_day)
         deals = sell(world, seller)
         stock = take_stock()
         plan = plan_days(stock, []).quotas[:, : scenario.days]
@@ -72,7 +83,10 @@ def replay(
             counts[..., step.day] += [policy.serve(step) for policy in policies]
             if (step.start + step.length).date() > step.start.date():
                 day_done()
-    scores = [Score.of(deals, shown, int(clicks.sum()), even) for shown, clicks in counts]
+    scores = [
+        ReplayScore.of(deals, shown, int(clicks.sum()), even, getattr(policy, "audience", None))
+        for policy, (shown, clicks) in zip(policies, counts, strict=True)
+    ]
     return Outcome(
         world.first_day,
         world.day(scenario.days - 1),
@@ -82,5 +96,10 @@ def replay(
         int(deals.goals.sum()),
         deals.sold,
         best_possible(world, deals, dayparts),
-        *scores,
+        adlot=scores[0],
+        remaining_by_days=scores[1],
+        lottery=scores[2],
+        once_per_page_contracts=len(deals.once_per_page),
+        late_creatives=sum(outage.late for outage in deals.outages),
+        broken_creatives=sum(not outage.late for outage in deals.outages),
     )

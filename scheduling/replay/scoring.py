@@ -5,14 +5,9 @@ from typing import Self
 
 import numpy as np
 
-from campaigns.dayparts import Dayparts
-from campaigns.names import PLACEMENT
 from engine.arrays import Bools, Floats, Ints
-from engine.availability import Book
-from engine.caps import cap_for
-from engine.network import Claims, Supply
+from scheduling.replay.audience import Audience
 from scheduling.replay.deals import Deals
-from scheduling.replay.world import SEGMENTS, SLOTS, World
 
 #: A contract is smooth if, at the end of this share of its days...
 SMOOTH_DAYS = 0.8
@@ -23,8 +18,8 @@ EVEN_WITHIN = 0.06
 
 
 @dataclass(frozen=True)
-class Score:
-    """How well a replay delivered its book. All but `clicks` are fractions."""
+class ReplayScore:
+    """How well a replay delivered its book."""
 
     #: Of the booked impressions; a contract's overshoot does not make up for another's shortfall.
     delivered: float
@@ -35,9 +30,14 @@ class Score:
     smoothness: float | None
     clicks: int
     click_rate: float
+    #: As the `Audience` counted them. `None` for a policy that has none.
+    expected_clicks: float | None = None
+    repeats: int | None = None
 
     @classmethod
-    def of(cls, deals: Deals, shown: Ints, clicks: int, even: Bools) -> Self:
+    def of(
+        cls, deals: Deals, shown: Ints, clicks: int, even: Bools, audience: Audience | None = None
+    ) -> Self:
         """Score what was shown. `shown` is [contracts, days]."""
         totals = shown.sum(axis=1)
         delivered = float(np.minimum(totals, deals.goals).sum() / deals.goals.sum())
@@ -49,6 +49,8 @@ class Score:
             smoothness=float(smooth[even].mean()) if even.any() else None,
             clicks=clicks,
             click_rate=clicks / max(1, int(totals.sum())),
+            expected_clicks=audience.expected_clicks if audience else None,
+            repeats=audience.repeats if audience else None,
         )
 
 
@@ -59,13 +61,3 @@ def on_line(deals: Deals, daily: Floats, within: float) -> Floats:
     close = np.abs(np.cumsum(daily, axis=1) - line) <= within * line
     share: Floats = (close & deals.days).sum(axis=1) / lengths
     return share
-
-
-def best_possible(world: World, deals: Deals, dayparts: Dayparts) -> float:
-    """The share of the book that a server which knew all traffic in advance could deliver."""
-    slots = np.tile([SLOTS[values[PLACEMENT]] for values in SEGMENTS], len(dayparts.names))
-    views = np.add.reduceat(world.views, dayparts.starts, axis=1).reshape(len(world.views), -1)
-    impressions = views * slots * (1 - world.scenario.beacon_loss)
-    supply = Supply.of(impressions, np.array([cap_for(k) for k in slots]))
-    claims = Claims(deals.goals, deals.eligible.reshape(len(slots), -1).T, deals.days)
-    return float(Book(supply, claims).flow.total / supply.scale / deals.goals.sum())

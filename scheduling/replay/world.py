@@ -1,16 +1,14 @@
-"""The visitors of a replay: a real site's page views, hour by hour, in made-up segments."""
+"""The visitors of a replay: a real site's page views, hour by hour, on a made-up site."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, timedelta
-from itertools import product
-from math import prod
 from typing import Self
 
 import numpy as np
 
 from campaigns.dayparts import HOURS
 from campaigns.errors import Refusal
-from campaigns.models import Placement
+from campaigns.models import HouseAd, Placement
 from campaigns.names import PLACEMENT
 from campaigns.segments import segment_ids, segment_key
 from campaigns.vocabulary import adopt
@@ -20,19 +18,9 @@ from engine.forecast import History
 from inventory.models import Fill, Traffic
 from inventory.traffic import HOURLY_DAYS, Views, replace_traffic
 from inventory.traffic.fill import add_fill
-
-#: Each attribute's values, with their shares of the page views.
-SHARES = {
-    PLACEMENT: {"banner": 0.7, "list": 0.3},
-    "section": {"news": 0.45, "sports": 0.3, "culture": 0.15, "business": 0.1},
-    "device": {"mobile": 0.6, "desktop": 0.4},
-}
-SLOTS = {"banner": 1, "list": 2}
-SEGMENTS = [dict(zip(SHARES, values, strict=True)) for values in product(*SHARES.values())]
+from scheduling.replay.site import SITES, MadeUpSite
 
 MIN_HISTORY_DAYS = 28
-
-_SEGMENT_SHARES = np.array([prod(SHARES[n][v] for n, v in values.items()) for values in SEGMENTS])
 
 
 @dataclass(frozen=True)
@@ -54,18 +42,24 @@ class Scenario:
     #: Minutes between schedule runs.
     step: int = 60
     seed: int = 0
+    #: One of `SITES`, and one of `CLICK_RATES`.
+    site: str = "simple"
+    click_rates: str = "likings"
+    #: The site has had the tag, with a house ad, for this many days when the book is sold.
+    measured_days: int = 0
 
 
 @dataclass(frozen=True)
-class World:
+class ReplayWorld:
     scenario: Scenario
     first_day: date
     #: [days before `first_day`, 24]; the site's page views, NaN where the file has none.
     past: Floats
     #: Whether the file has times of day. If not, every hour of a day is alike.
     hourly: bool
-    #: [days, 24, segments]
+    #: [days, 24, kinds of page]; from `first_day` on, and on the measured days before it.
     views: Ints
+    measured: Ints = field(default_factory=lambda: np.zeros((0, HOURS, 0), dtype=np.int64))
 
     @classmethod
     def of(cls, history: History, scenario: Scenario, rng: np.random.Generator) -> Self:
@@ -80,36 +74,50 @@ class World:
         whole = _gaps_filled(hours)
         usual = whole[first - MIN_HISTORY_DAYS : first].sum() / MIN_HISTORY_DAYS
         scale = min(1, scenario.daily_views / max(usual, 1))
-        ahead = whole[first : first + scenario.days] * scale * scenario.traffic
+        by_kind = scale * SITES[scenario.site].kind_shares
+        measured = rng.poisson(whole[first - scenario.measured_days : first, :, None] * by_kind)
+        ahead = whole[first : first + scenario.days] * scenario.traffic
         return cls(
             scenario,
             origin + timedelta(days=first),
             hours[:first] * scale,
             bool((history.hours < HOURS).any()),
-            rng.poisson(ahead[:, :, None] * _SEGMENT_SHARES),
+            rng.poisson(ahead[:, :, None] * by_kind),
+            measured,
         )
+
+    @property
+    def site(self) -> MadeUpSite:
+        return SITES[self.scenario.site]
 
     def day(self, position: int) -> date:
         return self.first_day + timedelta(days=position)
 
     def install(self, rng: np.random.Generator) -> None:
-        """Give an empty site this world's placements and its history up to the first day."""
-        placements = [Placement.objects.create(name=n, slots=k) for n, k in SLOTS.items()]
-        for name in SHARES.keys() - {PLACEMENT}:
-            adopt(name, SHARES[name])
-        ids = list(segment_ids(map(segment_key, SEGMENTS)).values())
+        """Give an empty site this world's placements, and its analytics up to the first day."""
+        site, live_from = self.site, self.day(-len(self.measured))
+        placements = [
+            Placement.objects.create(name=name, slots=slots, live_from=live_from)
+            for name, slots in site.slots.items()
+        ]
+        HouseAd.objects.create(kind=HouseAd.Kind.TEXT, text="Made-up house ad")
+        for name in sorted(site.shares.keys() - {PLACEMENT}):
+            adopt(name, site.shares[name])
+        ids = list(segment_ids(map(segment_key, site.segments)).values())
         rows = []
         for position, hours in enumerate(self.past, start=-len(self.past)):
             by_hour = self.hourly and (position >= -HOURLY_DAYS or np.isnan(hours).any())
             for hour, views in enumerate(hours if by_hour else [hours.sum()]):
                 if not np.isnan(views):
-                    counts = zip(ids, rng.poisson(views * _SEGMENT_SHARES).tolist(), strict=True)
+                    counted = rng.poisson(views * site.kind_shares) @ site.analytics
+                    counts = zip(ids, counted.astype(int).tolist(), strict=True)
                     span = 1 if by_hour else HOURS
                     rows += [Views(self.day(position), hour, span, *count) for count in counts]
         replace_traffic(Traffic.Source.IMPORTED, {}, rows)
-        served = self.scenario.daily_views
-        fill = {"served": served, "confirmed": round(served * (1 - self.scenario.beacon_loss))}
-        add_fill([Fill(placement=p, date=self.day(-1), **fill) for p in placements])
+        if self.scenario.beacon_loss and not len(self.measured):
+            served = self.scenario.daily_views
+            fill = {"served": served, "confirmed": round(served * (1 - self.scenario.beacon_loss))}
+            add_fill([Fill(placement=p, date=self.day(-1), **fill) for p in placements])
 
 
 def _by_hour(history: History) -> tuple[date, Floats]:

@@ -20,10 +20,13 @@ from desk.imports.reader.options import DATE_ORDERS, Options
 from engine.forecast import History
 from inventory.models import Traffic
 from inventory.traffic.history import past_traffic
+from scheduling.replay.click_rates import CLICK_RATES
 from scheduling.replay.loop import replay
 from scheduling.replay.scratch import scratch_database
-from scheduling.replay.world import Scenario
+from scheduling.replay.site import SITES
+from scheduling.replay.world import MIN_HISTORY_DAYS, Scenario
 
+_STEPS = (5, 10, 15, 20, 30, 60, 120, 180)
 _POLICIES = {"adlot": "Adlot", "remaining_by_days": "Remaining ÷ days", "lottery": "Even lottery"}
 
 
@@ -45,9 +48,16 @@ class Command(AdlotCommand):
         add("--daily-views", type=whole_number(100, 10**6), help="Scale down to %(default)s.")
         add("--traffic", type=float, help="1.2 is a fifth more than the file has, after the sale.")
         add("--beacon-loss", type=float, help="0.15 loses 15%% of the beacons.")
-        add("--step", type=int, choices=(5, 10, 15, 20, 30, 60), help="Minutes between schedules.")
+        add("--step", type=int, choices=_STEPS, help="Minutes between schedules.")
         add("--seed", type=whole_number(0, 2**32))
-        parser.set_defaults(**asdict(Scenario()))
+        add("--site", choices=SITES, help="A simple one has one placement a page and no faults.")
+        add("--click-rates", choices=CLICK_RATES, help="Their structure; default: %(default)s.")
+        add(
+            "--measured-days",
+            type=whole_number(0, MIN_HISTORY_DAYS),
+            help="Days served with a house ad before the sale; default: %(default)s.",
+        )
+        parser.set_defaults(**asdict(Scenario(site="realistic", measured_days=7)))
 
     def run(self, **options: Any) -> Result:
         scenario = Scenario(**{field.name: options[field.name] for field in fields(Scenario)})
@@ -67,8 +77,11 @@ class Command(AdlotCommand):
         lines = [
             "{first_date} to {last_date}: {pageviews:,} page views, {contracts} contracts for "
             "{booked:,} impressions ({sold:.1%} of the sellable).".format(**result),
+            "{once_per_page_contracts} show once a page. Creatives: {late_creatives} late, "
+            "{broken_creatives} broken for a while.".format(**result),
             f"With hindsight, {result['best_possible']:.2%} could have been delivered.",
-            f"{'':<18}{'Delivered':>10}{'Overshoot':>11}{'Smooth':>8}{'Clicks':>9}{'Rate':>9}",
+            f"{'':<18}{'Delivered':>10}{'Overshoot':>11}{'Smooth':>8}{'Clicks':>9}{'Rate':>9}"
+            f"{'Expected':>10}{'Repeats':>9}",
         ]
         for key, name in _POLICIES.items():
             score = result[key]
@@ -76,9 +89,11 @@ class Command(AdlotCommand):
             lines.append(
                 f"{name:<18}{score['delivered']:>10.2%}{score['overshoot']:>11.2%}{smooth:>8}"
                 f"{score['clicks']:>9,}{score['click_rate']:>9.3%}"
+                f"{score['expected_clicks']:>10,.0f}{score['repeats']:>9,}"
             )
         lines.append(
-            f"Smoothness counts the {result['even_contracts']} contracts with an even plan."
+            f"Smoothness counts the {result['even_contracts']} contracts with an even plan. "
+            "Expected clicks are free of luck. Repeats are of contracts sold once a page."
         )
         return "\n".join(lines)
 
