@@ -20,7 +20,8 @@ def creative_faults(stock: ImpressionStock) -> list[CreativeFault]:
     faults = [
         CreativeFault(contract, detail)
         for n, contract in enumerate(stock.contracts)
-        if contract.status == Contract.Status.BOOKED and stock.remaining[n]
+        if contract.status == Contract.Status.BOOKED
+        and (stock.remaining[n] or contract.is_sponsorship)
         for detail in _details(stock, contract, fits=not stock.fits_nowhere[n])
     ]
     return sorted(faults, key=lambda fault: fault.contract.end)

@@ -1,4 +1,4 @@
-"""How a contract stands against its goal and its flight."""
+"""How a contract stands against its goal or its share, and its flight."""
 
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
@@ -8,6 +8,8 @@ import numpy as np
 from django.db.models import Exists, OuterRef
 
 from campaigns import clock
+from campaigns.audience import Audience, audience_of, with_audience
+from campaigns.deal_terms import fulfilled
 from campaigns.models import Contract, Creative
 from campaigns.models.contract import ContractQuerySet
 from engine.arrays import Floats, Ints
@@ -69,12 +71,29 @@ class Pacing:
         return max(0, self.contract.impressions - self.contract.delivered)
 
     @property
+    def finished(self) -> bool:
+        """Whether it has met its goal. A sponsorship has none, and runs to its last day."""
+        return not (self.remaining or self.contract.is_sponsorship)
+
+    @property
+    def audience(self) -> Audience:
+        return audience_of(self.contract)
+
+    @property
+    def unseen(self) -> bool:
+        """Whether it is a sponsorship that has run for a day without one matching page view."""
+        if not (self.running and self.contract.is_sponsorship) or self.audience.matching_views:
+            return False
+        past = running_days(self.contract) < self.today.toordinal()
+        return bool(past.any()) and not self.contract.delivered_here
+
+    @property
     def shortfall(self) -> int:
         return shortfall_of(self.contract, self.now)
 
     @property
     def share(self) -> float:
-        return self.contract.delivered / self.contract.impressions
+        return fulfilled(self.contract)
 
     @cached_property
     def due(self) -> int:
@@ -95,14 +114,15 @@ class Pacing:
 
     @property
     def behind(self) -> int:
-        """The impressions it lacks of what is due, or 0 if it is near enough."""
-        late = self.running and self.contract.delivered < BEHIND_BELOW * self.due
+        """The impressions that a goal lacks of what is due, or 0 if it is near enough."""
+        paced = self.running and not self.contract.is_sponsorship
+        late = paced and self.contract.delivered < BEHIND_BELOW * self.due
         return self.due - self.contract.delivered if late else 0
 
     @property
     def verdict(self) -> tuple[str, str]:
         """Of a running contract: a word or two, and its tone."""
-        if not self.remaining:
+        if self.finished:
             return "Delivered", "good"
         if self.shortfall:
             return "At risk", "bad"
@@ -110,6 +130,8 @@ class Pacing:
             return "No creative", "bad"
         if not self.renders:
             return "Not rendering", "bad"
+        if self.audience.views_short or self.unseen:
+            return "Under its share", "warn"
         return ("Behind", "warn") if self.behind else ("On track", "good")
 
     def even_by(self, day: date) -> int:
@@ -137,7 +159,7 @@ def pacings(contracts: ContractQuerySet, now: datetime) -> list[Pacing]:
     creatives = Creative.objects.to_run(clock.local(now).date()).filter(contract=OuterRef("pk"))
     failing = AdHealth.objects.filter(house=False, failing_since__isnull=False).values("ad_id")
     found = (
-        with_shortfall(contracts, now)
+        with_shortfall(with_audience(contracts), now)
         .select_related("advertiser", "constraint", "projection")
         .annotate(has_creative=Exists(creatives), renders=Exists(creatives.exclude(pk__in=failing)))
         .order_by("end", "name")

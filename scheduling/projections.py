@@ -61,7 +61,8 @@ def with_shortfall(contracts: ContractQuerySet, now: datetime) -> ContractQueryS
     """
     planned = Contract.objects.claiming(now).filter(projection__shortfall__gt=0)
     missed = Greatest(Least("projection__shortfall", F("impressions") - F("delivered")), 0)
-    risky = When(pk__in=planned.values("pk"), then=missed)
+    whole = When(share__isnull=False, then="projection__shortfall")  # A sponsor has no goal.
+    risky = When(pk__in=planned.values("pk"), then=Case(whole, default=missed))
     return contracts.with_totals().annotate(
         shortfall=Case(risky, default=0, output_field=BigIntegerField())
     )

@@ -12,6 +12,7 @@ class AudienceCount(models.Model):
         default=0, help_text="Page views that it sponsors a share of."
     )
     sponsored_views = models.BigIntegerField(default=0, help_text="Of those, the ones it was on.")
+    sold_views = models.FloatField(default=0, help_text="Of those, its share as it was sold then.")
     capped_ads = models.BigIntegerField(default=0, help_text="Ads handed out under its cap.")
     new_visitors = models.BigIntegerField(default=0, help_text="Of those, a visitor's first.")
 

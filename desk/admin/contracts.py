@@ -9,8 +9,10 @@ from django.urls import path
 from django.utils.html import format_html, format_html_join
 
 from billing.currency import Currency
-from billing.earnings import dated_value, describe_price
+from billing.earnings import dated_value, describe_price, is_estimated
 from campaigns import clock
+from campaigns.audience import audience_of, with_audience
+from campaigns.deal_terms import describe_share, fulfilled
 from campaigns.errors import Refusal
 from campaigns.models import Contract, Creative
 from desk import figures
@@ -44,12 +46,12 @@ class ContractAdmin(WithHistory, WritingAdmin):
     actions = ["pause", "resume", "export_csv", "export_xlsx"]
     add_label = "New booking"
     instead_of_deleting = "Cancel it instead."
-    purpose = "A contract guarantees an advertiser a number of impressions."
+    purpose = "A contract guarantees an advertiser a number of impressions, or a share of pages."
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Contract]:
         showable = Creative.objects.to_run(clock.today()).filter(contract=OuterRef("pk"))
         return (
-            with_shortfall(Contract.objects.all(), clock.now())
+            with_shortfall(with_audience(Contract.objects.all()), clock.now())
             .select_related("advertiser", "constraint", "order")
             .prefetch_related("earlier_prices")
             .annotate(
@@ -136,6 +138,8 @@ class ContractAdmin(WithHistory, WritingAdmin):
         if contract.claims_at(clock.now()):
             if contract.shortfall:
                 badges.append(badge("At risk", "bad"))
+            elif audience_of(contract).views_short:
+                badges.append(badge("Under its share", "warn"))
             if not contract.has_creative:
                 badges.append(badge("No creative", "warn"))
         together = format_html_join("", "{}", ([each] for each in badges))
@@ -148,12 +152,14 @@ class ContractAdmin(WithHistory, WritingAdmin):
 
     @admin.display(description="Delivered", ordering="impressions")
     def progress(self, contract: Contract) -> str:
+        of_goal = (
+            f"{figures.compact(contract.delivered)} of {figures.compact(contract.impressions)}"
+        )
         return format_html(
-            '<span class="ui-cell ui-progress"><span>{} of {}</span>'
+            '<span class="ui-cell ui-progress"><span>{}</span>'
             '<span class="ui-bar"><span style="width: {}%"></span></span></span>',
-            figures.compact(contract.delivered),
-            figures.compact(contract.impressions),
-            min(100, 100 * contract.delivered // contract.impressions),
+            describe_share(contract) if contract.is_sponsorship else of_goal,
+            min(100, int(100 * fulfilled(contract))),
         )
 
     @admin.display(description="Clicks", ordering="clicks")
@@ -167,8 +173,10 @@ class ContractAdmin(WithHistory, WritingAdmin):
     def worth(self, contract: Any) -> str:
         currency, rate = Currency(contract.currency), _click_rate(contract)
         whole = currency.format_whole(dated_value(contract, currency, rate or 0))
-        if contract.pricing == Contract.Pricing.CPC:
-            whole = f"about {whole}" if rate else figures.MISSING
+        if contract.pricing == Contract.Pricing.CPC and not rate:
+            whole = figures.MISSING
+        elif is_estimated(contract):
+            whole = f"about {whole}"
         return cells.two_lines(whole, describe_price(contract, currency))
 
     @admin.display(description="Terms")

@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 from django.utils.timesince import timesince, timeuntil
 
 from campaigns import clock
+from campaigns.deal_terms import describe_quantity, describe_share
 from campaigns.errors import Refusal
 from campaigns.models import Contract, HouseAd
 from campaigns.wording import long_date
@@ -54,7 +55,7 @@ def concerns(claiming: Sequence[Pacing], faults: Sequence[CreativeFault] = ()) -
 
     A contract that is at risk or lacks or must mend a creative is not also listed as behind.
     """
-    unfinished = [pacing for pacing in claiming if pacing.remaining]
+    unfinished = [pacing for pacing in claiming if not pacing.finished]
     faulty = {fault.contract for fault in faults}
     found = [
         Concern(
@@ -87,6 +88,14 @@ def concerns(claiming: Sequence[Pacing], faults: Sequence[CreativeFault] = ()) -
             "The forecast has room for these to catch up. If one does not, check that its pages "
             "carry the tag.",
             _behind([p for p in unfinished if p.contract not in faulty]),
+        ),
+        Concern(
+            "under-share",
+            "Under its share",
+            "warn",
+            "A sponsor cannot catch up. Check that its pages carry the tag and that its creatives "
+            "fit them, and make good what it has missed.",
+            _under_share([p for p in unfinished if p.contract not in faulty]),
         ),
         Concern(
             "holds",
@@ -168,12 +177,16 @@ def _at_risk(pacings: Sequence[Pacing]) -> list[FlaggedContract]:
     return [
         FlaggedContract(
             p.contract,
-            f"May miss {p.shortfall:,} of {p.contract.impressions:,} impressions "
-            f"by {long_date(p.contract.end)}",
+            f"May miss {p.shortfall:,} {_of_what(p.contract)} by {long_date(p.contract.end)}",
         )
         for p in sorted(pacings, key=lambda p: -p.shortfall)
         if p.shortfall
     ]
+
+
+def _of_what(contract: Contract) -> str:
+    sold = describe_quantity(contract)
+    return f"impressions of its {sold}" if contract.is_sponsorship else f"of {sold} impressions"
 
 
 def _without_creative(pacings: Sequence[Pacing]) -> list[FlaggedContract]:
@@ -201,6 +214,25 @@ def _behind(pacings: Sequence[Pacing]) -> list[FlaggedContract]:
     ]
 
 
+def _under_share(pacings: Sequence[Pacing]) -> list[FlaggedContract]:
+    return [
+        FlaggedContract(
+            p.contract,
+            "None of its pages has asked for an ad"
+            if p.unseen
+            else f"It has had {describe_share(p.contract)}; ends on {long_date(p.contract.end)}",
+        )
+        for p in sorted(pacings, key=lambda p: p.contract.end)
+        if p.running and p.has_creative and (p.audience.views_short or p.unseen) and not p.shortfall
+    ]
+
+
+def _claimed(pacing: Pacing) -> str:
+    if pacing.contract.is_sponsorship:
+        return describe_quantity(pacing.contract)
+    return f"{pacing.remaining:,} impressions"
+
+
 def _lapsing(pacings: Sequence[Pacing]) -> list[FlaggedContract]:
     holds = [
         (until, p)
@@ -210,8 +242,6 @@ def _lapsing(pacings: Sequence[Pacing]) -> list[FlaggedContract]:
         and until - p.now <= HOLD_NOTICE
     ]
     return [
-        FlaggedContract(
-            p.contract, f"{p.remaining:,} impressions; lapses in {timeuntil(until, p.now)}"
-        )
+        FlaggedContract(p.contract, f"{_claimed(p)}; lapses in {timeuntil(until, p.now)}")
         for until, p in sorted(holds, key=lambda hold: hold[0])
     ]

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import accumulate
 
+from campaigns.audience import daily_audiences
+from campaigns.deal_terms import describe_share
 from campaigns.periods import Period
 from campaigns.wording import long_date
 from desk.dashboards.charts import Chart, Series
@@ -76,6 +78,21 @@ class ContractProgress:
                 Series.of("Still planned", "pale-bar", map(self._still_planned, days)),
             ],
             today=today,
+        )
+
+    def shares(self) -> Chart:
+        """A sponsorship's page views by day, against those that its share came to."""
+        contract, days = self.pacing.contract, self.days
+        counted = daily_audiences(contract)
+        own = [counted.get(day) for day in days]
+        return Chart(
+            f"Page views that it was on, by day: {describe_share(contract)}.",
+            days,
+            [
+                Series.of("Page views it was on", "bar", (a and a.sponsored_views for a in own)),
+                Series.of("Its share as sold", "reference", (a and a.sold_views for a in own)),
+            ],
+            today=self.pacing.today,
         )
 
     def _still_planned(self, day: date) -> int | None:

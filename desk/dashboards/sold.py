@@ -19,7 +19,7 @@ def sold_by_contract(stock: ImpressionStock) -> Floats:
     """[contracts, days]; what each claim still needs and can get, spread as the plan has it.
 
     The plan gives only the shape, so a contract counts in full from the moment it is booked or
-    edited. One that has not been planned yet is spread evenly.
+    edited. One that has not been planned yet is spread evenly. A sponsor has its share of each day.
     """
     today, claims = stock.outlook.first_day, stock.claims
     shape, missed = np.zeros(claims.days.shape), np.zeros(len(claims))
@@ -38,6 +38,9 @@ def sold_by_contract(stock: ImpressionStock) -> Floats:
     shape[unplanned] = claims.days[unplanned]
     amounts = np.maximum(claims.demand - missed, 0)
     sold: Floats = shape * (amounts / np.maximum(shape.sum(axis=1), 1))[:, None]
+    if sponsored := stock.sponsored:
+        for row, own in stock.sponsorships.items():
+            sold[row] = sponsored.impressions[own.key]
     return sold
 
 

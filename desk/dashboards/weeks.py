@@ -5,8 +5,10 @@ from datetime import date, timedelta
 
 import numpy as np
 
+from campaigns.models import Contract
 from campaigns.targeting import Targeting
 from desk.dashboards.sold import sold_by_segment, supply_by_day
+from desk.dashboards.sponsored import sponsored_days
 from inventory.availability.enquiry import Enquiry
 from inventory.availability.quotes import part
 from inventory.availability.stock import ImpressionStock
@@ -24,6 +26,9 @@ class CalendarCell:
     sold: int
     #: What a quote for this cell alone would offer. `None` until `Calendar.quoted` has it.
     available: int | None = None
+    #: The sponsorships that have some of it, and the days on which any does.
+    sponsors: tuple[Contract, ...] = ()
+    sponsored_days: int = 0
 
     @property
     def free(self) -> int | None:
@@ -98,7 +103,11 @@ class Calendar:
         for (first, last), supply, taken in zip(self.weeks, sellable, sold, strict=True):
             enquiry = Enquiry(first, last, targeting)
             [whole] = self._stock.for_sale(self._stock.ask(enquiry), int(supply))
-            cells.append(CalendarCell(enquiry, whole, min(int(taken), whole)))
+            own = sponsored_days(self._stock, first, last, targeting)
+            sponsors, dates = tuple(s.contract for s in own), {d for s in own for d in s.days}
+            cells.append(
+                CalendarCell(enquiry, whole, min(int(taken), whole), None, sponsors, len(dates))
+            )
         return CalendarRow(targeting, cells)
 
     def quoted(self, targeting: Targeting) -> CalendarRow:

@@ -2,15 +2,17 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import ROUND_FLOOR, Decimal
 from typing import Any
 
 from billing.currency import Currency
 from billing.earnings import Accrual, accruals
+from campaigns.audience import Audience
 from campaigns.models import Contract, Creative
 from campaigns.names import WEEKDAY, WEEKDAYS
+from desk.reports.audiences import TOTAL, report_audiences
 from desk.reports.counts import delivering, report_counts
 from desk.reports.selection import (
     ADVERTISER,
@@ -45,6 +47,8 @@ class ReportRow:
     #: The impressions whose viewability was measured, and those of them that were viewable.
     measurable: int = 0
     viewable: int = 0
+    #: Empty where it is not known: see `desk.reports.audiences`.
+    audience: Audience = field(default_factory=Audience)
 
     @property
     def click_rate(self) -> float | None:
@@ -99,6 +103,10 @@ def delivery_report(selection: ReportSelection) -> DeliveryReport:
     _name(rows, selection, contracts)
     rows.sort(key=lambda row: (_by_name(row, selection), str(row.contract), str(row.key)))
     total = _settle(rows, currency)
+    known = report_audiences(selection, contracts.values())
+    total.audience = known.get(TOTAL, Audience())
+    for row in rows if selection.by in (CONTRACT, DAY) else ():
+        row.audience = known.get(row.key, Audience())
     by_day = {day: daily[day] for day in days}
     return DeliveryReport(selection, currency, _sorted(rows, selection), total, by_day)
 

@@ -6,6 +6,7 @@ from django.http import HttpResponse
 
 from billing.lines import StatementLine
 from billing.statements import MonthlyStatement
+from campaigns.audience import Audience
 from campaigns.models import Order
 from desk.reports.delivery import DeliveryReport, ReportRow
 from desk.reports.selection import CONTRACT, CREATIVE, GROSS, heading
@@ -27,7 +28,10 @@ def report_file(
     if money:
         headings += [f"{money} ({code})", f"eCPM ({code})"]
     headings += ["Measurable impressions", "Viewable impressions", "Viewability (%)"]
-    rows = (_cells(row, len(owners), bool(money)) for row in report.rows)
+    rows = [_cells(row, len(owners), bool(money)) for row in report.rows]
+    if any(any(row.audience) for row in report.rows):
+        headings += ["Share sold (%)", "Share achieved (%)", "Reach", "Average frequency"]
+        rows = [c + _audience_cells(r.audience) for c, r in zip(rows, report.rows, strict=True)]
     name = f"delivery by {heading(by).lower()} {period.start} to {period.end}"
     return download([headings, *rows], name, file_format)
 
@@ -39,6 +43,14 @@ def _cells(row: ReportRow, owners: int, with_money: bool) -> list[Cell]:
         *((row.revenue, row.ecpm) if with_money else ()),
         *(row.measurable, row.viewable, _percent(row.viewability)),
     ]
+
+
+def _audience_cells(audience: Audience) -> list[Cell]:
+    share, frequency = (
+        None if number is None else round(Decimal(number), 2)
+        for number in (audience.share, audience.frequency)
+    )
+    return [audience.sold, share, audience.reach, frequency]
 
 
 def _percent(share: float | None) -> Decimal | None:
@@ -60,9 +72,10 @@ def statement_file(statement: MonthlyStatement, file_format: str) -> HttpRespons
 
 def _line_cells(line: StatementLine) -> list[Cell]:
     contract, order = line.contract, line.contract.order or Order()
+    goal = None if contract.is_sponsorship else contract.impressions
     return [
         *(contract.advertiser.name, contract.name, line.rate.pricing, line.rate.rate),
-        *(contract.impressions, line.impressions, line.clicks, line.billable, line.unit),
+        *(goal, line.impressions, line.clicks, line.billable, line.unit),
         *(line.billed_before, line.amount, line.price),
         *(f"{line.adjusts:%Y-%m}" if line.adjusts else "", line.cause),
         *(order.name, order.purchase_order, str(order.agency or ""), order.seller_name),

@@ -5,6 +5,7 @@ from django.shortcuts import render
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
+from campaigns.audience import with_audience
 from campaigns.models import Preferences
 from desk.reports.delivery import delivery_report
 from desk.reports.exports import report_file
@@ -34,11 +35,12 @@ def advertiser_report(request: HttpRequest, secret: str) -> HttpResponse:
 def _page(request: HttpRequest, link: ReportLink) -> HttpResponse:
     form = AdvertiserReportForm(request.GET.dict(), link.advertiser, spend=link.show_spend)
     money = "Spend" if link.show_spend else None
+    contracts = with_audience(shown_contracts(link.advertiser)).with_totals()
     context = {
         "form": form,
         "advertiser": link.advertiser.name,
         "publisher": Preferences.load().publisher,
-        "contracts": shown_contracts(link.advertiser).with_totals().select_related("order"),
+        "contracts": contracts.select_related("order"),
     }
     if form.is_valid():
         report = delivery_report(form.selection)

@@ -90,6 +90,8 @@ def _paper(
         ],
         "amounts": Amounts.total(priced, currency),
         "pricings": pricings,
+        "goal_pricings": {line.pricing for line in lines if not line.is_sponsorship},
+        "sponsor_pricings": {line.pricing for line in lines if line.is_sponsorship},
         "currency": currency,
         "publisher": publisher,
         "today": clock.today(),

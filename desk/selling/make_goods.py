@@ -1,13 +1,16 @@
 """The ways out for a contract that ended short or is at risk. Each has been checked."""
 
+from bisect import bisect_left
 from dataclasses import dataclass, replace
-from datetime import timedelta
+from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any
 
 from django.db.models import Sum, TextChoices
 
 from campaigns import clock
+from campaigns.audience import audience_of
+from campaigns.deal_terms import describe_quantity
 from campaigns.errors import Refusal
 from campaigns.locks import INVENTORY, locked
 from campaigns.models import Contract
@@ -17,6 +20,7 @@ from desk.selling.priced_quotes import targeting_fields
 from inventory.availability.enquiry import Enquiry
 from inventory.availability.offers import Change, Offer, offers
 from inventory.availability.quotes import Quote, part, stock_for
+from inventory.availability.sponsorship_quotes import quote_sponsorship, sponsorship_offers
 from inventory.booking import book
 from scheduling.projections import RISK_SHARE, shortfall_of, with_shortfall
 
@@ -50,11 +54,22 @@ def missing(contract: Contract) -> int:
     now = clock.now()
     if contract.status not in (Status.BOOKED, Status.PAUSED, Status.COMPLETED):
         return 0
-    ended = not contract.claims_at(now)
-    short = contract.impressions - contract.delivered if ended else shortfall_of(contract, now)
+    if contract.is_sponsorship:
+        short = _short_of_share(contract) + shortfall_of(contract, now)
+    elif contract.claims_at(now):
+        short = shortfall_of(contract, now)
+    else:
+        short = contract.impressions - contract.delivered
     if short > RISK_SHARE * contract.impressions:
         short -= _given(contract)
     return short if short > RISK_SHARE * contract.impressions else 0
+
+
+def _short_of_share(contract: Contract) -> int:
+    """The page views that a sponsor has lacked, at the impressions that its others brought."""
+    audience = audience_of(contract)
+    per_view = contract.delivered_here / audience.sponsored_views if audience.sponsored_views else 1
+    return round(audience.views_short * per_view)
 
 
 def _given(contract: Contract) -> int:
@@ -67,6 +82,8 @@ def make_goods(contract: Contract) -> list[MakeGood]:
     if not (short := missing(contract)):
         return []
     enquiry = Enquiry.of(contract, contract.creatives.all())
+    if contract.is_sponsorship:
+        return _by_free_days(contract, enquiry, short)
     # Once a free line carries part of the rest, the contract itself must not deliver that too.
     own = [] if _given(contract) else _by_own_terms(contract, enquiry)
     return [*own, *_by_free_line(contract, enquiry, short)]
@@ -93,8 +110,7 @@ def _by_own_terms(contract: Contract, enquiry: Enquiry) -> list[MakeGood]:
 
 
 def _by_free_line(contract: Contract, enquiry: Enquiry, short: int) -> list[MakeGood]:
-    last = contract.end if contract.claims_at(clock.now()) else clock.today()
-    first = max(last + _DAY, contract.start)
+    first = _day_after(contract)
     return [
         MakeGood(
             Kind.FREE_LINE,
@@ -106,8 +122,36 @@ def _by_free_line(contract: Contract, enquiry: Enquiry, short: int) -> list[Make
     ]
 
 
+def _by_free_days(contract: Contract, enquiry: Enquiry, short: int) -> list[MakeGood]:
+    """A free sponsorship of the same share, for the fewest days that bring what is `short`."""
+    first, share = _day_after(contract), contract.share or Decimal(0)
+    enquiry = replace(enquiry, start=first, contract_id=None)
+    stock = stock_for(enquiry)
+    days = range(((stock.outlook.horizon or first) - first).days + 1)
+    flights = [replace(enquiry, end=first + n * _DAY) for n in days]
+    if (place := bisect_left(flights, short, key=stock.expected_of)) == len(flights):
+        return []
+    quote, fitting = quote_sponsorship(flights[place], stock), [flights[place]]
+    if not quote.fits(share, stock):
+        moved = sponsorship_offers(quote, share, stock)
+        fitting = [offer.enquiry for offer in moved if offer.change == Change.DAYS]
+    return [
+        MakeGood(
+            Kind.FREE_LINE,
+            f"Add a free {describe_quantity(contract)} {date_span(flight.start, flight.end)}",
+            {"start": flight.start, "end": flight.end},
+        )
+        for flight in fitting
+    ]
+
+
+def _day_after(contract: Contract) -> date:
+    last = contract.end if contract.claims_at(clock.now()) else clock.today()
+    return max(last + _DAY, contract.start)
+
+
 def _fitting(enquiry: Enquiry, impressions: int) -> list[Offer]:
-    """The enquiry itself, as an offer of its last day, or else the offers that keep the goal."""
+    """The enquiry itself, as an offer of its last day, or else those that keep the goal and cap."""
     stock = stock_for(enquiry)
     try:
         stock.outlook.require(enquiry.start, enquiry.end)
@@ -117,7 +161,8 @@ def _fitting(enquiry: Enquiry, impressions: int) -> list[Offer]:
     if impressions <= room.available:
         return [Offer(Change.END, f"Run until {long_date(enquiry.end)}", enquiry, impressions)]
     quote = Quote(enquiry, room.matched, room.reachable, room.available, [], [])
-    return [offer for offer in offers(quote, impressions, stock) if offer.change != Change.QUANTITY]
+    keeping = (Change.END, Change.TARGETING)
+    return [offer for offer in offers(quote, impressions, stock) if offer.change in keeping]
 
 
 def make_good(contract_id: int, kind: str, text: str | None = None) -> Contract:

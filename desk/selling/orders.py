@@ -3,18 +3,20 @@
 from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any
 
 from django.db.models import Prefetch, QuerySet
 
 from campaigns import clock
+from campaigns.audience import with_audience
 from campaigns.errors import Refusal
 from campaigns.locks import INVENTORY, locked
 from campaigns.models import Contract, Order
 from desk.selling.copies import free_name, renewals_of, request_for
 from desk.selling.make_goods import missing
 from inventory.booking import orders
-from inventory.booking.errors import Oversold
+from inventory.booking.errors import Oversold, ShareTaken
 from inventory.booking.orders import OrderStep, book_order, current_order, leading_line
 from inventory.booking.requests import BookingRequest
 from inventory.booking.room import MAX_REFUSALS
@@ -71,12 +73,14 @@ class LineVerdict:
     #: The largest goal that would fit, for a line whose own does not.
     fitting_goal: int | None = None
     can_make_good: bool = False
+    #: Likewise, the largest share of a sponsorship.
+    fitting_share: Decimal | None = None
 
 
 def with_lines(chosen: QuerySet[Order]) -> QuerySet[Order]:
     """Orders with their parties, and their lines with all that pricing and risk read."""
     lines = (
-        with_shortfall(Contract.objects.all(), clock.now())
+        with_shortfall(with_audience(Contract.objects.all()), clock.now())
         .select_related("advertiser", "constraint")
         .prefetch_related("earlier_prices", "creatives")
         .order_by("pk")
@@ -121,7 +125,7 @@ def _progress(line: Contract) -> LineVerdict | None:
         return LineVerdict("bad", headline, sentence, can_make_good=True)
     if (shortfall_of(line, now) or not running) and line.make_goods.exists():
         return LineVerdict("info", "Made good")
-    if not running or line.delivered >= line.impressions:
+    if not running or (line.delivered >= line.impressions and not line.is_sponsorship):
         return LineVerdict("good", "Delivered")
     if not any(creative.active for creative in line.creatives.all()):
         return LineVerdict("warn", "No creative", "It shows nothing until it has one.")
@@ -131,6 +135,9 @@ def _progress(line: Contract) -> LineVerdict | None:
 def _refused(line: Contract, refusal: Refusal) -> LineVerdict:
     if not isinstance(refusal, Oversold):
         return LineVerdict("bad", "Cannot be booked", str(refusal))
+    if isinstance(refusal, ShareTaken):
+        share = refusal.available_share
+        return LineVerdict("bad", "It does not fit", str(refusal), fitting_share=share)
     goal = line.delivered + refusal.available if refusal.available else None
     return LineVerdict("bad", "It does not fit", str(refusal), goal)
 

@@ -2,8 +2,9 @@
 
 from django import template
 
-from campaigns import wording
-from campaigns.deal_terms import describe_quantity
+from billing.earnings import is_estimated
+from campaigns import deal_terms, wording
+from campaigns.audience import audience_of
 from desk import badges, figures
 from desk.selling import make_goods, steps
 
@@ -14,7 +15,11 @@ register.filter(figures.compact)
 register.filter(figures.percent)
 register.filter(wording.long_date)
 register.filter("share", wording.percent)
-register.filter("quantity", describe_quantity)
+register.filter("quantity", deal_terms.describe_quantity)
+register.filter(deal_terms.describe_share)
+register.filter(deal_terms.fulfilled)
+register.filter(audience_of)
+register.filter(is_estimated)
 register.filter(steps.next_steps)
 register.filter(make_goods.missing)
 register.filter(badges.status_badge)

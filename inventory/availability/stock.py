@@ -89,7 +89,7 @@ class ImpressionStock(SiteSupply):
             if self.sponsored and own.key in self.sponsored.short:
                 alone = self.take_out([own]) or self.sponsored
                 lacking = alone.impressions[own.key] - self.sponsored.impressions[own.key]
-                missed[number] = max(1, lacking.sum())
+                missed[number] = max(1, round(lacking.sum()))
         return missed
 
     @cached_property

@@ -40,6 +40,7 @@ def overview(request: HttpRequest, pk: int) -> HttpResponse:
         "currency": currency,
         "value": value,
         "delivered": sum(line.contract.delivered for line in value.lines),
+        "has_sponsor": any(line.contract.is_sponsorship for line in value.lines),
         "earned": sum(earned(lines, currency).values()),
         "buttons": {name: button for name, button in BUTTONS.items() if button.step.lines(lines)},
         "waiting": len(waiting),

@@ -1,9 +1,11 @@
 from typing import Any
 
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 from rest_framework.request import Request
 
 from billing.models import EarlierPrice
+from campaigns.audience import audience_of
 from campaigns.frequency import CAP_RANGE
 from campaigns.models import Contract, Creative
 from campaigns.models.contract import SHARE_RANGE
@@ -34,6 +36,17 @@ class EarlierPriceSerializer(ModelJson):
         fields = ["until", "pricing", "price"]
 
 
+class AudienceSerializer(StrictSerializer):
+    share_achieved = serializers.FloatField(
+        source="share", allow_null=True, help_text="A sponsor's percent of the matching page views."
+    )
+    share_sold = serializers.FloatField(source="sold", allow_null=True)
+    reach = serializers.IntegerField(
+        allow_null=True, help_text="The visitors of a capped contract."
+    )
+    average_frequency = serializers.FloatField(source="frequency", allow_null=True)
+
+
 class ContractSerializer(ModelJson):
     price_from = DayField(
         required=False,
@@ -53,6 +66,7 @@ class ContractSerializer(ModelJson):
     shortfall = serializers.IntegerField(
         read_only=True, help_text="Impressions that it is at risk of missing."
     )
+    audience = serializers.SerializerMethodField(help_text="Of the whole flight.")
 
     class Meta:
         model = Contract
@@ -62,7 +76,7 @@ class ContractSerializer(ModelJson):
             *("pricing", "price", "importance", "pace", "rotation", "once_per_page", "notes"),
             *("delivered_elsewhere", "delivered", "clicks", "shortfall", "version", "created"),
             *("order", "make_good_for", "price_from", "earlier_prices"),
-            *("share", "takeover", "frequency_cap", "frequency_period"),
+            *("share", "takeover", "frequency_cap", "frequency_period", "audience"),
         ]
         read_only_fields = ["make_good_for"]
         extra_kwargs = {
@@ -74,6 +88,10 @@ class ContractSerializer(ModelJson):
             "share": {"error_messages": dict.fromkeys(_OUT_OF_RANGE, SHARE_RANGE)},
             "frequency_cap": {"error_messages": dict.fromkeys(_OUT_OF_RANGE, CAP_RANGE)},
         }
+
+    @extend_schema_field(AudienceSerializer)
+    def get_audience(self, contract: Contract) -> Any:
+        return AudienceSerializer(audience_of(contract)).data
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         """Require the impressions of a contract that is to have a goal and has none yet."""

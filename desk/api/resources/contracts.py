@@ -11,6 +11,7 @@ from rest_framework.response import Response
 
 from billing.prices import date_price
 from campaigns import clock
+from campaigns.audience import with_audience
 from campaigns.errors import Refusal
 from campaigns.models import Contract, Creative
 from desk.api import idempotency
@@ -70,7 +71,7 @@ class ContractFilters(NameFilters):
 
 
 class ContractView(Resource):
-    """Guarantees of impressions. Every write is checked against the inventory, under its lock."""
+    """Guarantees of impressions or of a share. Every write is checked against the inventory."""
 
     subject = "campaigns.contract"
     serializer_class = ContractSerializer
@@ -79,7 +80,7 @@ class ContractView(Resource):
 
     def get_queryset(self) -> QuerySet[Contract]:
         return (
-            with_shortfall(Contract.objects.all(), clock.now())
+            with_shortfall(with_audience(Contract.objects.all()), clock.now())
             .select_related("advertiser")
             .prefetch_related(Prefetch("creatives", Creative.objects.only("contract")))
             .prefetch_related("earlier_prices")

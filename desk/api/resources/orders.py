@@ -39,7 +39,7 @@ MAX_LINES = 200
 
 _step = extend_schema(request=StepSerializer)
 #: What may change in a line between reading an order and sending it back.
-_COUNTED = ("delivered", "clicks", "shortfall")
+_COUNTED = ("delivered", "clicks", "shortfall", "audience")
 _DRAFT = OpenApiExample(
     "A draft, which claims nothing",
     {

@@ -9,6 +9,7 @@ from campaigns.models import Advertiser, Agency, Contract, Order
 from campaigns.targeting import MAX_LENGTH
 from desk.api.fields import DayField, IdField, StrictSerializer, parameters
 from desk.api.resources.constraints import TARGETING_HELP
+from desk.api.resources.contract_json import AudienceSerializer
 from desk.api.resources.files import JSON, format_field, json_or_file, money
 from desk.api.views import Endpoint
 from desk.reports.delivery import delivery_report
@@ -52,6 +53,7 @@ class FiguresSerializer(StrictSerializer):
     measurable = serializers.IntegerField(help_text="Impressions whose viewability was measured.")
     viewable = serializers.IntegerField()
     viewability = serializers.FloatField(allow_null=True, help_text="Viewable ÷ measurable.")
+    audience = AudienceSerializer(help_text="By contract, or for one `contract`. Otherwise nulls.")
 
 
 @extend_schema_field({"oneOf": [{"type": "integer"}, {"type": "string", "nullable": True}]})

@@ -48,7 +48,10 @@ class StatementLineSerializer(StrictSerializer):
     pricing = serializers.ChoiceField(Contract.Pricing.choices, source="rate.pricing")
     price = money(source="rate.rate", help_text="The last of the month's prices.")
     prices = serializers.CharField(source="price", help_text="All of them, in words.")
-    goal = serializers.IntegerField(source="contract.impressions")
+    goal = serializers.IntegerField(
+        source="contract.impressions", help_text="With a `share`, only an estimate."
+    )
+    share = serializers.FloatField(source="contract.share", allow_null=True)
     impressions = serializers.IntegerField()
     clicks = serializers.IntegerField()
     billable = serializers.IntegerField(

@@ -8,6 +8,7 @@ from campaigns.names import PLACEMENT
 from campaigns.targeting import Targeting
 from desk.dashboards import audiences
 from desk.dashboards.forms import CalendarQuery
+from desk.dashboards.sponsored import sponsored_days
 from desk.dashboards.weeks import Calendar
 from desk.pages import render_page, staff_page
 from engine.flow import SolverError
@@ -43,6 +44,10 @@ def calendar(request: HttpRequest) -> HttpResponse:
         "cautions": stock.outlook.cautions,
         "calendar": weeks,
         "page": page,
+        "sponsors": [
+            (own.contract, own.by_week(weeks.weeks))
+            for own in sponsored_days(stock, weeks.first, weeks.last, within)
+        ],
         "rows": [
             ("All" if within.clauses else "Whole site", weeks.row(within)),
             *((value, weeks.row(within & Targeting.only(by, value))) for value in page),
