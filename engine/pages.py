@@ -207,9 +207,9 @@ class Pages:
             caps[claim], gates[claim] = self.limits(segments[claim], own)
         return PageLimits(caps, gates)
 
-    def most_without_repeats(self, segments: Bools) -> Floats:
-        """[days]; a bound on the impressions of a claim on `segments` that shows once a page."""
-        caps, gates = self.limits(segments, ONCE_PER_PAGE)
+    def most_for(self, segments: Bools, terms: PageTerms) -> Floats:
+        """[days]; a bound on the impressions of a claim on `segments`, from its gates."""
+        caps, gates = self.limits(segments, terms)
         if not gates.any():
             more_than_all: Floats = 2 * self.views @ self.by_kind(self.slots)
             return more_than_all

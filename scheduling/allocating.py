@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 from scipy.sparse import csr_array
 
+from campaigns.delivery import delivered_on
 from campaigns.errors import Refusal
 from campaigns.models import Contract, Preferences
 from campaigns.wording import suggestion
@@ -132,6 +133,7 @@ class Allocator:
             holdout_share=methods.holdout_share,
             caps=market.caps,
             repeating=decision.allocation.repeating,
+            cap_use=self._cap_use(market, position, ids),
         )
         return SolvedDay(table, guarded, decision)
 
@@ -174,5 +176,30 @@ class Allocator:
         first_hour = (outlook.hour_shares > 0).argmax(axis=1)
         ahead = outlook.share_left(self.stock.moment) == 1
         last_hours = ahead & (first_hour > 0) & (first_hour == first_hour.max(initial=0))
-        whole_day = outlook.sellable[0] * self.stock.per_view
-        return guard_last_day(market, ending & (position == 0), last_hours, whole_day)
+        return guard_last_day(market, ending & (position == 0), last_hours, self._whole_day(0))
+
+    def _cap_use(self, market: AllocationProblem, position: int, ids: Ints) -> Floats:
+        """[contracts]; the part of what its frequency cap still allows that its quota needs.
+
+        Visitors who have had their fill today come back, so the rest of a day may allow less
+        than its share of the day's page views.
+        """
+        use = np.zeros(len(ids))
+        capped = [column for column, terms in enumerate(market.terms) if terms.visits]
+        if not (capped and market.pages):
+            return use
+        outlook = self.stock.outlook
+        shown = delivered_on(outlook.day(position))
+        rest, whole = self.stock.impressions(position), self._whole_day(position)
+        for column in capped:
+            where = market.eligible[:, column]
+            room = market.pages.most_for(where, market.terms[column])[0]
+            all_day = room * whole[where].sum() / max(rest[where].sum(), 1e-9)
+            room = min(room, all_day - shown.get(int(ids[column]), 0))
+            use[column] = min(1, market.quotas[column] / max(room, 1e-9))
+        return use
+
+    def _whole_day(self, position: int) -> Floats:
+        """[segments]; the impressions of a day, its past hours included."""
+        impressions: Floats = self.stock.outlook.sellable[position] * self.stock.per_view
+        return impressions

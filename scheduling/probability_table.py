@@ -16,7 +16,8 @@ from inventory.forecast.segments import Segments, Values
 from scheduling.arrays import pack, unpack
 
 _VECTORS = ("supply", "clusters", "contracts", "quotas", "shortfalls", "click_rates", "even_shares")
-_NEWER_VECTORS = ("caps", "repeating")
+_NEWER_VECTORS = ("caps", "repeating", "cap_use")
+_TIGHT_CAP_USE = 0.75
 _MATRICES = ("probabilities", "holdout")
 _MATRIX_PARTS = ("data", "indices", "indptr")
 
@@ -48,6 +49,8 @@ class ProbabilityTable:
     caps: Floats | None = None
     #: [contracts]; those that cannot be delivered without showing twice on some pages.
     repeating: Bools | None = None
+    #: [contracts]; the part of what its frequency cap allows that its quota needs, or 0.
+    cap_use: Floats | None = None
 
     def shares(
         self, request: Values, eligible: Collection[int], cap: float, *, holdout: bool = False
@@ -78,9 +81,20 @@ class ProbabilityTable:
         return frozenset(() if self.repeating is None else self.contracts[self.repeating].tolist())
 
     @cached_property
+    def cap_used(self) -> dict[int, float]:
+        """`cap_use` by contract id."""
+        use = () if self.cap_use is None else self.cap_use.tolist()
+        return dict(zip(self.contracts.tolist(), use, strict=False))
+
+    @cached_property
     def falling_short(self) -> list[int]:
         """The ids of the contracts that need every request they can get."""
         return list(self.contracts[self.even_shares >= 1].tolist())
+
+    @cached_property
+    def needing_visitors(self) -> list[int]:
+        """The ids of the capped contracts that cannot let a new visitor pass."""
+        return [pk for pk, use in self.cap_used.items() if use >= _TIGHT_CAP_USE]
 
     def knows(self, request: Values) -> bool:
         """Whether the schedule has this very segment."""

@@ -13,6 +13,7 @@ import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
 from engine.availability import Book
+from engine.pages import ONCE_PER_PAGE
 from engine.plan.evenest import evenest
 from engine.plan.legs import Legs
 from engine.plan.stages import in_stages
@@ -68,5 +69,5 @@ def _unrepeated(book: Book) -> Floats | None:
     """[claims, days]; the units that each could have without showing twice on a page."""
     if (pages := book.supply.pages) is None:
         return None
-    most = [pages.most_without_repeats(segments) for segments in book.claims.segments]
+    most = [pages.most_for(segments, ONCE_PER_PAGE) for segments in book.claims.segments]
     return np.array(most) * book.supply.scale

@@ -21,6 +21,8 @@ class Candidates(NamedTuple):
     ending: frozenset[int]
     #: Those that the schedule cannot make whole, with or without a share here.
     short: Sequence[int] = ()
+    #: Those whose frequency cap leaves them few visitors to spare.
+    eager: Sequence[int] = ()
 
 
 @dataclass(slots=True)
@@ -38,6 +40,8 @@ class LeasedSelector(AdSelector[int]):
     The slot is drawn again, and the contract goes to the front of the queue when its lease comes.
     On its last day, a contract's last few impressions are not left to dice: they take unsold slots.
     So does a contract that falls short, which can then pass the caps that it was sold under.
+    One that needs nearly every visitor goes first on any page that does not bar it, since a
+    visitor's first page does not tell whether there will be a second.
     """
 
     __slots__ = ("_allowance", "_candidates")
@@ -53,6 +57,9 @@ class LeasedSelector(AdSelector[int]):
         for owed in allowance.owed:
             if owed in self._candidates.working and owed not in self.queue:
                 self.queue.appendleft(owed)
+        for pk in self._candidates.eager:
+            if pk not in barred and pk not in self.queue and allowance.has(pk):
+                self.queue.appendleft(pk)
         page = super().select(count, barred)
         for place, contract in enumerate(page):
             if contract and not allowance.has(contract):

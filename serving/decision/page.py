@@ -1,8 +1,10 @@
 """Chooses the ads of one page."""
 
+from collections import deque
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from random import Random
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from engine.adselect import AdSelector
 from serving.decision.banners import Banner, Rotation
@@ -32,6 +34,20 @@ class Sources(NamedTuple):
 
 
 @dataclass(slots=True)
+class _Waiting:
+    """The contracts whose draws go to the queue: the barred, and those that are still patient."""
+
+    barred: set[int]
+    patience: Mapping[int, int]
+    queue: deque[int]
+
+    def __contains__(self, contract: Any) -> bool:
+        if contract in self.barred:
+            return True
+        return contract in self.patience and self.queue.count(contract) < self.patience[contract]
+
+
+@dataclass(slots=True)
 class Page:
     sources: Sources
     snapshot: Snapshot
@@ -47,8 +63,8 @@ class Page:
     _by_segment: dict[str, set[int]] = field(default_factory=dict)
     _banners: set[tuple[int, int]] = field(default_factory=set)
 
-    def fill(self, slot: Slot, selector: AdSelector[int]) -> list[ShownAd]:
-        """The ads for one slot of the page.
+    def fill(self, slot: Slot, selector: AdSelector[int], position: int = 0) -> list[ShownAd]:
+        """The ads for the slot at `position` in the request.
 
         What no contract takes goes to house ads, or else stays empty.
         """
@@ -62,36 +78,47 @@ class Page:
         One that was not sold once a page may be owed more than one impression a page. It repeats on
         another placement if the schedule has foreseen that, or else rather than fall short.
         """
-        before, here = selector.overflows, self._by_segment.setdefault(slot.segment, set())
-        elsewhere = self.contracts - here
-        drawn = selector.select(slot.count, self.contracts - self._overdue(elsewhere, selector))
-        if (lost := selector.overflows - before) and (free := self._repeatable(elsewhere)):
+        before, ruled_out, patience = selector.overflows, self._ruled_out(), self._patience()
+        if not (self.contracts or patience):
+            drawn = selector.select(slot.count, ruled_out)
+            self.overflows += selector.overflows - before
+            return drawn
+        here = self._by_segment.get(slot.segment, set())
+        barred, free = self.contracts.union(ruled_out), self._repeatable(self.contracts - here)
+        free.difference_update(ruled_out)
+        if free and (table := self.snapshot.table_for(self.moment.day)):
+            patience = dict.fromkeys(free & table.may_repeat, _PATIENCE) | patience
+        waiting = _Waiting(barred - free.intersection(patience), patience, selector.queue)
+        drawn = selector.select(slot.count, waiting if patience else barred)
+        if free and (lost := selector.overflows - before):
             for _ in range(lost):
                 drawn.remove(None)
             before = selector.overflows
-            drawn += selector.select(lost, (self.contracts - free).union(filter(None, drawn)))
+            drawn += selector.select(lost, (barred - free).union(filter(None, drawn)))
         self.overflows += selector.overflows - before
         return drawn
 
-    def _overdue(self, contracts: set[int], selector: AdSelector[int]) -> set[int]:
-        """Those that the schedule expects to repeat, and that have waited long enough here."""
-        if len(selector.queue) < _PATIENCE or not (
-            table := self.snapshot.table_for(self.moment.day)
-        ):
-            return set()
-        expected = self._repeatable(contracts & table.may_repeat)
-        return {pk for pk in expected if selector.queue.count(pk) >= _PATIENCE}
+    def _ruled_out(self) -> Collection[int]:
+        """The contracts that cannot show here at all, for reasons of the page and not the slot."""
+        return ()
+
+    def _patience(self) -> dict[int, int]:
+        """For the contracts that would rather have another page, how many draws may wait for it."""
+        return {}
 
     def _repeatable(self, contracts: set[int]) -> set[int]:
         running = self.snapshot.runners
-        return {pk for pk in contracts if pk in running and not running[pk].contract.once_per_page}
+        return {pk for pk in contracts if pk in running and running[pk].may_repeat}
 
     def _booked(self, slot: Slot, pk: int | None) -> ShownAd | None:
         allowance = self.sources.allowance
         if not pk or not (allowance.has(pk) if self.ignored else allowance.spend(pk, self.second)):
             return None
+        return self._hand_out(slot, pk)
+
+    def _hand_out(self, slot: Slot, pk: int) -> ShownAd:
         self.contracts.add(pk)
-        self._by_segment[slot.segment].add(pk)
+        self._by_segment.setdefault(slot.segment, set()).add(pk)
         runner = self.snapshot.runners[pk]
         rotation = runner.rotation(slot.values, self.moment.day)
         return self._show(slot, pk, runner.contract.name, rotation)

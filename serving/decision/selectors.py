@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from engine.adselect import AdSelector
 from serving.decision.eligibility import obstacle, probabilities
+from serving.decision.even_draws import EvenDraws
 from serving.decision.leased_selector import Candidates, LeasedSelector
 from serving.decision.leases import Allowance
 from serving.decision.slots import Moment, Slot
@@ -18,6 +19,8 @@ class _Entry(NamedTuple):
     #: What its probabilities were worked out for.
     validity: object
     selector: AdSelector[int]
+    #: They go on from one schedule to the next, as its queue does.
+    draws: EvenDraws
 
 
 class Selectors:
@@ -49,14 +52,15 @@ class Selectors:
         if entry is None or entry.validity != validity:
             shares = probabilities(snapshot, slot.request_at(moment), moment.day, holdout=holdout)
             waiting = entry.selector.queue if entry else ()
+            draws = entry.draws if entry else EvenDraws(self._rng)
             selector = (
                 LeasedSelector(
-                    _candidates(snapshot, slot, moment, shares), self._rng, waiting, self._allowance
+                    _candidates(snapshot, slot, moment, shares), draws, waiting, self._allowance
                 )
                 if counted and self._allowance
-                else AdSelector(shares, shares.values(), self._rng, waiting=waiting)
+                else AdSelector(shares, shares.values(), draws, waiting=waiting)
             )
-            entry = self._entries[key] = _Entry(validity, selector)
+            entry = self._entries[key] = _Entry(validity, selector, draws)
             if len(self._entries) > self._capacity:
                 self._entries.popitem(last=False)
         self._entries.move_to_end(key)
@@ -78,4 +82,5 @@ def _candidates(
     short = [pk for pk in (table.falling_short if table else ()) if pk in runners]
     short = [pk for pk in short if not obstacle(runners[pk], request, moment.day) and works(pk)]
     short.sort(key=lambda pk: (runners[pk].last_day, -runners[pk].contract.importance))
-    return Candidates(shares, working, ending, short)
+    eager = [pk for pk in (table.needing_visitors if table else ()) if pk in working]
+    return Candidates(shares, working, ending, short, eager)

@@ -13,7 +13,9 @@ from uuid import uuid4
 
 from campaigns import clock
 from serving.connections import freshen_connection
+from serving.decision.deal_page import DealPage, Visit
 from serving.decision.leases import Allowance
+from serving.decision.lots import LotCounters
 from serving.decision.page import Page, ShownAd, Sources
 from serving.decision.selectors import Selectors
 from serving.decision.slots import Moment, Slot, read_slot
@@ -47,6 +49,7 @@ class AdServer:
         self._sources = Sources(self.allowance, self._rng, nonces=Random())
         self._last_present: _Present | None = None
         self._selectors = Selectors(self._rng, allowance=self.allowance)
+        self._lots = LotCounters(self._rng)
         self._tally = Tally()
         self._snapshot: Snapshot | None = None
         self._fingerprint: object = None
@@ -70,18 +73,30 @@ class AdServer:
         on_page: Collection[int] = (),
         ignored: str = "",
         earlier: Sequence[Slot] = (),
+        visit: Visit | None = None,
     ) -> list[list[ShownAd]]:
         """The ads for each of a page's slots, which already shows the contracts `on_page`.
 
         With a reason to be `ignored`, the page gets its ads and nothing about it is counted.
-        `earlier` are the slots that the same page has asked for before.
+        `earlier` are the slots that the same page has asked for before. With no `visit`, the
+        page gets no capped contract.
         """
         with self._deciding:
             _, second, moment, holdout_share = self._present(snapshot)
             holdout = self._rng.random() < holdout_share
-            page = Page(self._sources, snapshot, moment, second, holdout, ignored, set(on_page))
+            visitor = visit.visitor if visit else None
+            given = self._sources, snapshot, moment, second, holdout, ignored, set(on_page)
+            if snapshot.deals:
+                page: Page = (with_deals := DealPage(*given, visitor=visitor))
+                with_deals.begin(slots, earlier, visit or Visit(), self._lots)
+            else:
+                page = Page(*given)
             ads = self._fill(page, slots)
             self._note(page, placement_views(slots, ads, earlier))
+            if not (ignored or earlier or on_page):
+                self._tally.add_visit(moment, visitor.runs() if visitor else None)
+                if visitor:
+                    visitor.add_page_view()
         return ads
 
     def count(self, kind: str, ticket: Ticket, ignored: str = "", measurable: bool = False) -> str:
@@ -161,7 +176,7 @@ class AdServer:
             turns.sort(key=lambda position: random() - len(selectors[position].queue))
         ads: list[list[ShownAd]] = [[]] * len(slots)
         for position in turns:
-            ads[position] = page.fill(slots[position], selectors[position])
+            ads[position] = page.fill(slots[position], selectors[position], position)
         return ads
 
     def _note(self, page: Page, views: Sequence[PlacementView]) -> None:
@@ -171,3 +186,5 @@ class AdServer:
         else:
             self._tally.overflows += page.overflows
             count_page(self._tally, page.moment, views)
+            if isinstance(page, DealPage):
+                self._tally.add_audience(page.moment, page.audience)

@@ -28,6 +28,7 @@ from campaigns.vocabulary import Vocabulary
 from scheduling.models import Schedule
 from scheduling.probability_table import ProbabilityTable
 from serving.decision.banners import Banner, Rotation, narrowed
+from serving.decision.deals import Deals
 from serving.decision.probes import Probes
 from serving.events.tokens import HOUSE
 
@@ -76,6 +77,12 @@ class RunningContract:
         return narrowed(fitting, self.placements[name], request.get(DEVICE, ""), day)
 
     @cached_property
+    def may_repeat(self) -> bool:
+        """Whether the schedule may show it on two placements of a page."""
+        contract = self.contract
+        return not (contract.once_per_page or contract.frequency or contract.is_sponsorship)
+
+    @cached_property
     def _varying(self) -> set[str]:
         """The placements where its rotation depends on the device or the day."""
         dated = any(ad.start or ad.end for ad in self._creatives)
@@ -114,12 +121,15 @@ class Snapshot:
     #: In the order of their days.
     tables: Sequence[ProbabilityTable]
     probes: Probes = field(default_factory=Probes)
+    deals: Deals = field(default_factory=Deals)
 
     @classmethod
     def load(cls) -> Self:
         today = clock.today()
         placements = {placement.name: placement for placement in Placement.objects.all()}
-        schedule = Schedule.objects.defer("memory", "targets").prefetch_related("days").first()
+        schedule = (
+            Schedule.objects.defer("memory", "targets", "limits").prefetch_related("days").first()
+        )
         booked = Contract.objects.filter(
             status=Contract.Status.BOOKED, start__lte=today + MARGIN, end__gte=today
         )
@@ -140,6 +150,7 @@ class Snapshot:
             schedule=schedule,
             tables=tables,
             probes=Probes.load(contracts, house_ads, placements.values(), tables),
+            deals=Deals.of(contracts),
         )
 
     @cached_property
@@ -180,7 +191,9 @@ def load_running_contracts(
     weights = schedule.creative_weights if schedule else {}
     return {
         contract.pk: RunningContract.of(contract, placements, weights)
-        for contract in contracts.select_related("constraint").prefetch_related("creatives")
+        for contract in contracts.select_related("advertiser", "constraint").prefetch_related(
+            "creatives"
+        )
     }
 
 

@@ -2,8 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from datetime import date
 
-from inventory.traffic.layouts import layout_text
+from campaigns.audience import add_audience
+from campaigns.models import AudienceCount
+from inventory.traffic.layouts import add_layouts, layout_text
+from inventory.traffic.visits import add_visits
 from serving.decision.page import ShownAd
 from serving.decision.slots import Moment, Slot
 from serving.events.tally import Tally
@@ -55,3 +59,20 @@ def count_page(tally: Tally, moment: Moment, views: Sequence[PlacementView]) -> 
         tally.add_layout(moment, layout_text([(v.slot.segment, v.slot.count) for v in views]), 1)
     if before := [(view.slot.segment, view.earlier) for view in views if view.earlier]:
         tally.add_layout(moment, layout_text(before), -1)
+
+
+def store_page_counts(tally: Tally) -> None:
+    """Store what `tally` has counted by whole pages: layouts, visits and audiences."""
+    if tally.layouts:
+        add_layouts({(date.fromordinal(day), text): n for (day, text), n in tally.layouts.items()})
+    for day in {day for day, _ in tally.visits}:
+        runs = {key[1:]: count for key, count in tally.runs.items() if key[0] == day}
+        counting = tally.visits[day, True]
+        add_visits(date.fromordinal(day), counting + tally.visits[day, False], counting, runs)
+    if tally.audience:
+        add_audience(
+            [
+                AudienceCount(date=date.fromordinal(day), contract_id=contract, **{name: count})
+                for (day, contract, name), count in tally.audience.items()
+            ]
+        )

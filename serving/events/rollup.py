@@ -21,9 +21,9 @@ from campaigns.segments import key_values, segment_ids, segment_key
 from inventory.models import Fill
 from inventory.traffic import Views, add_measured
 from inventory.traffic.fill import add_fill
-from inventory.traffic.layouts import add_layouts
 from inventory.traffic.rendering import review_handouts
 from serving.events.handouts import count_handouts
+from serving.events.page_views import store_page_counts
 from serving.events.spool import Spool
 from serving.events.storing import EVENTS, add_to_backlog, store_spool
 from serving.events.tally import Tally
@@ -148,8 +148,7 @@ def _add_counts(groups: list[_Group], tally: Tally) -> None:
             tally.fill[group.date.toordinal(), placement, "confirmed"] += group.events
     _add_deliveries([group for group in groups if group.contract_id != HOUSE], segments, tally)
     _add_views(tally, segments)
-    if tally.layouts:
-        add_layouts({(date.fromordinal(day), text): n for (day, text), n in tally.layouts.items()})
+    store_page_counts(tally)
     _add_fill(tally, placements)
     _add_ignored(tally)
     note_unknown(tally.unknown)

@@ -2,20 +2,21 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any, Self
 
 from campaigns.names import DEVICE
 from inventory.traffic.rendering import PERIOD
+from inventory.traffic.visits import Run
 from serving.decision.slots import Moment, Slot
 from serving.events.tokens import HOUSE, Ticket
 
 #: Visitors can send any values they like, so only this many different ones are noted at a time.
 MAX_UNKNOWN = 500
 
-_COUNTERS = ("views", "fill", "ignored", "unknown", "ads", "layouts")
+_COUNTERS = ("views", "fill", "ignored", "unknown", "ads", "layouts", "visits", "runs", "audience")
 # A page may pass anything, but IP and e-mail addresses are never written down.
 _PERSONAL = re.compile(r"\d\.\d{1,3}\.\d{1,3}\.\d|:[\da-f]{0,4}:|\S@\S")
 
@@ -40,6 +41,12 @@ class Tally:
     ads: Counter[tuple[int, str, str, bool, int]] = field(default_factory=Counter)
     #: By day and `layout_text`.
     layouts: Counter[tuple[int, str]] = field(default_factory=Counter)
+    #: Page views, by day and whether the visitor keeps count.
+    visits: Counter[tuple[int, bool]] = field(default_factory=Counter)
+    #: By day and `inventory.traffic.visits.Run`.
+    runs: Counter[tuple[int, int, int, int]] = field(default_factory=Counter)
+    #: By day, contract id and field of `campaigns.models.AudienceCount`.
+    audience: Counter[tuple[int, int, str]] = field(default_factory=Counter)
 
     def __bool__(self) -> bool:
         return any(getattr(self, name) for name in _COUNTERS)
@@ -63,6 +70,17 @@ class Tally:
 
     def add_layout(self, moment: Moment, layout: str, views: int) -> None:
         self.layouts[moment.day.toordinal(), layout] += views
+
+    def add_visit(self, moment: Moment, runs: Iterable[Run] | None) -> None:
+        """Count a page view, with the earlier ones of its visitor if that keeps count."""
+        day = moment.day.toordinal()
+        self.visits[day, runs is not None] += 1
+        for run in runs or ():
+            self.runs[day, *run] += 1
+
+    def add_audience(self, moment: Moment, counts: Mapping[tuple[int, str], int]) -> None:
+        for (contract, name), count in counts.items():
+            self.audience[moment.day.toordinal(), contract, name] += count
 
     def add_ad(self, slot: Slot, ticket: Ticket) -> None:
         period, device = ticket.issued // PERIOD * PERIOD, slot.values.get(DEVICE, "")

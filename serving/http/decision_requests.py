@@ -6,6 +6,7 @@ from typing import NamedTuple
 from urllib.parse import parse_qsl
 
 from campaigns.errors import Refusal
+from engine.sponsorship import WHOLE
 from serving.decision.slots import Slot, read_slot
 from serving.decision.snapshot import Snapshot
 from serving.http.incoming import BadRequest, Detected
@@ -28,6 +29,10 @@ class DecisionRequest(NamedTuple):
     preview: bool
     #: The slots that the page has asked for before.
     earlier: Sequence[Slot] = ()
+    #: As it was sent, if it was.
+    visitor: object = None
+    #: The page's place among its sponsors' lots, from an earlier answer.
+    place: int | None = None
 
 
 class RequestReader:
@@ -45,7 +50,8 @@ class RequestReader:
             request = self._check(parsed, detected)
             if len(self._remembered) >= _MOST_REMEMBERED:
                 self._remembered = {}
-            if len(sent) <= _LONGEST_REMEMBERED:
+            # A visitor's string changes with every page, and is not ours to keep.
+            if len(sent) <= _LONGEST_REMEMBERED and not request.visitor:
                 self._remembered[sent, detected] = request
         return request
 
@@ -60,7 +66,9 @@ class RequestReader:
         ids = self.snapshot.ids
         on_page = [ids[name] for name in parsed.exclude if name in ids]
         earlier, _ = self._slots(parsed.earlier, detected)
-        return DecisionRequest(slots, faults, on_page, parsed.preview, earlier)
+        return DecisionRequest(
+            slots, faults, on_page, parsed.preview, earlier, parsed.visitor, _place(parsed.page)
+        )
 
     def _slots(
         self, placements: Sequence[dict[str, str]], detected: Detected
@@ -79,6 +87,8 @@ class _Parsed(NamedTuple):
     exclude: list[str]
     preview: bool
     earlier: Sequence[dict[str, str]] = ()
+    visitor: object = None
+    page: object = None
 
 
 def _parse_query(query: str) -> _Parsed:
@@ -112,7 +122,15 @@ def _parse_body(content: bytes) -> _Parsed:
     if not isinstance(earlier, list) or len(earlier) > MAX_PLACEMENTS:
         raise BadRequest(f"“earlier” must be a list of at most {MAX_PLACEMENTS} placements.")
     now, before = ([_parameters(entry) for entry in entries] for entries in (placements, earlier))
-    return _Parsed(now, exclude, bool(body.get("preview")), before)
+    return _Parsed(
+        now, exclude, bool(body.get("preview")), before, body.get("visitor"), body.get("page")
+    )
+
+
+def _place(page: object) -> int | None:
+    """The place that `page` stands for. Anything else is a page that has none yet."""
+    is_ours = isinstance(page, str) and len(page) < 6 and page.isdecimal() and int(page) < WHOLE
+    return int(str(page)) if is_ours else None
 
 
 def _parameters(entry: object) -> dict[str, str]:

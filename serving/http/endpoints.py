@@ -10,10 +10,13 @@ from http import HTTPStatus
 from django.conf import settings
 from django.db import Error as DatabaseError
 
+from campaigns import clock
 from campaigns.errors import Refusal
 from serving.decision.banners import ROOT
+from serving.decision.deal_page import Visit
 from serving.decision.page import ShownAd
 from serving.decision.server import AdServer, NotReady
+from serving.decision.visitor import Visitor
 from serving.events.tokens import HOUSE, Signer, Ticket
 from serving.http import frames, incoming
 from serving.http.beacon_requests import read_beacons
@@ -75,15 +78,21 @@ class Endpoints:
             reader = self._reader = RequestReader(snapshot)
         request = reader.read(sent, incoming.detected(environ))
         ignored = Reason.PREVIEW if request.preview else incoming.reason_to_ignore(environ)
+        keeps_count = request.visitor is not None
+        visit = Visit(
+            Visitor.read(request.visitor, clock.today()) if keeps_count else None, request.place
+        )
         answers: list[dict[str, object]] = [
             {"ads": [self._describe(ad, origin) for ad in ads]}
             for ads in self.server.decide(
-                snapshot, request.slots, request.on_page, ignored, request.earlier
+                snapshot, request.slots, request.on_page, ignored, request.earlier, visit
             )
         ]
         for position, fault in request.faults.items():
             answers.insert(position, {"ads": [], "error": fault})
-        body = json.dumps({"placements": answers} if several else answers[0]).encode()
+        body = json.dumps(
+            {"placements": answers, **_kept(visit)} if several else answers[0]
+        ).encode()
         return Reply(200, _noting(JSON, ignored), body)
 
     def _describe(self, ad: ShownAd, origin: str) -> dict[str, object]:
@@ -179,3 +188,9 @@ def _other_method(method: str, allowed: str) -> Reply:
 
 def _noting(headers: Headers, ignored: str) -> Headers:
     return (*headers, ("Adlot-Ignored", str(ignored))) if ignored else headers
+
+
+def _kept(visit: Visit) -> dict[str, str]:
+    """What the client is to send back: with the visitor's next request, and with the page's."""
+    kept = {"visitor": visit.visitor.text()} if visit.visitor else {}
+    return kept if visit.place is None else kept | {"page": str(visit.place)}

@@ -1,6 +1,6 @@
 """The whole product on a simulated clock: schedule runs, decisions, beacons and the roll-up."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
@@ -9,8 +9,10 @@ from random import Random
 from campaigns import clock
 from campaigns.models import Contract
 from scheduling.runs import publish_due
+from serving.decision.deal_page import Visit
 from serving.decision.server import AdServer
 from serving.decision.slots import read_slot
+from serving.decision.visitor import Visitor
 from serving.events.rollup import roll_up
 from serving.events.spool import Spool
 from serving.models import Kind
@@ -27,6 +29,8 @@ class Pages:
     #: Given the slot's parameters and the ad: whether it shows, and the chance of a click.
     shows: Callable = lambda slot, ad: True
     click_rate: Callable = lambda slot, ad: 0
+    #: With these, the page views go round this many visitors, who keep their strings.
+    visitors: int = 0
 
 
 class Loop:
@@ -35,7 +39,9 @@ class Loop:
         self.rng = Random(1)
         #: For each page view so far, its kind and the names of the contracts that it showed.
         self.seen = []
-        self._owed = Counter()
+        #: By kind of page, visitor and day: the names of the contracts that it was shown.
+        self.by_visitor = defaultdict(list)
+        self._owed, self._strings, self._turns = Counter(), defaultdict(str), Counter()
         self.start_processes(1)
 
     def start_processes(self, count):
@@ -77,8 +83,12 @@ class Loop:
 
     def _view(self, kind, server):
         slots = [read_slot(server.snapshot, parameters) for parameters in kind.slots]
-        names = []
-        for parameters, ads in zip(kind.slots, server.decide(server.snapshot, slots), strict=True):
+        names, visit, who = [], Visit(), (kind, self._turns[kind] % (kind.visitors or 1))
+        self._turns[kind] += 1
+        if kind.visitors:
+            visit.visitor = Visitor.read(self._strings[who], clock.today())
+        decided = server.decide(server.snapshot, slots, visit=visit)
+        for parameters, ads in zip(kind.slots, decided, strict=True):
             for ad in ads:
                 if kind.shows(parameters, ad):
                     names += [ad.contract] if ad.contract else []
@@ -86,8 +96,12 @@ class Loop:
                     if self.rng.random() < kind.click_rate(parameters, ad):
                         server.count(Kind.CLICK, ad.ticket)
         self.seen.append((kind, names))
+        if kind.visitors:
+            self._strings[who] = visit.visitor.text()
+            self.by_visitor[*who, clock.today()] += names
         if server.allowance.running_low.is_set():
             server.allowance.running_low.clear()
+            self._sync()  # Between two page views of a small site, every process has renewed.
             server.sync()
 
     def _sync(self):

@@ -149,7 +149,7 @@ def test_an_ad_without_a_destination_is_not_a_link(node):
 
 def test_requests_are_filled_or_unfilled(node):
     placement(slots=2)
-    everywhere()
+    everywhere(25, last=0)
     house_ad()
     node.tick()
     pages = [node.view() for _ in range(30)] + [node.ads(count=1) for _ in range(10)]

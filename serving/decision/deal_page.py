@@ -1,0 +1,142 @@
+"""Chooses the ads of a page while sponsorships, frequency caps or rivals are running."""
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
+
+from campaigns.frequency import CapPeriod
+from engine.adselect import AdSelector
+from engine.sponsorship import Sponsor
+from serving.decision.eligibility import obstacle
+from serving.decision.lots import LotCounters
+from serving.decision.page import Page, ShownAd
+from serving.decision.slots import Slot
+from serving.decision.visitor import Visitor
+
+#: The draws that wait for a new visitor, for a contract that needs all that its cap allows.
+_MOST_PATIENCE = 12
+
+
+@dataclass(slots=True)
+class Visit:
+    """What a client keeps from one decision to the next. A decision brings it up to date."""
+
+    #: `None` if the client keeps no counts.
+    visitor: Visitor | None = None
+    #: The page's place on its sponsors' line, once it has one.
+    place: int | None = None
+
+
+@dataclass(slots=True)
+class DealPage(Page):
+    """A page that keeps every sponsor's slots, every cap, and rivals apart."""
+
+    visitor: Visitor | None = None
+    #: By contract id and field of `AudienceCount`.
+    audience: Counter[tuple[int, str]] = field(default_factory=Counter)
+    _rivals: set[int] = field(default_factory=set)
+    _returning: set[int] = field(default_factory=set)
+    _sponsored: dict[int, list[ShownAd]] = field(default_factory=dict)
+
+    def begin(
+        self, slots: Sequence[Slot], earlier: Sequence[Slot], visit: Visit, counters: LotCounters
+    ) -> None:
+        """Give the sponsors their slots, before any is filled."""
+        deals = self.snapshot.deals
+        for pk in self.contracts:
+            self._rivals.update(deals.rivals.get(pk, ()))
+        if visitor := self.visitor:
+            for pk, (cap, end) in deals.caps.items():
+                visitor.follow(pk, cap, end)
+                if visitor.views.get(0) if cap.period == CapPeriod.DAY else visitor.views:
+                    self._returning.add(pk)
+        if deals.sponsorships and slots:
+            line = counters.line(self.snapshot, [*earlier, *slots], self.moment)
+            matched = _wanting(line.sponsors, slots) - _wanting(line.sponsors, earlier)
+            place = line.place_of(self.contracts) if visit.place is None else visit.place
+            if place is None and (matched or any(s.key in deals.rivals for s in line.sponsors)):
+                place = counters.next_place(line, matched, counted=not self.ignored)
+            visit.place = place
+            sponsors = () if place is None else line.at(place).sponsors
+            self._sponsor(sponsors, slots, earlier, matched - self.contracts)
+
+    def fill(self, slot: Slot, selector: AdSelector[int], position: int = 0) -> list[ShownAd]:
+        """The ads for one slot. They are drawn one by one, since each can rule out the next."""
+        ads, one = (
+            self._sponsored.get(position, []),
+            slot if slot.count == 1 else replace(slot, count=1),
+        )
+        for _ in range(slot.count - len(ads)):
+            ads = ads + Page.fill(self, one, selector)
+        return ads
+
+    def _ruled_out(self) -> Collection[int]:
+        """The rivals of the page's contracts, and the capped ones that this visitor cannot have."""
+        caps, visitor = self.snapshot.deals.caps, self.visitor
+        if visitor is None:
+            return self._rivals.union(caps)
+        return self._rivals.union(
+            [pk for pk, (cap, _) in caps.items() if not visitor.may_see(pk, cap)]
+        )
+
+    def _patience(self) -> dict[int, int]:
+        """A visitor who has come back will probably come again, and a new one perhaps never.
+
+        So a capped contract waits for a new one: the longer, the more of its cap it needs, which
+        also puts it ahead of the others in the queue. Its last few impressions do not wait.
+        """
+        if not self._returning or not (table := self.snapshot.table_for(self.moment.day)):
+            return {}
+        waiting = self._returning.difference(self.sources.allowance.closing)
+        return {pk: round(_MOST_PATIENCE * table.cap_used.get(pk, 0) ** 2) for pk in waiting}
+
+    def _booked(self, slot: Slot, pk: int | None) -> ShownAd | None:
+        ad, deals = Page._booked(self, slot, pk), self.snapshot.deals
+        if ad and pk:
+            self._rivals.update(deals.rivals.get(pk, ()))
+            if self.visitor and pk in deals.caps and not self.ignored:
+                self.audience[pk, "capped_ads"] += 1
+                self.audience[pk, "new_visitors"] += self.visitor.see(pk, *deals.caps[pk])
+        return ad
+
+    def _sponsor(
+        self,
+        sponsors: Sequence[Sponsor],
+        slots: Sequence[Slot],
+        earlier: Sequence[Slot],
+        matched: set[int],
+    ) -> None:
+        """Hand out the sponsors' ads. `matched` are those for whom this page view is new."""
+        sponsors = [sponsor for sponsor in sponsors if sponsor.key not in self._rivals]
+        for sponsor in sponsors:
+            self._rivals.update(self.snapshot.deals.rivals.get(sponsor.key, ()))
+        served: set[tuple[int, str]] = set()
+        for position, slot in enumerate([*earlier, *slots], -len(earlier)):
+            name = slot.placement.name
+            here = [s for s in sponsors if name in s.placements and self._can_show(s.key, slot)]
+            waiting = [s.key for s in here if s.takeover] * slot.count
+            waiting += [s.key for s in here if not s.takeover and (s.key, name) not in served]
+            served.update((pk, name) for pk in waiting[: slot.count])
+            if position >= 0:
+                self._sponsored[position] = [
+                    self._hand_out(slot, pk) for pk in waiting[: slot.count]
+                ]
+        for pk in matched:
+            self.audience[pk, "matching_views"] += 1
+            self.audience[pk, "sponsored_views"] += pk in self.contracts
+
+    def _can_show(self, pk: int, slot: Slot) -> bool:
+        request, runner, day = (
+            slot.request_at(self.moment),
+            self.snapshot.runners[pk],
+            self.moment.day,
+        )
+        if not slot.placement.active or obstacle(runner, request, day):
+            return False
+        return not self.snapshot.probes.all_fail(pk, runner.rotation(request, day))
+
+
+def _wanting(sponsors: Sequence[Sponsor], slots: Sequence[Slot]) -> set[int]:
+    """The ids of the sponsors who want one of these slots."""
+    names = {slot.placement.name for slot in slots}
+    return {sponsor.key for sponsor in sponsors if not names.isdisjoint(sponsor.placements)}
