@@ -12,9 +12,11 @@ from campaigns.models import Delivery, Placement
 from campaigns.segments import segment_ids, segment_key
 from campaigns.sizes import Size
 from engine.arrays import Floats, Ints
+from engine.visitors import MAX_DEPTH
 from inventory.models import Fill, Traffic
 from inventory.traffic import Views, replace_traffic
 from inventory.traffic.fill import add_fill
+from inventory.traffic.visits import add_visits
 
 DAILY_VIEWS = 140_000
 
@@ -66,6 +68,9 @@ def days_from(first: date, last: date) -> list[date]:
 
 #: The share of the ads handed out that a beacon confirms.
 _CONFIRMED = 0.96
+#: The shares of the readers who keep count, who go on to another page, and who came the day before.
+_KEEP_COUNT, _READ_ON, _COME_BACK = 0.92, 0.6, 0.4
+_SEEN_YESTERDAY = 3
 
 
 def stored_segments() -> list[int]:
@@ -119,6 +124,18 @@ def record_fill(days: list[date]) -> None:
         for (name, spot), requests in zip(SPOTS.items(), totals, strict=True):
             fills.append(_fill(placements[name], spot, day, requests, paid.get((day, name), 0)))
     add_fill(fills)
+
+
+def record_visits(days: list[date]) -> None:
+    """Store how many pages the readers saw on whole `days`, as their own counts would tell it."""
+    for day, usual in zip(days, usual_views(days), strict=True):
+        pages = round(usual.sum() / sum(spot.reach for spot in SPOTS.values()))
+        counting, runs = round(_KEEP_COUNT * pages), {}
+        for seen in range(MAX_DEPTH):
+            views = round(counting * (1 - _READ_ON) * _READ_ON**seen)
+            runs[0, 0, seen] = views
+            runs[1, seen, min(seen + _SEEN_YESTERDAY, MAX_DEPTH)] = round(_COME_BACK * views)
+        add_visits(day, pages, counting, runs)
 
 
 def _day_curve(peaks: dict[int, float]) -> Floats:

@@ -22,6 +22,7 @@ class Brand:
     #: Where its ads are clicked most.
     best_section: str
     click_rate: float
+    category: str = ""
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,11 @@ class DemoContract:
     new_price_from: int = 0
     #: Whether its artwork comes as HTML5 bundles.
     animated: bool = False
+    #: Whether `share` is a sponsor's share of the page views, and no goal.
+    sponsorship: bool = False
+    takeover: bool = False
+    #: For each visitor and day.
+    frequency_cap: int | None = None
 
     @property
     def title(self) -> str:

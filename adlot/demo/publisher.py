@@ -8,7 +8,15 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.utils.text import slugify
 
-from adlot.demo.audience import DEVICES, SECTIONS, SPOTS, days_from, record_fill, record_traffic
+from adlot.demo.audience import (
+    DEVICES,
+    SECTIONS,
+    SPOTS,
+    days_from,
+    record_fill,
+    record_traffic,
+    record_visits,
+)
 from adlot.demo.banners import banner, bundle
 from adlot.demo.catalogue import SAVED_TARGETING, Brand, DemoContract, DemoOrder, deals
 from adlot.demo.results import Flight, record_results
@@ -51,6 +59,8 @@ def create(seller: User | None = None) -> None:
     now, today = clock.now(), clock.today()
     _lay_out_pages()
     record_traffic(days_from(today - timedelta(days=HISTORY_DAYS), today))
+    yesterday = today - timedelta(days=1)
+    record_visits(days_from(today - timedelta(days=FILL_DAYS), yesterday))
 
     # As drafts first, so that the running ones are checked for only what they still need.
     requests = [_draft(deal, seller) for deal in deals().values()]
@@ -58,7 +68,7 @@ def create(seller: User | None = None) -> None:
     contracts = list(Contract.objects.with_totals().select_related("constraint").order_by("pk"))
     sold = [(contract, deals()[contract.name]) for contract in contracts]
     record_results((c, clock.start_of(c.start), _stop(deal) or now) for c, deal in sold)
-    record_fill(days_from(today - timedelta(days=FILL_DAYS), today - timedelta(days=1)))
+    record_fill(days_from(today - timedelta(days=FILL_DAYS), yesterday))
     for contract, deal in sold:
         _settle(contract, deal, seller)
     book_together([BookingRequest(contract) for contract in contracts])
@@ -88,6 +98,7 @@ def catch_up(since: datetime) -> None:
     )
     record_results((contract, since, clock.now()) for contract in running)
     record_fill(days_from(first, clock.today())[:-1])
+    record_visits(days_from(first, clock.today())[:-1])
 
 
 def _lay_out_pages() -> None:
@@ -127,6 +138,7 @@ def _artwork(
 def _draft(deal: DemoContract, seller: User | None) -> BookingRequest:
     brand, (first, last) = deal.brand, deal.days
     details = {"email": f"ads@{slugify(brand.name)}.example", "notes": "Made up for the demo."}
+    details["category"] = brand.category
     contract = Contract(
         advertiser=Advertiser.objects.get_or_create(name=brand.name, defaults=details)[0],
         name=deal.title,
@@ -139,6 +151,8 @@ def _draft(deal: DemoContract, seller: User | None) -> BookingRequest:
         pace=deal.pace,
         rotation=deal.rotation,
         once_per_page=True,
+        takeover=deal.takeover,
+        frequency_cap=deal.frequency_cap,
         pricing=deal.pricing,
         price=Decimal(str(deal.price)),
         created=clock.now() + timedelta(days=min(first, 0) - 9, hours=-last % 7),
@@ -146,7 +160,10 @@ def _draft(deal: DemoContract, seller: User | None) -> BookingRequest:
     contract.order = _order(deal.order, contract, seller) if deal.order else None
     dayparts = Preferences.load().dayparts
     slots = Flight.of(contract.start, contract.end, contract.full_targeting, dayparts).slots.sum()
-    contract.impressions = int(float(f"{deal.share * slots:.2g}"))
+    if deal.sponsorship:
+        contract.share = Decimal(str(deal.share)) * 100
+    else:
+        contract.impressions = int(float(f"{deal.share * slots:.2g}"))
     _sign(contract, seller, contract.created)
     creatives = [
         Creative(**_artwork(brand, headline, size, deal))

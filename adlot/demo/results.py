@@ -9,9 +9,10 @@ import numpy as np
 from adlot.demo.audience import SEGMENTS, SPOTS, days_from, stored_segments, usual_views
 from adlot.demo.catalogue import deals
 from campaigns import clock
+from campaigns.audience import add_audience
 from campaigns.dayparts import Dayparts
 from campaigns.delivery import add_delivery
-from campaigns.models import Contract, Delivery, Placement, Preferences
+from campaigns.models import AudienceCount, Contract, Delivery, Placement, Preferences
 from campaigns.names import DAYPART, WEEKDAY, WEEKDAYS
 from campaigns.targeting import Targeting
 from engine.arrays import Floats, Ints
@@ -21,6 +22,7 @@ USUAL_CLICK_RATE = 0.004
 #: The publisher has had comparison traffic for this long.
 COMPARED_DAYS = 10
 
+_SLOTS = np.array([SPOTS[values["placement"]].slots for values in SEGMENTS])
 _BEST_SECTION_GAIN = 2.6
 _SECOND_CREATIVE_GAIN = 1.3
 #: Desktops click most, so contracts go there, and whoever tries the demo sees few house ads.
@@ -47,8 +49,7 @@ class Flight:
             ]
         )
         views = np.add.reduceat(usual_views(days), dayparts.starts, axis=1)
-        slots = [SPOTS[values["placement"]].slots for values in SEGMENTS]
-        return cls(days, dayparts, views * slots * allowed[[day.weekday() for day in days]])
+        return cls(days, dayparts, views * _SLOTS * allowed[[day.weekday() for day in days]])
 
     def over_by(self, moment: datetime) -> Floats:
         """By [day, daypart], 1 if it has ended at `moment`."""
@@ -63,6 +64,7 @@ def record_results(stretches: Iterable[tuple[Contract, datetime, datetime]]) -> 
     preferences, segments = Preferences.load(), stored_segments()
     placements = {placement.name: placement for placement in Placement.objects.all()}
     rows: list[Delivery] = []
+    audiences: list[AudienceCount] = []
     for contract, since, until in stretches:
         random, rates = np.random.default_rng(contract.pk), _click_rates(contract)
         active = list(contract.creatives.filter(active=True))
@@ -73,9 +75,17 @@ def record_results(stretches: Iterable[tuple[Contract, datetime, datetime]]) -> 
         flight = Flight.of(
             contract.start, contract.end, contract.full_targeting, preferences.dayparts
         )
-        weights = _weights(contract, flight, rates, preferences.holdout / 100)
-        weights *= (1 - flight.over_by(since))[..., None] * [bool(found) for found in ads]
-        shown = _share_out(contract, weights, random) * flight.over_by(until)[..., None]
+        ahead = (1 - flight.over_by(since))[..., None] * [bool(found) for found in ads]
+        over = flight.over_by(until)[..., None]
+        if contract.share:
+            views = flight.slots * ahead * over / _SLOTS
+            slots = views * _SLOTS if contract.takeover else views
+            shown = np.rint(slots * float(contract.share) / 100)[None]
+            audiences += _sponsored_pages(contract, flight.days, views)
+        else:
+            weights = _weights(contract, flight, rates, preferences.holdout / 100) * ahead
+            shown = _share_out(contract, weights, random) * over
+            audiences += _reached(contract, flight.days, shown) if contract.frequency else []
         for holdout, day, part, column in np.argwhere(shown).tolist():
             impressions = int(shown[holdout, day, part, column])
             choice = random.integers(len(ads[column]))
@@ -92,6 +102,32 @@ def record_results(stretches: Iterable[tuple[Contract, datetime, datetime]]) -> 
             )
             rows.append(row)
     add_delivery(rows)
+    add_audience(audiences)
+
+
+def _sponsored_pages(contract: Contract, days: list[date], views: Floats) -> list[AudienceCount]:
+    """From its `views` by [day, daypart, segment]. Its busiest placement is on all of its pages."""
+    pages = views.sum(axis=1).reshape(len(days), len(SPOTS), -1).sum(axis=2).max(axis=1)
+    share = float(contract.share or 0) / 100
+    return [
+        AudienceCount(
+            contract=contract, date=day, matching_views=count, sponsored_views=round(count * share)
+        )
+        for day, count in zip(days, map(round, pages.tolist()), strict=True)
+        if count
+    ]
+
+
+def _reached(contract: Contract, days: list[date], shown: Floats) -> list[AudienceCount]:
+    """From a capped contract's impressions. Ever fewer of them go to a visitor who is new to it."""
+    counts = map(round, shown.sum(axis=(0, 2, 3)).tolist())
+    return [
+        AudienceCount(
+            contract=contract, date=day, capped_ads=ads, new_visitors=round(ads / (1.5 + 0.2 * age))
+        )
+        for age, (day, ads) in enumerate(zip(days, counts, strict=True))
+        if ads
+    ]
 
 
 def _share_out(contract: Contract, weights: Floats, random: np.random.Generator) -> Ints:

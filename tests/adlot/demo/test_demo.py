@@ -22,12 +22,13 @@ def visit(days):
         password, today = prepare(fresh=False).password, clock.today()
         booked = Contract.objects.with_totals().filter(status="booked")
         live = booked.filter(start__lte=today, end__gte=today)
+        goals = live.filter(share=None)
         yesterday = today - timedelta(days=1)
         print(json.dumps({
             "password": password,
             "edit kept": Advertiser.objects.filter(name="Mine").exists(),
             "live": live.count(),
-            "overshot": any(contract.delivered > contract.impressions for contract in live),
+            "overshot": any(contract.delivered > contract.impressions for contract in goals),
             "current": live.filter(days__date=yesterday).exists()
             and Traffic.objects.filter(date=yesterday).exists(),
         }))
@@ -52,6 +53,11 @@ def test_the_demo_shows_live_ads_and_can_be_come_back_to(new_site, page):
     assert page.locator("[data-adlot=tiles] a").count() == 3
     assert accessibility_violations(page) == []
     wait_for(lambda: demo.sql(MEASURED) == [(4,)])
+
+    page.get_by_role("link", name="Food", exact=True).click()
+    for placement in "leaderboard", "sidebar", "article":
+        page.wait_for_selector(f"[data-adlot={placement}] img[alt^='Tidewater Kitchen']")
+    assert page.evaluate("localStorage['adlot-visitor']")
 
     page.get_by_role("link", name="sales desk").click()
     page.fill("[name=username]", login["username"])
