@@ -1,11 +1,13 @@
 import pytest
 
-from campaigns.models import Contract
+from campaigns.models import Contract, Preferences
 from inventory.booking.lifecycle import change_status
+from serving.decision.eligibility import probabilities
 from serving.decision.explaining import explain
 from serving.decision.slots import Moment, read_slot
 from serving.decision.snapshot import Snapshot
 from tests.factories import booked, day, deliver, placement, text_ad, traffic
+from tests.inventory.availability.test_deals import advertiser, sponsor
 from tests.serving.rig import schedule
 
 pytestmark = pytest.mark.django_db
@@ -50,3 +52,40 @@ def test_no_schedule_and_no_placement_are_reasons_too(time):
     assert reasons() == {"A": "No schedule has been published yet."}
     placement(active=False)
     assert reasons() == {"A": "The placement is switched off."}
+
+
+def test_sponsors_have_their_slots_first_even_past_their_estimate(time):
+    traffic(10_000)
+    placement(slots=2)
+    deliver(sponsor(30, 0, 5, name="takeover", takeover=True), 10**6)
+    sponsor(40, 0, 5, name="sponsor")
+    booked(9000, 0, 5, name="goal")
+    schedule()
+    snapshot = Snapshot.load()
+    [drawn] = probabilities(snapshot, explained().request, day(0)).values()
+
+    assert {c.name: chance for c, chance in explained().chances} == pytest.approx(
+        {"takeover": 0.3, "sponsor": 0.2, "goal": 0.5 * drawn}
+    )
+
+
+def test_a_full_takeover_is_the_reason_why_the_others_are_out(time):
+    traffic(10_000)
+    sponsor(100, 0, 0)
+    booked(9000, 0, 5, name="goal")
+    schedule()
+
+    assert reasons() == {"goal": "It could run here, but sponsors leave it no slot."}
+
+
+def test_a_cap_and_rivals_stand_beside_the_probability(time):
+    traffic(10_000)
+    Preferences(views_a_visitor=2).save()
+    capped = booked(3000, 0, 5, frequency_cap=3, advertiser=advertiser("North", "banks"))
+    booked(3000, 0, 5, advertiser=advertiser("South", "Banks"))
+    schedule()
+
+    assert explained().conditions[capped.pk] == [
+        "Only for visitors who keep count, and at most 3 a day.",
+        "Never on a page with South.",
+    ]
