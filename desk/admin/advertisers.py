@@ -34,6 +34,7 @@ class AdvertiserAdmin(CheckedAdmin):
     ordering = ["name"]
     search_fields = ["name", "category", "contact", "email"]
     change_form_before_template = "desk/links/advertiser.html"
+    can_accept_shortfall = False
     purpose = "The companies that you sell to. You can also add one while booking."
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Advertiser]:

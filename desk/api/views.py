@@ -17,6 +17,7 @@ from rest_framework.views import APIView
 from campaigns.locks import INVENTORY, locked
 from desk.api.bodies import check_length
 from desk.api.fields import StrictSerializer, SwitchField, parameters
+from desk.api.permissions import require
 from inventory.booking.changes import delete_checked, save_checked
 
 
@@ -72,6 +73,17 @@ class ShortfallQuery(StrictSerializer):
 
 
 takes_shortfall = extend_schema(parameters=[ShortfallQuery])
+
+
+def accepts_shortfall(request: Request) -> bool:
+    """Whether a seller's edit is to stand if it leaves contracts short, which takes a permission.
+
+    That is for those who answer for the forecast, not for sellers.
+    """
+    accepts: bool = parameters(ShortfallQuery, request)["accept_shortfall"]
+    if accepts:
+        require(request, "inventory.change_adjustment")
+    return accepts
 
 
 class CheckedResource(Resource):

@@ -5,9 +5,9 @@ from campaigns.errors import Refusal
 from campaigns.models import Advertiser, Agency
 from campaigns.validation import validate
 from campaigns.wording import listed
-from desk.api.fields import ModelJson, parameters
+from desk.api.fields import ModelJson
 from desk.api.filters import NameFilters
-from desk.api.views import Resource, ShortfallQuery, takes_shortfall
+from desk.api.views import Resource, accepts_shortfall, takes_shortfall
 from inventory.booking.changes import save_checked
 
 
@@ -25,7 +25,7 @@ class PartyView(Resource):
     def store(self, instance: Advertiser | Agency) -> None:
         instance.name = " ".join(instance.name.split())
         if isinstance(instance, Advertiser):
-            save_checked(instance, **parameters(ShortfallQuery, self.request))
+            save_checked(instance, accept_shortfall=accepts_shortfall(self.request))
         else:
             validate(instance)
             instance.save()

@@ -1,10 +1,10 @@
 from drf_spectacular.utils import extend_schema_view
 
 from campaigns.models import Constraint
-from desk.api.fields import ModelJson, parameters
+from desk.api.fields import ModelJson
 from desk.api.filters import NameFilters
-from desk.api.permissions import require
-from desk.api.views import CheckedResource, ShortfallQuery, takes_shortfall
+from desk.api.views import CheckedResource, accepts_shortfall, takes_shortfall
+from inventory.booking.changes import save_checked
 
 TARGETING_HELP = "Such as `section=sports|business; device!=mobile`."
 
@@ -26,10 +26,4 @@ class ConstraintView(CheckedResource):
     filterset_class = NameFilters
 
     def store(self, instance: Constraint) -> None:
-        """Save the targeting. Accepting a shortfall takes a further permission.
-
-        Leaving contracts short is for those who answer for the forecast, not for sellers.
-        """
-        if parameters(ShortfallQuery, self.request)["accept_shortfall"]:
-            require(self.request, "inventory.change_adjustment")
-        super().store(instance)
+        save_checked(instance, accept_shortfall=accepts_shortfall(self.request))

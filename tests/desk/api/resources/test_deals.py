@@ -5,7 +5,9 @@ from decimal import Decimal
 import pytest
 
 from campaigns.models import Advertiser, Preferences
-from tests.desk.api.clients import outcome
+from desk.roles import SALES
+from tests.desk.api.clients import client_of, outcome
+from tests.desk.staff import staff
 from tests.factories import booked, day, traffic
 from tests.inventory.availability.test_deals import TWO_PLACEMENTS, advertiser, visitors
 
@@ -91,5 +93,6 @@ def test_a_new_category_is_checked(api):
 
     assert outcome(api.patch(url, {"category": "Banks"})) == (409, "would_break")
     assert Advertiser.objects.get(pk=south.pk).category == ""
-    accepted = api.patch(f"{url}?accept_shortfall=true", {"category": "Banks"})
-    assert accepted.json()["category"] == "Banks"
+    anyway = f"{url}?accept_shortfall=true", {"category": "Banks"}
+    assert client_of(staff(SALES)).patch(*anyway).status_code == 403
+    assert api.patch(*anyway).json()["category"] == "Banks"
