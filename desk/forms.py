@@ -1,11 +1,13 @@
 """Fields and habits that the desk's forms share."""
 
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
 from django import forms
 
 from campaigns.amounts import parse_amount, parse_percent
+from campaigns.contract_names import distinct_names
 from campaigns.errors import Refusal
 from campaigns.models.validators import validate_year
 from campaigns.numbers import parse_count
@@ -79,6 +81,17 @@ class PercentField(AmountField):
         text = "" if value is None else str(value).strip()
         with refusal_as_error():
             return parse_percent(text) if text else None
+
+
+class ContractField(forms.ModelChoiceField):  # type: ignore[type-arg]
+    """A choice of contracts, in which those that share a name show their advertisers."""
+
+    def label_from_instance(self, obj: Any) -> str:
+        return self._names.get(obj.pk, obj.name)
+
+    @cached_property
+    def _names(self) -> dict[int, str]:
+        return distinct_names(self.queryset)  # type: ignore[arg-type]
 
 
 def add_refusal(form: forms.BaseForm, refusal: Refusal) -> None:

@@ -19,6 +19,7 @@ from campaigns.models.validators import validate_order, validate_targeting_form,
 from campaigns.numbers import MAX_COUNT
 from campaigns.targeting import Targeting
 
+NAME_TAKEN = "Another contract of this advertiser already has this name."
 SHARE_RANGE = "A share is above 0 and at most 100 percent."
 GOAL_AND_SHARE = "A sponsorship has a share and no goal. Give either the share or the impressions."
 SHARE_AND_CAP = "A sponsor is on its share of all pages, so it can have no frequency cap."
@@ -188,8 +189,9 @@ class Contract(models.Model):
         constraints = [
             models.UniqueConstraint(
                 Lower("name"),
-                name="contract_name_unique",
-                violation_error_message="Another contract already has this name.",
+                "advertiser",
+                name="contract_name_unique_for_advertiser",
+                violation_error_message=NAME_TAKEN,
             ),
             models.CheckConstraint(
                 condition=Q(end__gte=F("start")), name="contract_flight_in_order"

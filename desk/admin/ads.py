@@ -19,6 +19,7 @@ from desk.admin.ad_previews import preview_page, warn_about
 from desk.admin.base import WritingAdmin
 from desk.admin.history import WithHistory
 from desk.badges import badge
+from desk.forms import ContractField
 from inventory.booking.lifecycle import remove_creative, save_creative
 
 
@@ -92,9 +93,7 @@ class AdAdmin(WithHistory, WritingAdmin):
 
 
 class CreativeForm(AdForm):
-    contract = forms.ModelChoiceField(
-        Contract.objects.order_by("name"), empty_label="Choose a contract"
-    )
+    contract = ContractField(Contract.objects.order_by("name"), empty_label="Choose a contract")
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

@@ -6,6 +6,7 @@ from datetime import date
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from campaigns.contract_names import distinct_names
 from campaigns.errors import Refusal
 from campaigns.models import Contract
 from inventory.availability.stock import take_stock
@@ -49,7 +50,7 @@ def _key(table: ProbabilityTable) -> Iterator[str]:
     Names are quoted as JSON, which keeps each on one line and in ASCII.
     """
     ids = table.contracts.tolist()
-    names = dict(Contract.objects.filter(pk__in=ids).values_list("pk", "name"))
+    names = distinct_names(Contract.objects.filter(pk__in=ids))
     yield f"Adlot, {table.day}. d_I_J is the probability of showing contract J in segment I."
     for column, pk in enumerate(ids):
         yield f"contract {column}: {json.dumps(names.get(pk))}"

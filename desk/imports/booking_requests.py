@@ -1,7 +1,7 @@
 """Turns a deal into a request for booking: a new contract, or the changes to one that exists."""
 
 from collections import defaultdict
-from collections.abc import Container
+from collections.abc import Container, Iterable
 from decimal import Decimal
 from typing import Any
 
@@ -14,7 +14,7 @@ from campaigns.wording import listed, suggestion
 from desk.imports.advertisers import FileAdvertisers
 from desk.imports.deal_cells import PRICES
 from desk.imports.deals import AD_SETTINGS, Deal, identity_of
-from desk.imports.matching import name_key
+from desk.imports.matching import UNKNOWN_ADVERTISER, by_name_and_advertiser, name_key
 from desk.imports.orders import FileOrders
 from desk.imports.reader.cells import clean
 from desk.imports.reader.frame import Frame
@@ -42,11 +42,16 @@ class RequestBuilder:
     Saves new advertisers and saved targeting as it goes, so it needs a transaction.
     """
 
-    def __init__(self, frame: Frame) -> None:
+    def __init__(self, frame: Frame, deals: Iterable[Deal] = ()) -> None:
         self.frame = frame
         self.constraints = {name_key(c.name): c for c in Constraint.objects.all()}
         stored = Contract.objects.with_totals().select_related("advertiser", "constraint", "order")
-        self.contracts = {name_key(c.name): c for c in stored.prefetch_related("creatives")}
+        self.contracts = by_name_and_advertiser(stored.prefetch_related("creatives"))
+        #: By contract name, the advertisers that the file gives it to.
+        self.given: dict[str, set[str]] = defaultdict(set)
+        for deal in deals:
+            name, advertiser = (deal.terms.get(role, "") for role in ("contract", "advertiser"))
+            self.given[name_key(name)].add(name_key(advertiser))
         #: Names, by what the summary will say of them.
         self.noted: dict[str, list[str]] = defaultdict(list)
         self.advertisers = FileAdvertisers(frame, self.noted)
@@ -58,8 +63,8 @@ class RequestBuilder:
         `None` if there is nothing to change, or the deal has been given a problem.
         """
         name = deal.terms["contract"]
-        stored = self.contracts.get(name_key(name))
         try:
+            stored = self._stored(name, deal.terms["advertiser"])
             fields = self._fields(deal, stored)
             if stored:
                 return self._edit(deal, stored, fields)
@@ -75,6 +80,33 @@ class RequestBuilder:
     def report(self) -> None:
         for what, names in self.noted.items():
             self.frame.remarks.note(f"{what}: {quoted(names)}.")
+
+    def _stored(self, name: str, advertiser: str) -> Contract | None:
+        """The contract that a row stands for, if it is not a new one.
+
+        Another advertiser's contract of that name, which has no row of its own, is meant by an
+        update. So is a draft that came with a delivery file.
+        """
+        namesakes, given = self.contracts.get(name_key(name), {}), self.given[name_key(name)]
+        if own := namesakes.get(name_key(advertiser)):
+            return own
+        others = {key: contract for key, contract in namesakes.items() if key not in given}
+        update, draft = self.frame.source.options.update, others.get(name_key(UNKNOWN_ADVERTISER))
+        meant = [draft] if draft else list(others.values()) if update else []
+        if not meant:
+            if others:
+                self.noted["New, though another advertiser has one of that name"].append(name)
+            return None
+        owners = quoted([contract.advertiser.name for contract in meant])
+        if len(meant) > 1 or len(given - namesakes.keys()) > 1:
+            raise Refusal(
+                f"This name is in use for {owners}, and it is unclear which contract the row "
+                "changes. Change the advertiser on the contract's page, or import new contracts "
+                "without updating."
+            )
+        if update:
+            self.noted[f"Moved from {owners} to “{advertiser}”, not booked anew"].append(name)
+        return meant[0]
 
     def _fields(self, deal: Deal, stored: Contract | None) -> dict[str, Any]:
         terms, roles = deal.terms, self.frame.roles

@@ -30,7 +30,7 @@ def import_contracts(source: SourceFile, dry_run: bool, progress: Progress) -> I
         frame.remarks.refuse_problems()
     faulty = {problem.row for problem in frame.remarks.problems}
     with all_or_nothing(dry_run), locked(INVENTORY):
-        builder = RequestBuilder(frame)
+        builder = RequestBuilder(frame, deals)
         requests = {
             deal.place: request
             for deal in deals

@@ -1,5 +1,6 @@
 """Turns the rows of a contracts file into deals: one for each contract, with its creatives."""
 
+from collections import defaultdict
 from collections.abc import Container
 from dataclasses import dataclass, field
 from typing import Any
@@ -8,6 +9,7 @@ from campaigns.errors import Refusal
 from campaigns.models import Creative
 from campaigns.validation import validate
 from desk.imports.deal_cells import PRICES, read_cells
+from desk.imports.matching import name_key
 from desk.imports.reader.cells import clean
 from desk.imports.reader.frame import Frame
 from desk.imports.reader.headings import CONTRACTS
@@ -43,15 +45,22 @@ class Deal:
 def read_deals(frame: Frame) -> list[Deal]:
     if len(frame.rows) > MAX_CONTRACTS:
         raise BadFile.because(f"A file can have at most {MAX_CONTRACTS:,} rows of contracts.")
-    deals: dict[str, Deal] = {}
+    deals: list[Deal] = []
+    #: By contract name, and then by advertiser.
+    named: dict[str, dict[str, Deal]] = defaultdict(dict)
     without_ad, further = [], []
     for place, cells in enumerate(read_cells(frame)):
         ad = {role: cells.pop(role) for role in AD_ROLES if role in cells}
         creative = _creative(ad)
-        deal = deals.setdefault(
-            cells.get("contract", "").lower() or f"\0{place}", Deal(place, cells)
-        )
+        namesakes = named[name_key(cells.get("contract", "")) or f"\0{place}"]
+        advertiser = name_key(cells.get("advertiser", ""))
+        if not advertiser and len(namesakes) > 1:
+            message = "Several advertisers above have a contract of this name. Say whose it is."
+            frame.blame(place, "advertiser", message)
+            continue
+        deal = namesakes.setdefault(advertiser or next(iter(namesakes), ""), Deal(place, cells))
         if deal.place == place:
+            deals.append(deal)
             _check_terms(frame, deal)
         elif _adds_creative(deal, cells, creative):
             further.append(int(frame.rows[place]))
@@ -72,7 +81,7 @@ def read_deals(frame: Frame) -> list[Deal]:
         frame.remarks.note(
             f"No creative was made from {row_list(without_ad)}: there is no ad text or image."
         )
-    return list(deals.values())
+    return deals
 
 
 def required_roles(given: Container[str]) -> list[str]:
@@ -137,7 +146,8 @@ def _check_terms(frame: Frame, deal: Deal) -> None:
 
 
 def _adds_creative(deal: Deal, terms: dict[str, Any], creative: Creative | None) -> bool:
-    same_terms = all(deal.terms.get(role) == v for role, v in terms.items() if role != "contract")
+    others = terms.keys() - {"advertiser", "contract"}
+    same_terms = all(deal.terms.get(role) == terms[role] for role in others)
     return (
         creative is not None
         and same_terms

@@ -57,9 +57,8 @@ def read_impressions(frame: Frame) -> DeliveryRows:
         )
     audience = read_audience(frame, "")
     _check_placements(frame)
-    contracts = match_contracts(
-        frame.roles["contract"], frame.source.options.create_contracts, remarks
-    )
+    create, advertisers = frame.source.options.create_contracts, frame.roles.get("advertiser")
+    contracts = match_contracts(frame.roles["contract"], create, remarks, advertisers)
     remarks.refuse_problems()
     return DeliveryRows(when, audience, contracts, impressions, clicks)
 

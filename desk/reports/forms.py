@@ -14,7 +14,7 @@ from campaigns.models import Advertiser, Agency, Contract, DailyTotal, Order, Pl
 from campaigns.names import PLACEMENT
 from campaigns.periods import FIRST_DAY, Period
 from campaigns.validation import refusal_as_error
-from desk.forms import DateInput, StyledFormMixin, add_refusal
+from desk.forms import ContractField, DateInput, StyledFormMixin, add_refusal
 from desk.reports.links import shown_contracts
 from desk.reports.selection import (
     AMOUNTS,
@@ -71,7 +71,7 @@ class ReportForm(StyledFormMixin, forms.Form):
         empty_label="All",
         error_messages=_GONE,
     )
-    contract = forms.ModelChoiceField(
+    contract = ContractField(
         Contract.objects.none(), required=False, empty_label="All", error_messages=_GONE
     )
     placement = forms.CharField(required=False, max_length=200, widget=forms.Select)

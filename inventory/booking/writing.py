@@ -56,16 +56,16 @@ def _checked(requests: Sequence[BookingRequest]) -> list[ClaimChange]:
     now, vocabulary = clock.now(), Vocabulary.load()
     changes: dict[int, ClaimChange] = {}
     refusals: dict[int, Refusal] = {}
-    names: set[str] = set()
+    names: set[tuple[int, str]] = set()
     for position, request in enumerate(requests):
         try:
             change = examine(request, vocabulary, now)
-            if request.contract.name.lower() in names:
+            if _identity(request.contract) in names:
                 raise Refusal(f"Two contracts are named “{request.contract.name}”.", "name")
             changes[position] = change
         except Refusal as refusal:
             refusals[position] = refusal
-        names.add(request.contract.name.lower())
+        names.add(_identity(request.contract))
 
     if any(a.new is not None and a.new != a.old for a in changes.values()):
         edited = [a.stored.pk for a in changes.values() if a.stored]
@@ -78,6 +78,10 @@ def _checked(requests: Sequence[BookingRequest]) -> list[ClaimChange]:
     if refusals:
         raise BookingsRefused(dict(sorted(refusals.items())))
     return list(changes.values())
+
+
+def _identity(contract: Contract) -> tuple[int, str]:
+    return contract.advertiser_id, contract.name.lower()
 
 
 def _estimate_sponsorships(changes: Sequence[ClaimChange]) -> None:

@@ -155,8 +155,23 @@ class Snapshot:
 
     @cached_property
     def ids(self) -> dict[str, int]:
-        """The id of each running contract, by its name."""
-        return {runner.contract.name: pk for pk, runner in self.runners.items()}
+        """The id of each running contract, by its `contract_key` and by a name of its own."""
+        names = {pk: runner.contract.name for pk, runner in self.runners.items()}
+        keys = {contract_key(name, pk): pk for pk, name in names.items()}
+        return keys | {name: pk for pk, name in names.items() if name not in self.namesakes}
+
+    @cached_property
+    def namesakes(self) -> dict[str, list[int]]:
+        """The ids of the running contracts that share a name, by that name."""
+        ids = defaultdict(list)
+        for pk, runner in self.runners.items():
+            ids[runner.contract.name].append(pk)
+        return {name: sharing for name, sharing in ids.items() if len(sharing) > 1}
+
+    def named(self, names: Sequence[str]) -> list[int]:
+        """The ids that a page means by these names or keys. A shared name is all who have it."""
+        shared = [pk for name in names for pk in self.namesakes.get(name, ())]
+        return [self.ids[name] for name in names if name in self.ids] + shared
 
     @cached_property
     def ads(self) -> dict[tuple[bool, int], Ad]:
@@ -183,6 +198,11 @@ class Snapshot:
         if not self.tables:
             return None
         return next((table for table in self.tables if table.day >= day), self.tables[-1])
+
+
+def contract_key(name: str, pk: int) -> str:
+    """What tells a contract from another advertiser's of the same name, in the ad API."""
+    return f"{name} #{pk}"
 
 
 def load_running_contracts(

@@ -63,8 +63,7 @@ class RequestReader:
         slots, faults = self._slots(parsed.placements, detected)
         if not slots:
             raise BadRequest(faults[0])
-        ids = self.snapshot.ids
-        on_page = [ids[name] for name in parsed.exclude if name in ids]
+        on_page = self.snapshot.named(parsed.exclude)
         earlier, _ = self._slots(parsed.earlier, detected)
         return DecisionRequest(
             slots, faults, on_page, parsed.preview, earlier, parsed.visitor, _place(parsed.page)

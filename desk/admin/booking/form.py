@@ -11,6 +11,7 @@ from campaigns import clock
 from campaigns.amounts import FACTOR_DECIMALS, PRICE_DECIMALS
 from campaigns.frequency import CapPeriod
 from campaigns.models import Advertiser, Constraint, Contract, Order, Preferences
+from campaigns.models.contract import NAME_TAKEN
 from campaigns.targeting import Targeting
 from desk.admin import cells
 from desk.admin.booking.kinds import DealKind
@@ -117,10 +118,7 @@ class ContractForm(StyledFormMixin, forms.ModelForm):  # type: ignore[type-arg]
         return today if repriced and today <= data["end"] else None
 
     def clean_name(self) -> str:
-        name = " ".join(self.cleaned_data["name"].split())
-        if Contract.objects.filter(name__iexact=name).exclude(pk=self.instance.pk).exists():
-            raise ValidationError("Another contract already has this name.")
-        return name
+        return " ".join(self.cleaned_data["name"].split())
 
     def clean_new_advertiser(self) -> str:
         name = " ".join(self.cleaned_data["new_advertiser"].split())
@@ -152,7 +150,16 @@ class ContractForm(StyledFormMixin, forms.ModelForm):  # type: ignore[type-arg]
         unnamed = not (data.get("advertiser") or data.get("new_advertiser"))
         if unnamed and not {"advertiser", "new_advertiser"} & self.errors.keys():
             self.add_error("advertiser", "Choose the advertiser, or type a new one.")
+        if typed := data.get("new_advertiser"):
+            data["advertiser"] = Advertiser.objects.filter(name__iexact=typed).first()
+        self._require_free_name()
         return data
+
+    def _require_free_name(self) -> None:
+        name, advertiser = map(self.cleaned_data.get, ("name", "advertiser"))
+        others = Contract.objects.exclude(pk=self.instance.pk)
+        if name and advertiser and others.filter(advertiser=advertiser, name__iexact=name).exists():
+            self.add_error("name", NAME_TAKEN)
 
     def _require_quantity(self) -> None:
         data = self.cleaned_data

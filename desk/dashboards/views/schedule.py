@@ -8,6 +8,7 @@ from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_POST
 
 from campaigns import clock
+from campaigns.contract_names import distinct_names
 from campaigns.errors import Refusal
 from campaigns.models import Contract, Delivery
 from campaigns.wording import long_date
@@ -74,7 +75,7 @@ def _day(request: HttpRequest, table: ProbabilityTable) -> dict[str, Any]:
         "contract": contract,
         "rows": rows,
         "columns": columns,
-        "names": dict(named.values_list("pk", "name")),
+        "names": distinct_names(named),
     }
 
 

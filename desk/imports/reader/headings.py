@@ -95,6 +95,7 @@ DELIVERY = FileKind(
     roles={
         **_WHEN,
         "contract": (*_CONTRACT, *_aliases("deal, ad, ad name, ad id, item id, line item id")),
+        "advertiser": _aliases("advertiser, advertiser name"),
         "impressions": (*_IMPRESSIONS, *_aliases("views")),
         "clicks": (
             *_aliases("clicks, total clicks, total line item level clicks, ad server clicks"),

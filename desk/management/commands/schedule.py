@@ -2,6 +2,8 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
+from campaigns.contract_names import distinct_names
+from campaigns.models import Contract
 from desk.command import AdlotCommand, Result, iso_date
 from engine.allocation import SOLVERS
 from engine.learning import ESTIMATORS, EXPLORERS
@@ -41,15 +43,15 @@ class Command(AdlotCommand):
 
 def _result(preview: Preview) -> Result:
     table, contracts = preview.solved.table, preview.stock.contracts
-    names = {contract.pk: contract.name for contract in contracts}
+    names = distinct_names(Contract.objects.filter(pk__in=[c.pk for c in contracts]))
     quotas = dict(zip(table.contracts.tolist(), table.quotas.tolist(), strict=True))
     entries = table.probabilities.tocoo()
     return {
         "date": table.day,
         "expected_click_rate": preview.solved.expected_click_rate,
         "contracts": [
-            {"name": contract.name, "quota": round(quotas.get(contract.pk, 0)), "shortfall": short}
-            for contract, short in zip(contracts, preview.plan.shortfalls.tolist(), strict=True)
+            {"name": names[c.pk], "quota": round(quotas.get(c.pk, 0)), "shortfall": short}
+            for c, short in zip(contracts, preview.plan.shortfalls.tolist(), strict=True)
         ],
         "probabilities": [
             {

@@ -1,0 +1,17 @@
+"""Contracts' names, which are unique for one advertiser only."""
+
+from collections import Counter
+
+from django.db.models import QuerySet
+
+from campaigns.models import Contract
+
+
+def distinct_names(contracts: QuerySet[Contract]) -> dict[int, str]:
+    """By id: the name, or `Spring sale (Acme)` where several of `contracts` share it."""
+    rows = list(contracts.values_list("pk", "name", "advertiser__name"))
+    uses = Counter(name.lower() for _, name, _ in rows)
+    return {
+        pk: name if uses[name.lower()] == 1 else f"{name} ({advertiser})"
+        for pk, name, advertiser in rows
+    }
