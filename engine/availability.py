@@ -1,7 +1,7 @@
 """Problem 2: how many more impressions can be promised without breaking a promise already made.
 
 The answer is the maximum flow with the ask unbounded, less the maximum flow without it. A `Book`
-solves the second once and keeps it. An ask then re-routes only the claims that stand in its way.
+solves the second once and keeps it. An ask then re-routes only what stands in its way.
 """
 
 from collections.abc import Sequence
@@ -10,14 +10,15 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.arrays import Bools, Ints, sum_by
+from engine.arrays import Bools, Ints
 from engine.claim_flow import ClaimFlow, demand_units, maximum_flow
+from engine.handovers import Handovers
 from engine.merging import build_network
-from engine.network import Claims, ClosedCells, DatedNetwork, Network, Supply
+from engine.network import Claims, ClosedCells, DatedNetwork, Supply
 from engine.pages import PLAIN, PageTerms
+from engine.rerouting import Rerouting
 from engine.rivals.contests import Contests
 from engine.rivals.sharing import PROGRAM_ARCS, gain_of_last, settle
-from engine.sold_out import SoldOut
 from engine.splitting import Split
 
 #: Each contender's cost takes a solve of its own. Past this many arcs in all, the rest get none.
@@ -87,45 +88,44 @@ class Book:
 
     def availability(self, ask: EnquiryCells) -> Availability:
         split = Split.of(self.supply, self.network, ask.claiming(0))
-        gained, tight_claims, tight_nodes = self._make_room(split)
-        wanted = split.parent[split.caps > 0]
-        tight_nodes[wanted[self._sold_out.nodes[wanted]]] = True
-        in_the_way = tight_claims | (self._holders(tight_nodes) & self._sold_out.claims)
+        gain = Rerouting(self._handovers, split).gain(
+            np.append(0 * self.demand, split.reachable + 1)
+        )
         (phases, _), scale = ask.claiming(0).in_phases(), self.supply.scale
         cells = map(np.ix_, phases.days, phases.segments)
         matched = sum(self.supply.units[own].sum() for own in cells)
         answer = Availability(
             matched=int(matched) // scale,
             reachable=split.reachable // scale,
-            available=gained // scale,
-            contenders=np.flatnonzero(self._sold_out.pushed_by(in_the_way)),
+            available=gain.units // scale,
+            contenders=np.flatnonzero(gain.tight),
         )
         return self._among_rivals(ask, answer) if self._has_rivals(ask, answer) else answer
 
     def costs(self, ask: EnquiryCells, answer: Availability) -> dict[int, int]:
         """By contender, how many more impressions `ask` could have without that one claim.
 
-        The largest claims come first, and are the only ones if `COST_BUDGET` runs out. Dropping a
-        claim only shrinks the minimum cut, so claims outside the cut can be left out altogether.
+        The largest claims come first, and are the only ones if `COST_BUDGET` runs out. What a claim
+        frees goes first to those that are short.
         """
-        if self._has_rivals(ask, answer):
-            return self._costs_among_rivals(ask, answer)
-        members = np.union1d(answer.contenders, np.flatnonzero(self.flow.tight_claims))
-        if np.isin(self.network.arc_claim, members, kind="table").sum() > 2 * COST_BUDGET:
-            return {}
-        claims = self.claims[members] + ask.claiming(answer.reachable + 1)
-        network = build_network(self.supply, claims)
-        affordable = COST_BUDGET // max(1, len(network.arc_claim))
         largest_first = sorted(answer.contenders.tolist(), key=lambda c: -self.demand[c])
+        if self._has_rivals(ask, answer):
+            return self._costs_among_rivals(ask, answer, largest_first)
+        split = Split.of(self.supply, self.network, ask.claiming(0))
+        rerouting, short = Rerouting(self._handovers, split), self.demand - self.flow.received
         costs = {}
-        for contender in largest_first[:affordable]:
-            demand = demand_units(self.supply, claims)
-            demand[np.searchsorted(members, contender)] = 0
-            with_ask = maximum_flow(network, demand).total
-            demand[-1] = 0
-            without_ask = maximum_flow(network, demand).total if self.deficit else int(demand.sum())
-            costs[contender] = (with_ask - without_ask) // self.supply.scale - answer.available
+        for contender in largest_first:
+            gained = rerouting.gain(np.append(short, split.reachable + 1), contender).units
+            if short.any():
+                gained -= rerouting.gain(np.append(short, 0), contender).units
+            costs[contender] = gained // self.supply.scale - answer.available
+            if rerouting.work >= COST_BUDGET:
+                break
         return costs
+
+    @cached_property
+    def _handovers(self) -> Handovers:
+        return Handovers.of(self.network, self.flow)
 
     @cached_property
     def _merged(self) -> DatedNetwork:
@@ -167,60 +167,13 @@ class Book:
             contenders=contenders[: len(contenders) * (available < answer.reachable)],
         )
 
-    def _costs_among_rivals(self, ask: EnquiryCells, answer: Availability) -> dict[int, int]:
+    def _costs_among_rivals(
+        self, ask: EnquiryCells, answer: Availability, contenders: list[int]
+    ) -> dict[int, int]:
         """Each takes a quote of its own, so fewer are affordable than in a flow."""
         affordable = PROGRAM_ARCS // 4 // max(1, len(self.network.arc_claim))
         costs = {}
-        for contender in sorted(answer.contenders.tolist(), key=lambda c: -self.demand[c])[
-            :affordable
-        ]:
+        for contender in contenders[:affordable]:
             others = Book(self.supply, self.claims[np.arange(len(self.claims)) != contender])
             costs[contender] = max(0, others.availability(ask).available - answer.available)
         return costs
-
-    @cached_property
-    def _sold_out(self) -> SoldOut:
-        return SoldOut.of(self.network, self.flow)
-
-    @cached_property
-    def _open_network(self) -> Network:
-        network = self.network
-        return network.of_arcs(~self._sold_out.nodes[network.arc_node])
-
-    def _holders(self, nodes: Bools) -> Bools:
-        holders = np.zeros(len(self.claims), dtype=bool)
-        holders[self.flow.claim[nodes[self.flow.node]]] = True
-        return holders
-
-    def _make_room(self, split: Split) -> tuple[int, Bools, Bools]:
-        """The ask's gain and the minimum cut, outside the sold-out part.
-
-        Claims outside `movable` stay where they are. Once none of them holds a tight node, no
-        augmenting path can pass through them, and the flow is a maximum for the whole book.
-        """
-        split, cut = split.barred_from(self._sold_out.nodes), np.zeros_like(self._sold_out.nodes)
-        cut[split.parent] = True
-        is_open = ~self._sold_out.nodes
-        movable, all_holders = self._holders(cut & is_open), self._holders(is_open)
-        while True:
-            gained, tight_claims, tight_nodes = self._squeeze(movable, split)
-            blocking = self._holders(tight_nodes) & ~movable
-            if not blocking.any():
-                return gained, tight_claims, tight_nodes
-            movable |= blocking
-            if movable.sum() > all_holders.sum() / 2:
-                movable = all_holders
-
-    def _squeeze(self, movable: Bools, split: Split) -> tuple[int, Bools, Bools]:
-        """Re-route the movable claims in favour of the ask: its gain, and the minimum cut."""
-        book, whole = self.flow, self._open_network
-        network = split.applied_to(whole.of_arcs(movable[whole.arc_claim]), len(movable))
-        fixed = ~movable[book.claim]
-        moving = ~fixed & ~self._sold_out.nodes[book.node]
-        taken = sum_by(book.node[fixed], book.amount[fixed], len(network.supply))
-        demand = sum_by(book.claim[moving], book.amount[moving], len(movable) + 1)
-        held, demand[-1] = int(demand.sum()), split.reachable + 1
-        result = maximum_flow(network, demand, taken)
-        tight_nodes = result.tight_nodes[: len(whole.supply)].copy()
-        tight_nodes[split.parent[result.tight_nodes[len(whole.supply) :]]] = True
-        return result.total - held, result.tight_claims[:-1], tight_nodes

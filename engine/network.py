@@ -203,6 +203,14 @@ class Network:
     pages: PageLayer | None = field(default=None, kw_only=True)
 
     @property
+    def arc_caps(self) -> Shares:
+        """[arcs]; the part of its node that each may carry, in `CAP_PARTS`."""
+        if self.pages:
+            return self.pages.arc_cap
+        caps = self.limit // np.maximum(self.supply // CAP_PARTS, 1)
+        return caps.astype(np.int16)[self.arc_node]
+
+    @property
     def arc_limits(self) -> Ints:
         """[arcs]; the most that each may carry."""
         if self.pages is None:

@@ -8,8 +8,7 @@ from typing import Self
 
 import numpy as np
 
-from engine.arrays import Bools, Ints, sum_by
-from engine.caps import CAP_PARTS
+from engine.arrays import Ints, sum_by
 from engine.merging import merge_parts
 from engine.network import Claims, DatedNetwork, Network, PageLayer, Supply, capped, joined_layers
 from engine.pages import Shares
@@ -88,11 +87,6 @@ class Split:
         gates = capped(self.views[pages], self.gates[~alone][first])
         return int(limits[alone].sum() + np.minimum(behind, gates).sum())
 
-    def barred_from(self, nodes: Bools) -> Self:
-        """The same split, for a claim that may not use what is cut out of `nodes`."""
-        allowed = ~nodes[self.parent]
-        return replace(self, caps=self.caps * allowed, gates=self.gates * allowed)
-
     def applied_to(self, network: Network, claim: int) -> Network:
         """`network` with the new nodes at its end, and the new claim under the number `claim`."""
         count = len(network.supply)
@@ -144,9 +138,7 @@ def _layer_of(network: Network) -> PageLayer:
     """Its page layer, or one that changes nothing."""
     if network.pages:
         return network.pages
-    caps = (network.limit // np.maximum(network.supply // CAP_PARTS, 1)).astype(np.int16)
-    nowhere = np.full(len(caps), -1, dtype=np.int32)
-    arc_cap = caps[network.arc_node]
+    nowhere, arc_cap = np.full(len(network.supply), -1, dtype=np.int32), network.arc_caps
     return PageLayer(np.zeros(0, dtype=np.int64), nowhere, arc_cap, np.zeros_like(arc_cap))
 
 

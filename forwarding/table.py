@@ -118,6 +118,7 @@ FORWARDED = {
     "engine.simulation:Run": "engine.simulation:CampaignResult",
     "engine.simulation:Setup": "engine.simulation:CampaignSetup",
     "engine.simulation:Summary": "engine.simulation:SimulationSummary",
+    "engine.sold_out": "forwarding.retired.sold_out",
     "inventory.booking.requests:ClaimChange.order": "request",
     "inventory.booking:book_all": "inventory.booking:book_together(orders=requests)",
     "inventory.changes": "inventory.booking.changes",

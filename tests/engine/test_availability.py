@@ -1,11 +1,14 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
-from benchmarks.books import small_book, small_book_of_deals, small_book_on_pages
-from engine import availability, merging
+from benchmarks.books import Site, small_book, small_book_of_deals, small_book_on_pages
+from engine import availability, merging, rerouting
 from engine.availability import Book, EnquiryCells
 from engine.merging import build_network
 from engine.network import Claims, Supply, TooLarge
+from engine.pages import PageTerms
 from engine.problem_two import available_by_pulp
 
 every_kind_of_book = pytest.mark.parametrize(
@@ -54,6 +57,26 @@ def test_a_claim_costs_what_dropping_it_would_free(random_book, seed):
         for dropped in range(len(claims))
     ]
     assert [costs.get(claim, 0) for claim in range(len(claims))] == freed
+
+
+@pytest.mark.parametrize("once_per_page", [False, True])
+@pytest.mark.parametrize("sold", [0.6, 1, 1.3])
+def test_rerouting_a_few_blocks_at_a_time_equals_solving_anew(sold, once_per_page, monkeypatch):
+    monkeypatch.setattr(rerouting, "_FEWEST_BLOCKS", 1)
+    site = Site.of((4, 5, 3), days=70, seed=2)
+    site, terms = site.on_pages() if once_per_page else site, PageTerms(once_per_page)
+    book = Book(site.supply, replace(site.claims(40, sold), terms=[terms] * 40))
+    carried = replace(book.claims, demand=book.flow.received // site.supply.scale)
+    whole = Book(site.supply, carried)
+
+    for ask in (replace(site.ask(), terms=terms) for _ in range(4)):
+        for own in book, whole:
+            anew, answer = (
+                Book(site.supply, own.claims + ask.claiming(10**12)),
+                own.availability(ask),
+            )
+            assert answer.available == (anew.flow.total - own.flow.total) // site.supply.scale
+        assert answer.contenders.tolist() == np.flatnonzero(anew.flow.tight_claims[:-1]).tolist()
 
 
 def everywhere(*demand):

@@ -1,7 +1,6 @@
 """The sold-out part of a book, which no re-routing can get anything out of.
 
-No augmenting path leaves this part, so an ask is solved without it. It still matters for saying
-who is in the way.
+No augmenting path leaves this part.
 """
 
 from dataclasses import dataclass
