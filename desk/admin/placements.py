@@ -79,7 +79,9 @@ class PlacementAdmin(CheckedAdmin):
 
     @admin.display(description="Imported")
     def imported(self, placement: Placement) -> str | None:
-        return _views(_launch(placement).imported)
+        launch = _launch(placement)
+        views = _views(launch.imported)
+        return f"{views} (estimate)" if launch.estimated else views
 
     @admin.display(description="Measured")
     def measured(self, placement: Placement) -> str | None:

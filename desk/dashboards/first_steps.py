@@ -14,6 +14,8 @@ class FirstStep:
     button: str
     url_name: str
     permission: str
+    #: The words and the URL name of another way to do it.
+    otherwise: tuple[str, str] | None = None
 
 
 def first_steps() -> list[FirstStep]:
@@ -34,6 +36,7 @@ def first_steps() -> list[FirstStep]:
             "Import traffic",
             "admin:imports_upload_add",
             "inventory.add_traffic",
+            ("I have no export", "dashboards:start"),
         ),
         FirstStep(
             "Paste the tag",

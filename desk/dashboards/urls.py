@@ -1,11 +1,12 @@
 from django.urls import path, re_path
 
-from desk.dashboards.views import calendar, contract, forecast, home, schedule
+from desk.dashboards.views import calendar, contract, forecast, home, schedule, start
 
 app_name = "dashboards"
 
 urlpatterns = [
     path("attention/", home.attention, name="attention"),
+    path("start/", start.start, name="start"),
     path("calendar/", calendar.calendar, name="calendar"),
     path("calendar/row/", calendar.row, name="calendar_row"),
     path("forecast/", forecast.forecast, name="forecast"),

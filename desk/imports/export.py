@@ -38,7 +38,8 @@ def traffic_rows(forecast: bool = False) -> Iterator[Sequence[Cell]]:
         rows = Traffic.objects.filter(source=Source.FORECAST)
     else:
         unfinished = {"source": Source.MEASURED, "date__gte": clock.today()}
-        rows = Traffic.objects.exclude(source=Source.FORECAST).exclude(**unfinished)
+        counted = Traffic.objects.filter(source__in=[Source.MEASURED, Source.IMPORTED])
+        rows = counted.exclude(**unfinished)
     best = _best_sources(rows)
     stored = Segment.objects.filter(pk__in=rows.values("segment")).select_related("placement")
     segments = {s.pk: (s.placement, s.values) for s in stored if s.placement}

@@ -109,7 +109,7 @@ def _outlook(
         expected=expected,
         sellable=sellable,
         hour_shares=hours / hours.sum(axis=1, keepdims=True),
-        cautions=_cautions(first_day, fitted) + _trials(first_day, placements),
+        cautions=_cautions(first_day, fitted, placements) + _trials(first_day, placements),
         knows_hours=bool((own.history.hours < HOURS).any() or (fitted and fitted.timed)),
         own=grid.own[:, grid.placement[row]],
         timed=grid.timed[grid.placement[row]],
@@ -152,10 +152,21 @@ def _adjust(
     sellable[cells] *= scale
 
 
-def _cautions(first_day: date, fitted: FittedForecast | None) -> tuple[str, ...]:
+def _cautions(
+    first_day: date, fitted: FittedForecast | None, placements: frozenset[str]
+) -> tuple[str, ...]:
     if fitted is None:
         return ()
+    launched = {name: launch for name, launch in launches(first_day).items() if name in placements}
+    guessed = [f"“{name}”" for name, x in launched.items() if x.estimated and not x.live]
     cautions = []
+    if guessed:
+        cautions.append(
+            f"The forecast for {listed(guessed)} rests on a typed estimate, so Adlot sells "
+            "cautiously. The tag corrects it after a whole day."
+        )
+        if len(guessed) == sum(bool(x.imported or x.live) for x in launched.values()):
+            return tuple(cautions)  # There is no history to call short or old.
     known, last = fitted.forecast.days_known, date.fromordinal(fitted.forecast.last_day)
     if known < THIN_DAYS:
         cautions.append(
@@ -172,6 +183,7 @@ def _trials(first_day: date, placements: frozenset[str]) -> tuple[str, ...]:
         f"“{name}”"
         for name, launch in launches(first_day).items()
         if name in placements and not launch.live and launch.measured and launch.imported
+        if not launch.estimated
     ]
     if not names:
         return ()

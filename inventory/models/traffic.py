@@ -10,6 +10,10 @@ class Traffic(models.Model):
         MEASURED = "measured"
         IMPORTED = "imported"
         FORECAST = "forecast", "Own forecast"
+        ESTIMATED = "estimated", "Typed estimate"
+
+    #: The sources that stand in for history until a placement is live. None has both.
+    BEFORE_TAG = (Source.IMPORTED, Source.ESTIMATED)
 
     source = models.CharField(max_length=10, choices=Source)
     date = models.DateField()

@@ -30,7 +30,8 @@ from inventory.traffic.launch import Launch, history_revision, launches
 
 NO_TRAFFIC = (
     "There is no traffic data yet. Import an analytics export or your own forecast "
-    "(Import, or the `import_traffic` command), or let the tag count for a day."
+    "(Import, or the `import_traffic` command), type page views a day (Home), or let the tag "
+    "count for a day."
 )
 
 #: Of a live day's two records, the one with more views stands, after imported views are weighed so.
@@ -38,7 +39,7 @@ IMPORTED_WEIGHT = 0.5
 #: A first measured day that brought this share of the import had the tag from its start.
 WHOLE_DAY_SHARE = 0.9
 
-_SOURCES = (Traffic.Source.MEASURED, Traffic.Source.IMPORTED)
+_SOURCES = ((Traffic.Source.MEASURED,), Traffic.BEFORE_TAG)
 
 
 @dataclass(frozen=True)
@@ -97,7 +98,8 @@ def _fitted(_revision: str, as_of: date, confidence: int) -> FittedForecast | No
 
 @lru_cache(maxsize=2)
 def _backtested(_revision: str, today: date, confidence: int) -> Backtest:
-    last = Traffic.objects.filter(source__in=_SOURCES, date__lt=today).order_by("date").last()
+    past = Traffic.objects.filter(date__lt=today).exclude(source=Traffic.Source.FORECAST)
+    last = past.order_by("date").last()
     if last is None:
         raise Refusal(NO_TRAFFIC)
     record = _Sources.read(last.date + timedelta(days=1), HISTORY_DAYS).as_measured()
@@ -119,7 +121,7 @@ class _Sources:
     @classmethod
     def read(cls, before: date, days: int) -> "_Sources":
         rows = Traffic.objects.filter(date__gte=before - timedelta(days=days), date__lt=before)
-        tables = (_table(rows.filter(source=source)) for source in _SOURCES)
+        tables = (_table(rows.filter(source__in=sources)) for sources in _SOURCES)
         measured, imported = (split_other(table, past=True) for table in tables)
         record = _record(np.concatenate([measured, imported]))
         history, by_name = record.history, launches(before)

@@ -5,7 +5,7 @@ Staff may set the day. Otherwise it is detected, by comparing each measured day 
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import lru_cache
 
@@ -60,6 +60,8 @@ class Launch:
     gap: float = 1.0
     #: In a trial, the values that the last measured day lacked, such as `section=sports`.
     untagged: tuple[str, ...] = ()
+    #: Whether `imported` is an estimate that staff typed.
+    estimated: bool = False
 
     @property
     def live(self) -> bool:
@@ -79,7 +81,7 @@ class Launch:
             return "Not live yet: no whole day has been measured lately."
         return (
             f"Not live yet: it measures {self.measured:,} page views a day, "
-            f"against {self.imported:,} imported."
+            f"against {self.imported:,} {'estimated' if self.estimated else 'imported'}."
         )
 
 
@@ -107,18 +109,25 @@ def daily_views(rows: QuerySet[Traffic]) -> dict[str, dict[date, int]]:
 def _launches(_revision: str, day: date) -> dict[str, Launch]:
     past = Traffic.objects.filter(date__lt=day)
     measured = daily_views(past.filter(source=Source.MEASURED))
-    imported = daily_views(past.filter(source=Source.IMPORTED))
-    return {
-        p.name: _Comparison(p, imported[p.name], measured[p.name]).launch(day)
-        for p in Placement.objects.all()
-    }
+    imported = daily_views(past.filter(source__in=Traffic.BEFORE_TAG))
+    estimated = set(daily_views(past.filter(source=Source.ESTIMATED)))
+    found = {}
+    for placement in Placement.objects.all():
+        name = placement.name
+        # An estimate that is too high says nothing of how far the roll-out has come.
+        share = TEST_SHARE if name in estimated else LIVE_SHARE
+        launch = _Comparison(placement, imported[name], measured[name], share).launch(day)
+        found[name] = replace(launch, estimated=name in estimated)
+    return found
 
 
 class _Comparison:
     """One placement's measured days beside its imported ones."""
 
-    def __init__(self, placement: Placement, imported: Daily, measured: Daily) -> None:
-        self.placement, self.imported = placement, imported
+    def __init__(
+        self, placement: Placement, imported: Daily, measured: Daily, live_share: float
+    ) -> None:
+        self.placement, self.imported, self._live_share = placement, imported, live_share
         self.measured = {day: views for day, views in measured.items() if views}
         self._days = np.array([day.toordinal() for day in imported], dtype=np.int64)
         self._views = np.array(list(imported.values()), dtype=float)
@@ -146,7 +155,7 @@ class _Comparison:
             # One busy day among days of tests is a test too.
             following = [self._share(later) for later in days[position:][:RECENT_DAYS]]
             lasts = np.median(following) >= TEST_SHARE
-            if share >= LIVE_SHARE and lasts and not self._untagged(day):
+            if share >= self._live_share and lasts and not self._untagged(day):
                 return day
             if len(real) == LONGEST_TRIAL:
                 return real[0]

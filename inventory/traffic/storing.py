@@ -39,6 +39,8 @@ def replace_traffic(
     """
     replaced = 0
     with locked(TRAFFIC):
+        if source == Traffic.Source.IMPORTED:
+            forget_estimates(days)
         for placement, dates in days.items():
             for span in _spans(dates):
                 old = Traffic.objects.filter(
@@ -48,6 +50,13 @@ def replace_traffic(
                 old.delete()
         _insert(source, rows)
     return replaced
+
+
+def forget_estimates(placements: Iterable[int]) -> None:
+    """Remove what staff typed for the placements with these ids."""
+    with locked(TRAFFIC):
+        estimates = Traffic.objects.filter(source=Traffic.Source.ESTIMATED)
+        estimates.filter(segment__placement__in=list(placements)).delete()
 
 
 def add_measured(rows: Sequence[Views]) -> None:

@@ -18,6 +18,7 @@ from desk.dashboards.attention import (
 )
 from desk.dashboards.first_steps import first_steps
 from desk.dashboards.gain import measured_lift
+from desk.dashboards.readiness import best_stage
 from desk.dashboards.timeline import timeline
 from desk.pages import render_page, staff_page
 from inventory.availability.stock import ImpressionStock, take_stock
@@ -41,8 +42,12 @@ def dashboard(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
     click_rate = headlines.click_rate(today)
     recent = Delivery.objects.filter(date__range=headlines.period(today))
     sees_traffic = request.user.has_perm("inventory.view_traffic") and len(stock.outlook.segments)
+    steps = first_steps()
     return context | {
-        "steps": first_steps(),
+        "steps": steps,
+        "stage": best_stage()
+        if steps and request.user.has_perm("inventory.view_traffic")
+        else None,
         "has_contracts": Contract.objects.exists(),
         "notices": _notices(request, stock),
         "concerns": concerns(claiming, creative_faults(stock)),
