@@ -1,5 +1,5 @@
 from django.contrib import admin
-from django.urls import include, path, re_path
+from django.urls import include, path
 from django.views.generic import RedirectView
 
 from adlot.demo.pages import sample_page
@@ -14,7 +14,7 @@ urlpatterns = [
     path("demo/", sample_page),
     path("demo/<slug:section>/", sample_page, name="demo"),
     path("", include("serving.urls")),
-    re_path(r"^media/creatives/(?P<name>[A-Za-z0-9_-]{1,80}\.[a-z]{3,4})\Z", creative_image),
+    path("media/creatives/<name>", creative_image),
 ]
 
 handler400 = "adlot.bad_requests.explain"

@@ -9,7 +9,7 @@ from django.utils import timezone
 #: A date outside these years is a slip of the keyboard, and date arithmetic on it can overflow.
 YEARS = range(1990, 2200)
 
-_sources: list[Callable[[], datetime]] = [timezone.now]
+_sources: list[Callable[[], datetime]] = [lambda: datetime.now(UTC)]
 
 
 def now() -> datetime:

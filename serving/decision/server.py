@@ -105,12 +105,30 @@ class AdServer:
         An impression is `measurable` if its page will report when it becomes viewable.
         A replay is found out later, by the insert that would store it.
         """
-        late = clock.now().timestamp() - ticket.issued > LIFETIMES[kind]
-        if reason := ticket.ignored or ignored or (Reason.EXPIRED if late else ""):
-            self.ignore(kind, reason)
-        else:
-            self._keep((MEASURABLE if measurable else kind, ticket))
-        return reason
+        return self.count_all([(kind, ticket)], ignored, measurable)[0]
+
+    def count_all(
+        self, events: Sequence[tuple[str, Ticket | None]], ignored: str, measurable: bool
+    ) -> list[str]:
+        """As `count`, for several kinds and tickets in one write. `None` is an altered token."""
+        now, reasons, records = clock.now().timestamp(), [], []
+        for kind, ticket in events:
+            if ticket is None:
+                reasons.append(Reason.ALTERED.value)
+                continue
+            late = now - ticket.issued > LIFETIMES[kind]
+            reasons.append(ticket.ignored or ignored or (Reason.EXPIRED if late else ""))
+            if not reasons[-1]:
+                records.append(
+                    (MEASURABLE if measurable and kind != Kind.VIEWABLE else kind, ticket)
+                )
+        if records:
+            self._keep(records)
+        if len(records) < len(events):
+            for (kind, _), reason in zip(events, reasons, strict=True):
+                if reason:
+                    self.ignore(kind, reason)
+        return reasons
 
     def ignore(self, kind: str, reason: str) -> None:
         with self._deciding:
@@ -129,7 +147,7 @@ class AdServer:
         with self._deciding:
             tally, self._tally = self._tally, Tally()
         if tally:
-            self._keep((TALLY, tally.to_json()))
+            self._keep([(TALLY, tally.to_json())])
 
     def sync(self, *, release: bool = False) -> None:
         """Store what has been counted and renew the lease or, when stopping, `release` it."""
@@ -140,13 +158,13 @@ class AdServer:
             store_spool(self.spool)
             self.allowance.renew(as_of, release=release)
 
-    def _keep(self, record: Record) -> None:
+    def _keep(self, records: Sequence[Record]) -> None:
         try:
-            self.spool.append(record)
+            self.spool.extend(records)
         except OSError as error:
-            logger.warning("Cannot write to the spool, so storing directly: %s", error)
             freshen_connection()
-            store_batch(uuid4().hex, [record])
+            logger.warning("Cannot write to the spool, so storing directly: %s", error)
+            store_batch(uuid4().hex, records)
 
     def _present(self, snapshot: Snapshot) -> _Present:
         """The present hour and holdout share, worked out once a second."""

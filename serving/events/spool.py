@@ -6,17 +6,18 @@ lifts when it closes the file or dies; from then on any process of the machine m
 """
 
 import fcntl
-import json
 import logging
 import os
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from threading import Lock
 from typing import Any
 from uuid import uuid4
 
 from django.conf import settings
+
+from serving import quick_json
 
 logger = logging.getLogger(__name__)
 
@@ -36,21 +37,21 @@ class Spool:
         self._records = 0
 
     def append(self, record: Record) -> None:
-        """Write a record to the current file.
+        self.extend([record])
 
-        Raises `OSError` unless the whole record was written.
-        """
-        line = f"{json.dumps(record)}\n".encode()
+    def extend(self, records: Sequence[Record]) -> None:
+        """Write records to the current file. Raises `OSError` unless all were written whole."""
+        lines = b"\n".join(map(quick_json.dumps, records)) + b"\n"
         with self._turn:
             if self._file is None:
                 self._file, self._records = self._create(), 0
             try:
-                while line:
-                    line = line[os.write(self._file, line) :]
+                while lines:
+                    lines = lines[os.write(self._file, lines) :]
             except OSError:
                 self._close()  # Nothing must follow half a line.
                 raise
-            self._records += 1
+            self._records += len(records)
             if self._records >= MAX_RECORDS:
                 self._close()
 
@@ -93,7 +94,7 @@ def read_records(path: Path) -> list[Record]:
     records = []
     for line in path.read_bytes().splitlines():
         try:
-            kind, content = json.loads(line)
+            kind, content = quick_json.loads(line)
         except (ValueError, TypeError):
             logger.warning("Skipped a damaged line in %s.", path)
         else:

@@ -21,6 +21,8 @@ HOUSE = 0
 _VERSION = 1
 _NUMBERS = struct.Struct(">BIQQQ?")
 _SIGNATURE_LENGTH = 24  # Hexadecimal digits: 96 bits.
+_IMPRESSION, _CLICK = slice(_SIGNATURE_LENGTH), slice(_SIGNATURE_LENGTH, None)
+_HALVES: dict[str, slice] = {Kind.IMPRESSION: _IMPRESSION, Kind.CLICK: _CLICK}
 
 
 class Ticket(NamedTuple):
@@ -50,25 +52,23 @@ class Signer:
 
     def sign(self, ticket: Ticket) -> Tokens:
         packed = _NUMBERS.pack(_VERSION, *ticket[:5]) + "\n".join(ticket[5:]).encode()
-        return self._tokens(urlsafe_b64encode(packed).rstrip(b"="))
+        payload = urlsafe_b64encode(packed).rstrip(b"=")
+        text, digits = payload.decode(), self._digits(payload)
+        return Tokens(f"{text}.{digits[_IMPRESSION]}", f"{text}.{digits[_CLICK]}")
 
     def read(self, kind: str, token: str) -> Ticket | None:
         """The ticket in a token.
 
         `None` unless `token` is, letter for letter, one that `sign` made for this kind.
         """
-        given = token.encode("ascii", "replace")
-        payload = given.partition(b".")[0]
-        if not compare_digest(given, getattr(self._tokens(payload), kind).encode()):
+        payload, _, signature = token.encode("ascii", "replace").partition(b".")
+        if not compare_digest(signature, self._digits(payload)[_HALVES[kind]].encode()):
             return None
         packed = urlsafe_b64decode(payload + b"==")
-        _, *numbers = _NUMBERS.unpack_from(packed)
-        return Ticket._make([*numbers, *packed[_NUMBERS.size :].decode().split("\n")])
+        texts = packed[_NUMBERS.size :].decode().split("\n")
+        return Ticket(*_NUMBERS.unpack_from(packed)[1:], *texts)
 
-    def _tokens(self, payload: bytes) -> Tokens:
+    def _digits(self, payload: bytes) -> str:
         keyed = self._keyed.copy()
         keyed.update(payload)
-        text, digits = payload.decode(), keyed.hexdigest()
-        return Tokens(
-            f"{text}.{digits[:_SIGNATURE_LENGTH]}", f"{text}.{digits[_SIGNATURE_LENGTH:]}"
-        )
+        return keyed.hexdigest()

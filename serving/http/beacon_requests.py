@@ -1,8 +1,8 @@
 """Requests that confirm several ads at once, parsed and checked."""
 
-import json
 from typing import NamedTuple
 
+from serving import quick_json
 from serving.http.incoming import BadRequest
 
 MAX_BEACONS = 200
@@ -22,7 +22,7 @@ class Beacons(NamedTuple):
 def read_beacons(content: bytes) -> Beacons:
     """The beacons in a JSON body. An ad is named by its impression link, or the token in that."""
     try:
-        body = json.loads(content)
+        body = quick_json.loads(content)
     except (ValueError, RecursionError):
         body = None
     if not isinstance(body, dict) or not body.keys() & {"impressions", "viewable"}:
@@ -37,6 +37,8 @@ def read_beacons(content: bytes) -> Beacons:
 
 def _tokens(body: dict[str, object], key: str) -> list[str]:
     links = body.get(key, [])
-    if not isinstance(links, list) or not all(isinstance(link, str) for link in links):
-        raise BadRequest(f"“{key}” must be a list of impression links.")
-    return [link.rpartition("/")[2] for link in links]
+    if isinstance(links, list):
+        tokens = [link.rpartition("/")[2] for link in links if isinstance(link, str)]
+        if len(tokens) == len(links):
+            return tokens
+    raise BadRequest(f"“{key}” must be a list of impression links.")

@@ -13,6 +13,7 @@ from campaigns.models import Ad, Creative, HouseAd
 from serving.connections import freshen_connection
 from serving.decision.server import AdServer, NotReady
 from serving.events.tokens import HOUSE, Ticket
+from serving.waiting import Resource, about_to_use
 
 
 def destination(server: AdServer, ticket: Ticket, appended: str = "") -> str:
@@ -43,6 +44,8 @@ def _links(server: AdServer, ticket: Ticket, appended: str) -> Links:
 
 def _links_of(ad: Ad) -> Links:
     with suppress(Refusal, OSError):  # Its bundle cannot be read.
+        if ad.kind == Ad.Kind.BUNDLE:
+            about_to_use(Resource.STORAGE)
         return ad.links
     return Links.of(ad.click_url)
 

@@ -1,6 +1,5 @@
 """The routes under /ads/, written against WSGI so that no middleware stands in front of them."""
 
-import json
 import logging
 import re
 from base64 import b64decode
@@ -12,6 +11,7 @@ from django.db import Error as DatabaseError
 
 from campaigns import clock
 from campaigns.errors import Refusal
+from serving import quick_json
 from serving.decision.banners import ROOT
 from serving.decision.deal_page import Visit
 from serving.decision.page import ShownAd
@@ -23,14 +23,25 @@ from serving.http.beacon_requests import read_beacons
 from serving.http.decision_requests import RequestReader
 from serving.http.destinations import destination
 from serving.http.incoming import BadRequest, Environ
-from serving.http.replies import FRESH, JSON, PUBLIC, Headers, Reply, error_reply, script_reply
+from serving.http.replies import (
+    FRESH,
+    JSON,
+    PUBLIC,
+    STORAGE_DOWN,
+    Headers,
+    Reply,
+    error_reply,
+    script_reply,
+)
 from serving.http.script import frame_script, tag_script
 from serving.models import Kind, Reason
+from serving.waiting import StorageTimeout
 
 logger = logging.getLogger(__name__)
 
 PREFIX = "/ads/"
 
+_IMPRESSION, _VIEWABLE = Kind.IMPRESSION.value, Kind.VIEWABLE.value
 _REDIRECT = (*FRESH, ("Referrer-Policy", "origin"))
 _QUESTION_MARK = re.compile(r"\?|%3[Ff]")
 _PIXEL = b64decode("R0lGODlhAQABAIAAAAAAAAAAACH5BAEAAAAALAAAAAABAAEAAAICRAEAOw==")
@@ -69,6 +80,8 @@ class Endpoints:
         except (NotReady, DatabaseError) as error:
             logger.warning("Cannot answer %s%s: %r", ROOT, name, error)
             return error_reply(503, "Adlot cannot reach its database.", ("Retry-After", "5"))
+        except StorageTimeout:
+            return STORAGE_DOWN
 
     def _decision(self, environ: Environ, _: str) -> Reply:
         several = environ["REQUEST_METHOD"] == "POST"
@@ -90,9 +103,7 @@ class Endpoints:
         ]
         for position, fault in request.faults.items():
             answers.insert(position, {"ads": [], "error": fault})
-        body = json.dumps(
-            {"placements": answers, **_kept(visit)} if several else answers[0]
-        ).encode()
+        body = quick_json.dumps({"placements": answers, **_kept(visit)} if several else answers[0])
         return Reply(200, _noting(JSON, ignored), body)
 
     def _describe(self, ad: ShownAd, origin: str) -> dict[str, object]:
@@ -120,17 +131,12 @@ class Endpoints:
     def _beacons(self, environ: Environ, _: str) -> Reply:
         """Count several ads. One that is ignored does not hold up the others."""
         beacons, ignored = read_beacons(incoming.body(environ)), incoming.reason_to_ignore(environ)
-
-        def count(kind: str, token: str, measurable: bool = False) -> str | None:
-            if ticket := self._signer.read(Kind.IMPRESSION, token):
-                return self.server.count(kind, ticket, ignored, measurable) or None
-            self.server.ignore(kind, Reason.ALTERED)
-            return Reason.ALTERED
-
-        shown = [count(Kind.IMPRESSION, token, beacons.measurable) for token in beacons.impressions]
-        viewable = [count(Kind.VIEWABLE, token) for token in beacons.viewable]
-        answer = {"ignored": {"impressions": shown, "viewable": viewable}}
-        return Reply(200, JSON, json.dumps(answer).encode())
+        read, shown = self._signer.read, len(beacons.impressions)
+        events = [(_IMPRESSION, read(_IMPRESSION, token)) for token in beacons.impressions]
+        events += [(_VIEWABLE, read(_IMPRESSION, token)) for token in beacons.viewable]
+        reasons = [r or None for r in self.server.count_all(events, ignored, beacons.measurable)]
+        answer = {"ignored": {"impressions": reasons[:shown], "viewable": reasons[shown:]}}
+        return Reply(200, JSON, quick_json.dumps(answer))
 
     def _click(self, environ: Environ, path: str) -> Reply:
         # A link that was escaped and never unescaped has its "?", and what follows, in the path.

@@ -15,11 +15,10 @@ from campaigns.models import Ad
 from serving.decision.banners import ROOT
 from serving.http import incoming
 from serving.http.incoming import Environ
-from serving.http.replies import FRESH, PUBLIC, Reply, error_reply
+from serving.http.replies import FOR_EVER, FRESH, PUBLIC, Reply, error_reply
+from serving.waiting import Resource, about_to_use
 
 _HTML = ("Content-Type", "text/html; charset=utf-8")
-# A name's content never changes.
-_FOR_EVER = ("Cache-Control", "public, max-age=31536000, immutable")
 _BUNDLE_NAME = re.compile(r"[\w-]{1,80}", re.ASCII)
 # Python's own table and these, not the machine's, so that every node answers alike.
 _TYPES = MimeTypes().types_map[True] | {
@@ -40,6 +39,8 @@ def frame(environ: Environ, ad: Ad | None, token: str) -> Reply:
     """The page of one impression of an HTML ad or a bundle. `token` is its click's."""
     if ad is None or not ad.is_framed:
         return error_reply(404, "This ad is not running.")
+    if ad.kind == Ad.Kind.BUNDLE:
+        about_to_use(Resource.STORAGE)
     root = _own_origin(environ) + ROOT
     given = dict(parse_qsl(incoming.query(environ)))
     # A page without the tag leaves the macros of consent unfilled.
@@ -56,6 +57,7 @@ def bundle_file(environ: Environ, address: str) -> Reply:
     """One file of a bundle, at `NAME/PATH`."""
     # WSGI hands over raw bytes as Latin-1.
     name, _, path = address.encode("latin-1", "replace").decode(errors="replace").partition("/")
+    about_to_use(Resource.STORAGE)
     try:
         known = _BUNDLE_NAME.fullmatch(name)
         content = stored_bundle(f"creatives/{name}.zip").read(path) if known else None
@@ -64,7 +66,7 @@ def bundle_file(environ: Environ, address: str) -> Reply:
     if content is None:
         return error_reply(404, "There is no such file.")
     kind = _TYPES.get("." + path.rpartition(".")[2].lower(), "application/octet-stream")
-    return Reply(200, (*PUBLIC, _FOR_EVER, ("Content-Type", kind), _sandbox(environ)), content)
+    return Reply(200, (*PUBLIC, FOR_EVER, ("Content-Type", kind), _sandbox(environ)), content)
 
 
 def hand_off(environ: Environ, token: str, landing: str) -> Reply:

@@ -17,6 +17,8 @@ PUBLIC = (
 )
 FRESH = (*PUBLIC, ("Cache-Control", "no-store"))
 JSON = (*FRESH, ("Content-Type", "application/json"))
+#: For what is named anew with every upload.
+FOR_EVER = ("Cache-Control", "public, max-age=31536000, immutable")
 _CACHED = (*PUBLIC, ("Cache-Control", "public, max-age=3600"), ("Vary", "Accept-Encoding"))
 
 
@@ -29,6 +31,9 @@ class Reply(NamedTuple):
 def error_reply(status: int, message: str, *headers: tuple[str, str]) -> Reply:
     body = json.dumps({"error": message}, ensure_ascii=False).encode(errors="replace")
     return Reply(status, (*JSON, *((name, str(value)) for name, value in headers)), body)
+
+
+STORAGE_DOWN = error_reply(503, "Adlot cannot reach its creatives.", ("Retry-After", "5"))
 
 
 def script_reply(environ: Environ, script: Script) -> Reply:

@@ -1,10 +1,11 @@
 """Serving's routes in Django's URLconf."""
 
+import json
 from functools import cache
 from hmac import compare_digest
 
 from django.conf import settings
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse
 from django.views.decorators.cache import never_cache
 from django.views.decorators.clickjacking import xframe_options_exempt
 from django.views.decorators.csrf import csrf_exempt
@@ -13,6 +14,7 @@ from prometheus_client import CONTENT_TYPE_LATEST
 
 from serving.decision.server import AdServer
 from serving.http.endpoints import Endpoints
+from serving.http.replies import Reply
 from serving.monitoring.health import check_health
 from serving.monitoring.metrics import exposition
 
@@ -27,17 +29,25 @@ def ads(request: HttpRequest, **_: str) -> HttpResponse:
     server = _server()
     server.refresh(force=True)
     server.sync()
-    status, headers, body = Endpoints(server).respond(request.META | {"wsgi.input": request})
+    reply = Endpoints(server).respond(request.META | {"wsgi.input": request})
     server.sync()
-    return HttpResponse(body, status=status, headers=dict(headers))
+    return as_response(reply)
 
 
 @require_safe
-@never_cache
 def healthz(_request: HttpRequest) -> HttpResponse:
+    return as_response(health_reply())
+
+
+def health_reply() -> Reply:
     problems = check_health()
     answer = {"status": "failing" if problems else "ok", "problems": problems}
-    return JsonResponse(answer, status=503 if problems else 200)
+    headers = ("Content-Type", "application/json"), ("Cache-Control", "no-store")
+    return Reply(503 if problems else 200, headers, json.dumps(answer).encode())
+
+
+def as_response(reply: Reply) -> HttpResponse:
+    return HttpResponse(reply.body, status=reply.status, headers=dict(reply.headers))
 
 
 @require_safe

@@ -6,6 +6,7 @@ from django.db import Error as DatabaseError
 
 from campaigns import clock
 from scheduling.models import Schedule
+from serving.connections import freshen_connection
 from serving.models import Progress
 
 #: The roll-up runs every few seconds, but may have to wait for a long import.
@@ -15,6 +16,7 @@ STALLED_AFTER = timedelta(minutes=2)
 def check_health() -> dict[str, str]:
     """What is wrong, by part: `database`, `schedule` or `roll_up`."""
     try:
+        freshen_connection()
         schedule, caught_up = newest_schedule(), last_roll_up()
     except DatabaseError:
         return {"database": "The database does not answer."}
