@@ -3,6 +3,7 @@
 import os
 import resource
 from collections.abc import Callable
+from pathlib import Path
 from typing import TypeVar
 
 Value = TypeVar("Value")
@@ -12,6 +13,12 @@ def timed(work: Callable[[], Value]) -> tuple[Value, float]:
     """The result, and the seconds that this process and its children, such as CBC, computed."""
     before = _seconds()
     return work(), _seconds() - before
+
+
+def process_seconds(pid: int) -> float:
+    """The seconds that another process has computed. Linux only."""
+    user, system = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:13]
+    return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")
 
 
 def peak_gigabytes() -> float:

@@ -1,11 +1,11 @@
 """Memory and processor time of a running site, read from Linux's /proc."""
 
-import os
 from collections import Counter, defaultdict
 from contextlib import suppress
 from pathlib import Path
 from statistics import mean
 
+from benchmarks.cpu import process_seconds
 from tests.sites import Server, Site
 
 
@@ -30,7 +30,7 @@ class Gauge:
         for name, pids in parts.items():
             for pid in pids:
                 with suppress(OSError):
-                    self._cpu[name, pid] = _cpu_seconds(pid)
+                    self._cpu[name, pid] = process_seconds(pid)
 
     def megabytes_by_fifth(self) -> dict[str, list[float]]:
         return {
@@ -49,8 +49,3 @@ def _own_megabytes(pid: int) -> float:
     """Heap and stacks, with pages that forked processes share split between them."""
     memory = Path(f"/proc/{pid}/smaps_rollup").read_text()
     return int(memory.partition("Pss_Anon:")[2].split()[0]) / 1024
-
-
-def _cpu_seconds(pid: int) -> float:
-    user, system = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:13]
-    return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")

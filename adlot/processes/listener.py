@@ -18,10 +18,7 @@ class Listener:
 
     @classmethod
     def free(cls, host: str, port: int) -> Self:
-        """A listener on this address, or a refusal if it cannot be had.
-
-        It is tried first, because Granian would quietly share a port with another Granian.
-        """
+        """A listener on this address, or a refusal if it cannot be had."""
         try:
             family, *_, place = min(socket.getaddrinfo(host, port, type=socket.SOCK_STREAM))
             with socket.create_server((str(place[0]), port), family=family) as trial:
@@ -36,6 +33,13 @@ class Listener:
                 errno.EADDRNOTAVAIL: f"{host} is not an address of this machine. Check --host.",
             }
             raise Refusal(causes.get(error.errno, f"Cannot listen on {host}: {error}")) from None
+
+    def open(self, backlog: int) -> socket.socket:
+        """The listening socket. On `::` it takes IPv4 too."""
+        family = socket.AF_INET6 if ":" in self.ip else socket.AF_INET
+        return socket.create_server(
+            (self.ip, self.port), family=family, backlog=backlog, dualstack_ipv6=self.ip == "::"
+        )
 
     @property
     def everywhere(self) -> bool:
