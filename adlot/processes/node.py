@@ -12,6 +12,7 @@ from adlot.celery import QUEUES
 from adlot.installation import prepare_home
 from adlot.occupancy import shared
 from adlot.processes import roles
+from adlot.processes.deadline import Deadline
 from adlot.processes.supervisor import Child, supervise
 
 
@@ -23,8 +24,8 @@ def run(
     children = [Child("web server", partial(roles.web_server, web))] if web else []
     if with_workers:
         _empty_file_queue()
-        children += [Child(f"{queue} worker", partial(roles.worker, queue)) for queue in QUEUES]
-        children.append(Child("beat", roles.beat))
+        children += [_watched(f"{queue} worker", partial(roles.worker, queue)) for queue in QUEUES]
+        children.append(_watched("beat", roles.beat))
     connections.close_all()  # A connection must not be shared with a forked child.
     gc.freeze()  # Or a child's collector would write to, and so copy, every page that it shares.
     announced = False
@@ -37,6 +38,11 @@ def run(
 
     with shared(settings.ADLOT_HOME):
         supervise(children, announce_once)
+
+
+def _watched(name: str, job: Callable[[Deadline], None]) -> Child:
+    deadline = Deadline()
+    return Child(name, partial(job, deadline), deadline)
 
 
 def _empty_file_queue() -> None:

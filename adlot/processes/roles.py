@@ -4,14 +4,16 @@ import logging
 import os
 import warnings
 from dataclasses import dataclass
+from typing import Any
 
-from celery.signals import setup_logging
+from celery.signals import before_task_publish, setup_logging, task_postrun, task_prerun
 from django.conf import settings
 from granian import Granian
 from granian.constants import Interfaces
 from granian.log import LogLevels
 
-from adlot.celery import app
+from adlot.celery import IDLE_LIMIT, app
+from adlot.processes.deadline import Deadline
 from adlot.processes.listener import Listener
 from adlot.processes.supervisor import GRACE_SECONDS
 
@@ -44,13 +46,32 @@ def web_server(web: WebServerOptions) -> None:
     ).serve()
 
 
-def worker(queue: str) -> None:
+def worker(queue: str, deadline: Deadline | None = None) -> None:
+    watched = deadline or Deadline()
+
+    def working(task: Any, **_: object) -> None:
+        limit, _soft = task.request.timelimit or (None, None)
+        watched.allow(limit or IDLE_LIMIT, f"running {task.name}")
+
+    def waiting(**_: object) -> None:
+        watched.allow(IDLE_LIMIT, "waiting for a task")
+
+    task_prerun.connect(working, weak=False)
+    task_postrun.connect(waiting, weak=False)
+    waiting()
     lone = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
     name = f"{queue}-{os.getpid()}@%h"
     _celery("worker", "--pool=solo", "--concurrency=1", "--queues", queue, "-n", name, *lone)
 
 
-def beat() -> None:
+def beat(deadline: Deadline | None = None) -> None:
+    watched = deadline or Deadline()
+
+    def sending(**_: object) -> None:
+        watched.allow(IDLE_LIMIT, "unable to send a task")
+
+    before_task_publish.connect(sending, weak=False)
+    sending()
     _celery("beat", "--scheduler=celery.beat:Scheduler")
 
 

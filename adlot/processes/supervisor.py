@@ -11,6 +11,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from multiprocessing.process import BaseProcess
 
+from adlot.processes.deadline import Deadline
+
 log = logging.getLogger(__name__)
 
 #: How long a child may take to finish its work before it is killed.
@@ -29,11 +31,17 @@ _PROCESSES = (
 
 
 class Child:
-    """A job in a process group of its own, so that its descendants can be ended with it."""
+    """A job in a process group of its own, so that its descendants can be ended with it.
 
-    def __init__(self, name: str, job: Callable[[], None]) -> None:
+    One that misses its `deadline` is killed and started again.
+    """
+
+    def __init__(
+        self, name: str, job: Callable[[], None], deadline: Deadline | None = None
+    ) -> None:
         self.name = name
         self._job = job
+        self._deadline = deadline or Deadline()
         self._process: BaseProcess | None = None
         self._start_at = 0.0
         self._delay = _FIRST_DELAY
@@ -54,6 +62,10 @@ class Child:
             log.error(message, self.name, status, self._delay, extra=facts)
             self._start_at = now + self._delay
             self._delay = min(2 * self._delay, _LONGEST_DELAY)
+        elif activity := self._deadline.missed():
+            facts = {"child": self.name}
+            log.error("The %s has been %s. Replacing it.", self.name, activity, extra=facts)
+            self.finish(now)
 
     def ask_to_stop(self) -> None:
         if self._process:
@@ -71,6 +83,7 @@ class Child:
             process.close()
 
     def _start(self) -> None:
+        self._deadline.clear()
         self._process = _PROCESSES.Process(target=_live, args=(self._job, os.getpid()))
         self._process.start()
         facts = {"child": self.name, "pid": self._process.pid}
