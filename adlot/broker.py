@@ -15,7 +15,7 @@ class Channel(filesystem.Channel):
         Kombu's reader takes no lock, so a half-written message would crash the worker.
         """
         draft = Path(self.data_folder_out, f"{time_ns()}.draft")
-        draft.write_text(dumps(payload))
+        draft.write_text(dumps(payload), "utf-8")
         draft.replace(draft.with_suffix(f".{queue}.msg"))
 
 

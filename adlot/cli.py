@@ -1,10 +1,12 @@
 """The `adlot` command."""
 
+import codecs
 import os
 import sys
 from difflib import get_close_matches
 from importlib import import_module
 from importlib.metadata import PackageNotFoundError, version
+from io import TextIOWrapper
 from pathlib import Path
 
 import django
@@ -15,6 +17,7 @@ from django.db import OperationalError
 
 from adlot.config.environment import SettingError
 from adlot.demo.home import isolate
+from campaigns.timeouts import known_cause
 
 _OWN_APPS = ("adlot", "desk", "serving", "scheduling", "inventory", "campaigns")
 _LOGIN_COMMANDS = {
@@ -28,6 +31,10 @@ def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "adlot.settings")
     # Before NumPy loads: the matrices are small, and a pool of BLAS threads would only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in sys.stdout, sys.stderr:
+        # Under LC_ALL=C they would fail on a publisher's names, and on Adlot's own messages.
+        if isinstance(stream, TextIOWrapper) and codecs.lookup(stream.encoding).name == "ascii":
+            stream.reconfigure(encoding="utf-8", errors=stream.errors)
     try:
         _dispatch(sys.argv[1:])
     except SettingError as error:
@@ -36,7 +43,8 @@ def main() -> None:
         if "--traceback" in sys.argv:
             raise
         cause = " ".join(str(error).split())
-        sys.exit(f"The database failed ({cause}). On a new site, run `{program()} setup` first.")
+        advice = known_cause(error) or f"On a new site, run `{program()} setup` first."
+        sys.exit(f"The database failed ({cause}). {advice}")
     except KeyboardInterrupt:
         sys.exit(130)
 

@@ -10,6 +10,7 @@ from django.db.migrations.executor import MigrationExecutor
 
 from adlot.config import secret
 from campaigns.errors import Refusal
+from campaigns.timeouts import UNLIMITED, limited
 from desk.roles import create_roles
 
 
@@ -29,7 +30,8 @@ def install() -> int:
 def upgrade() -> int:
     executor = MigrationExecutor(connection)
     pending = executor.migration_plan(executor.loader.graph.leaf_nodes())
-    call_command("migrate", interactive=False, verbosity=0, skip_checks=True)
+    with limited(UNLIMITED):
+        call_command("migrate", interactive=False, verbosity=0, skip_checks=True)
     create_roles()
     return len(pending)
 

@@ -79,6 +79,7 @@ MIDDLEWARE = [
     "adlot.proxy.creatives_apart",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "adlot.unavailable.DatabaseTimeoutMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -156,13 +157,19 @@ AXES_VERBOSE = False
 
 # Database and files
 
-DATABASES = {"default": _read("DATABASE_URL", lambda url: services.database(url, ADLOT_HOME))}
+#: In seconds. `campaigns.timeouts` derives PostgreSQL's limits from it.
+ADLOT_DATABASE_TIMEOUT = _read("ADLOT_DATABASE_TIMEOUT", values.seconds, services.DATABASE_TIMEOUT)
+DATABASES = {
+    "default": _read(
+        "DATABASE_URL", lambda url: services.database(url, ADLOT_HOME, ADLOT_DATABASE_TIMEOUT)
+    )
+}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 STORAGES = {
     "default": {
         "BACKEND": _read(
-            "ADLOT_STORAGE", services.storage_backend, "django.core.files.storage.FileSystemStorage"
+            "ADLOT_STORAGE", services.storage_backend, "adlot.durability.DurableStorage"
         ),
         "OPTIONS": _read("ADLOT_STORAGE_OPTIONS", services.storage_options, "{}"),
     },
@@ -196,7 +203,14 @@ CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, object]
 if REDIS_URL:
     # A site's nodes share the secret, so this keeps two sites on one Redis apart.
     _site = sha256(f"queue {SECRET_KEY}".encode()).hexdigest()[:12]
-    CELERY_BROKER_TRANSPORT_OPTIONS = {"global_keyprefix": f"adlot:{_site}:"}
+    CELERY_BROKER_TRANSPORT_OPTIONS = {
+        "global_keyprefix": f"adlot:{_site}:",
+        # Without these, Kombu waits for ever on a connection that has gone silent.
+        "socket_timeout": 5,
+        "socket_connect_timeout": 5,
+        "socket_keepalive": True,
+        "health_check_interval": 5,
+    }
 else:
     CELERY_BROKER_TRANSPORT = "adlot.broker:Transport"
     CELERY_BROKER_TRANSPORT_OPTIONS = {

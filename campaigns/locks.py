@@ -1,12 +1,13 @@
 """Named locks that last as long as a transaction, on any database and across machines."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from uuid import uuid4
 
 from django.db import transaction
 
 from campaigns.models import Revision
+from campaigns.timeouts import BRIEF, limited
 
 # A transaction that holds several locks takes them in this order.
 
@@ -18,6 +19,8 @@ COUNTS = "counts"
 TRAFFIC = "traffic"
 #: Starting and publishing schedule runs.
 SCHEDULE = "schedule"
+#: Events, backlogs and leases. Serving needs it, so it is held and waited for only briefly.
+EVENTS = "events"
 
 
 @contextmanager
@@ -27,7 +30,7 @@ def locked(name: str) -> Iterator[None]:
     The update is the lock: PostgreSQL makes every other updater of the row wait for the commit,
     and SQLite has one writer anyway.
     """
-    with transaction.atomic():
+    with limited(BRIEF) if name == EVENTS else nullcontext(), transaction.atomic():
         row = Revision.objects.filter(name=name)
         if not row.update(token=uuid4().hex):
             Revision.objects.bulk_create([Revision(name=name)], ignore_conflicts=True)

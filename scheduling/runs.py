@@ -4,7 +4,7 @@ import logging
 from datetime import timedelta
 from itertools import takewhile
 
-from django.db.models import QuerySet
+from django.db.models import QuerySet, Subquery
 
 from campaigns import clock
 from campaigns.errors import Refusal
@@ -128,7 +128,7 @@ def _carry_out(
             progress("Publishing", 95)
             schedule = _store(draft, packed)
             own.update(status=Status.PUBLISHED, step="", progress=100, schedule_number=schedule.pk)
-            _prune(schedule, run)
+            _prune()
     except Exception as error:
         own.update(status=Status.FAILED, error=str(error) or repr(error), updated=clock.now())
         raise
@@ -159,8 +159,12 @@ def _store(draft: ScheduleDraft, packed: list[ScheduleDay]) -> Schedule:
     return schedule
 
 
-def _prune(schedule: Schedule, run: Run) -> None:
-    old: QuerySet[Schedule] = Schedule.objects.filter(pk__lte=schedule.pk - KEPT_SCHEDULES)
-    old.only("pk").delete()
+def _prune() -> None:
+    _keep_newest(Schedule.objects.only("pk"), KEPT_SCHEDULES)
     ScheduleDay.objects.filter(schedules=None).only("pk").delete()
-    Run.objects.filter(pk__lte=run.pk - KEPT_RUNS).delete()
+    _keep_newest(Run.objects.all(), KEPT_RUNS)
+
+
+def _keep_newest(rows: QuerySet[Schedule] | QuerySet[Run], count: int) -> None:
+    """Delete the others. They are counted, because ids leap at a restore."""
+    rows.filter(pk__lte=Subquery(rows.order_by("-pk").values("pk")[count : count + 1])).delete()

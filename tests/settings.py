@@ -13,6 +13,7 @@ if _home not in os.environ:
     os.environ[_home] = tempfile.mkdtemp(prefix="adlot-tests-")
     atexit.register(shutil.rmtree, os.environ[_home], ignore_errors=True)
 os.environ["ADLOT_HOME"] = os.environ[_home]
+os.environ["ADLOT_DATABASE_TIMEOUT"] = "600"  # Most tests are one transaction from end to end.
 
 from adlot.settings import *  # noqa: E402, F403
 from adlot.settings import DATABASES, LOGGING  # noqa: E402
@@ -23,6 +24,7 @@ _database["CONN_MAX_AGE"] = 0
 if _database["ENGINE"].endswith("sqlite3"):
     # A file, unlike Django's in-memory default, locks as it does in production.
     _database["TEST"] = {"NAME": _database["NAME"]}
+    _database["OPTIONS"]["init_command"] += "; PRAGMA synchronous=OFF"
 
 ALLOWED_HOSTS = ["*"]
 AXES_ENABLED = False  # It rejects `client.login`, which passes no request.

@@ -14,6 +14,7 @@ from django.db import DatabaseError, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
 
+from adlot.backups.ids import last_ids, skip_used_ids
 from adlot.backups.manifest import NEWER, Manifest
 from adlot.backups.tables import read_rows, tables_after
 from adlot.backups.transactions import replacement
@@ -21,6 +22,7 @@ from adlot.config import secret
 from adlot.installation import prepare_home, upgrade
 from adlot.occupancy import alone
 from campaigns.errors import Refusal
+from campaigns.timeouts import UNLIMITED, limited
 from serving.events.spool import Spool
 
 #: A site whose only rows are elsewhere has just been set up, and has nothing to lose.
@@ -40,7 +42,7 @@ def restore(source: Path, overwrite: bool = False) -> Manifest:
             if any((app, name) not in known for app, name in manifest.migrations):
                 raise Refusal(NEWER)
             prepare_home()
-            with alone(settings.ADLOT_HOME):
+            with alone(settings.ADLOT_HOME), limited(UNLIMITED):
                 if not overwrite and _is_in_use():
                     raise Refusal("This site has data. To replace all of it, pass --overwrite.")
                 _replace_site(archive, manifest)
@@ -69,9 +71,11 @@ def _is_in_use() -> bool:
 def _replace_site(archive: ZipFile, manifest: Manifest) -> None:
     key = secret.resolve(archive.read("secret").decode(), settings.ADLOT_HOME)
     events = {Path(name).name: archive.read(name) for name in _members(archive, "spool")}
+    replaced = last_ids()
     with replacement():
         _load_tables(archive, manifest)
         upgrade()
+        skip_used_ids(replaced)
         for name in _members(archive, "creatives"):
             _store_image(name, archive.read(name))
     secret.store(key, settings.ADLOT_HOME)

@@ -1,6 +1,5 @@
 """Writing a backup while the site runs."""
 
-import os
 from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -14,8 +13,10 @@ from django.db.migrations.loader import MigrationLoader
 from adlot.backups.manifest import Manifest
 from adlot.backups.tables import columns_of, tables_after, write_rows
 from adlot.backups.transactions import snapshot
+from adlot.durability import write_through
 from campaigns import clock
 from campaigns.errors import Refusal
+from campaigns.timeouts import UNLIMITED, limited
 from serving.events.spool import Spool
 
 
@@ -33,12 +34,11 @@ def back_up(target: Path, overwrite: bool = False) -> tuple[Path, Manifest]:
         with TemporaryDirectory(dir=target.parent, prefix=".adlot-backup-") as folder:
             draft = Path(folder, "draft")
             draft.touch(0o600)
-            with draft.open("wb") as file:
-                with ZipFile(file, "w", ZIP_DEFLATED, compresslevel=3) as archive:
-                    manifest = _fill(archive, migrations)
-                file.flush()
-                os.fsync(file)
+            with ZipFile(draft, "w", ZIP_DEFLATED, compresslevel=3) as archive, limited(UNLIMITED):
+                manifest = _fill(archive, migrations)
+            write_through(draft)
             draft.replace(target)
+            write_through(target.parent)
     except OSError as error:
         raise Refusal(f"Cannot write {target} ({error.strerror or error}).") from error
     return target, manifest

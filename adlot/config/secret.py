@@ -4,6 +4,8 @@ import secrets
 from pathlib import Path
 from tempfile import NamedTemporaryFile
 
+from adlot.durability import write_through
+
 FILE = "secret"
 MIN_LENGTH = 50
 
@@ -17,7 +19,7 @@ def resolve(given: str, home: Path) -> str:
     if given:
         return _strong(given, "the key")
     try:
-        return _strong((home / FILE).read_text().strip(), f"the key in {home / FILE}")
+        return _strong((home / FILE).read_text("utf-8").strip(), f"the key in {home / FILE}")
     except FileNotFoundError:
         return ""
     except OSError as error:
@@ -26,9 +28,11 @@ def resolve(given: str, home: Path) -> str:
 
 def store(key: str, home: Path) -> None:
     """Write the whole key or none of it, readable by its owner alone."""
-    with NamedTemporaryFile("w", dir=home, prefix=f".{FILE}-", delete=False) as file:
-        file.write(f"{key}\n")
+    with NamedTemporaryFile(dir=home, prefix=f".{FILE}-", delete=False) as file:
+        file.write(f"{key}\n".encode())
+    write_through(Path(file.name))
     Path(file.name).replace(home / FILE)
+    write_through(home)
 
 
 def _strong(key: str, what: str) -> str:

@@ -13,22 +13,24 @@ import dj_database_url
 from adlot.config.values import address, host_of
 
 SQLITE_FILE = "adlot.sqlite3"
+DATABASE_TIMEOUT = "40"
 
 
-def database(url: str, home: Path) -> dict[str, Any]:
-    settings = _postgresql(url) if url else _sqlite(home / SQLITE_FILE)
+def database(url: str, home: Path, timeout: int = int(DATABASE_TIMEOUT)) -> dict[str, Any]:
+    settings = _postgresql(url) if url else _sqlite(home / SQLITE_FILE, timeout)
     return settings | {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}
 
 
-def _sqlite(file: Path) -> dict[str, Any]:
+def _sqlite(file: Path, timeout: int) -> dict[str, Any]:
     return {
         "ENGINE": "django.db.backends.sqlite3",
         "NAME": str(file),
         "OPTIONS": {
             # A transaction that began as a reader cannot wait for the write lock; it fails.
             "transaction_mode": "IMMEDIATE",
-            "timeout": 60,
-            "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=NORMAL; "
+            "timeout": timeout,
+            # With less than FULL, a power cut can undo a booking that was confirmed.
+            "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; "
             f"PRAGMA journal_size_limit={64 * 2**20}",
         },
     }
@@ -45,7 +47,7 @@ def _postgresql(url: str) -> dict[str, Any]:
             "percent-encoded, or leave it unset for SQLite."
         )
     settings["OPTIONS"] = {"connect_timeout": 5} | settings.get("OPTIONS", {})
-    return settings
+    return settings | {"ENGINE": "campaigns.postgresql"}
 
 
 def redis_url(text: str) -> str:

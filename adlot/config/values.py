@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 DEFAULT_HOME = "~/.adlot"
 MIN_TOKEN_LENGTH = 16
+MAX_SECONDS = 3600
 
 _HOST = re.compile(r"\.?[a-z0-9-]+(\.[a-z0-9-]+)*|\[[0-9a-f:.]+\]")
 _DEFAULT_PORTS = {"http": 80, "https": 443}
@@ -36,6 +37,12 @@ def time_zone(text: str) -> str:
 def switch(text: str) -> bool:
     on, off = ("1", "true", "yes", "on"), ("0", "false", "no", "off")
     return one_of(*on, *off)(text) in on
+
+
+def seconds(text: str) -> int:
+    if not re.fullmatch("[0-9]{1,9}", text) or not 1 <= int(text) <= MAX_SECONDS:
+        raise ValueError(f"“{text}” is not a number of seconds from 1 to {MAX_SECONDS}.")
+    return int(text)
 
 
 def one_of(*choices: str) -> Callable[[str], str]:

@@ -12,6 +12,7 @@ from rest_framework.response import Response
 from rest_framework.settings import api_settings
 
 from campaigns.errors import Refusal
+from campaigns.timeouts import explain
 from engine.flow import SolverError
 from inventory.booking.errors import BookingsRefused, Oversold, ShareTaken, Stale, WouldBreak
 
@@ -31,13 +32,11 @@ def respond(error: Exception, context: Mapping[str, Any]) -> Response | None:
 
     `None` leaves a fault in Adlot itself to Django, which logs it and answers 500.
     """
-    if isinstance(error, SolverError | OperationalError) or isinstance(
-        error.__cause__, SolverError
-    ):
-        logger.error("The API could not answer.", exc_info=error)
-        response = _answer(503, "unavailable", "Adlot could not answer just now. Try again.")
-        response["Retry-After"] = "5"
-        return response
+    for link in error, error.__cause__:
+        if isinstance(link, OperationalError):
+            return _unavailable(error, explain(link))
+        if isinstance(link, SolverError):
+            return _unavailable(error, "Adlot could not answer just now. Try again.")
     if isinstance(error, Refusal):
         return _refused(error, deleting=context["request"].method == "DELETE")
     if isinstance(error, ValidationError):
@@ -48,6 +47,13 @@ def respond(error: Exception, context: Mapping[str, Any]) -> Response | None:
             response["WWW-Authenticate"] = challenge
         return response
     return _from_django(error)
+
+
+def _unavailable(error: Exception, detail: str) -> Response:
+    logger.error("The API could not answer.", exc_info=error)
+    response = _answer(503, "unavailable", detail)
+    response["Retry-After"] = "5"
+    return response
 
 
 def _refused(refusal: Refusal, *, deleting: bool) -> Response:

@@ -1,11 +1,15 @@
 """What staff are told when the database turns their edit down."""
 
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from django.db import IntegrityError, OperationalError
 
 from campaigns.errors import Refusal
+from campaigns.timeouts import explain
+
+logger = logging.getLogger(__name__)
 
 
 @contextmanager
@@ -19,7 +23,5 @@ def clashes_refused() -> Iterator[None]:
             "so nothing was saved. Check it and try again."
         ) from error
     except OperationalError as error:
-        raise Refusal(
-            f"The database could not take this just now ({' '.join(str(error).split())[:80]}), "
-            "so nothing was saved. Try again in a moment."
-        ) from error
+        logger.error("The database failed an edit: %s", " ".join(str(error).split()))
+        raise Refusal(explain(error)) from error

@@ -1,4 +1,5 @@
 import pytest
+from django.db.models import F
 
 from campaigns.models import Contract
 from engine.flow import SolverError
@@ -180,3 +181,13 @@ def test_old_schedules_are_pruned(time, monkeypatch):
     newest = [publish()[0] for _ in range(4)]
     assert list(Schedule.objects.all()) == newest[:1:-1]
     assert ScheduleDay.objects.count() == 6
+
+
+def test_a_leap_in_the_ids_prunes_nothing(time):
+    traffic(1000)
+    publish()
+    Run.objects.update(id=F("id") - 10**6)
+
+    publish()
+
+    assert Run.objects.count() == 2
