@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 
 from campaigns import clock
 from campaigns.locks import locked
-from serving.events.storing import EVENTS
+from serving.events.storing import EVENTS, any_waiting
 from serving.events.tokens import LIFETIMES
 from serving.events.unknown import forget_unknown
 from serving.models import Backlog, Batch, Event
@@ -22,15 +22,19 @@ def prune() -> None:
     cutoff = clock.now() - KEPT
     old = Event.objects.filter(issued__lt=cutoff.timestamp())
     # A click that is still waiting needs its impression.
-    if not old.filter(rolled_up=False).exists():
-        _delete(old.filter(rolled_up=True))
-    _delete(Batch.objects.filter(stored__lt=cutoff, tally__isnull=True))
+    if not any_waiting(old):
+        _delete(old.filter(rolled_up=True), "issued")
+    _delete(Batch.objects.filter(stored__lt=cutoff, tally__isnull=True), "stored")
     with locked(EVENTS):
         Backlog.objects.filter(impressions=0).delete()
     forget_unknown()
 
 
-def _delete(rows: QuerySet[Any]) -> None:
-    """Delete `rows` in short transactions, so that other writers get their turn."""
-    while rows.model.objects.filter(pk__in=rows.values("pk")[:_ROWS_AT_ONCE]).delete()[0]:
-        pass
+def _delete(rows: QuerySet[Any], column: str) -> None:
+    """Delete `rows` in short transactions, so that other writers get their turn.
+
+    Each is a range of the indexed `column`. Asked for any few rows, PostgreSQL reads the table.
+    """
+    while values := list(rows.order_by(column).values_list(column, flat=True)[:_ROWS_AT_ONCE]):
+        rows.filter(**{f"{column}__range": (values[0], values[-1])}).delete()
+        rows = rows.filter(**{f"{column}__gt": values[-1]})
