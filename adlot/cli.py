@@ -1,12 +1,10 @@
 """The `adlot` command."""
 
-import codecs
 import os
 import sys
 from difflib import get_close_matches
 from importlib import import_module
 from importlib.metadata import PackageNotFoundError, version
-from io import TextIOWrapper
 from pathlib import Path
 
 import django
@@ -28,13 +26,10 @@ _LOGIN_COMMANDS = {
 
 
 def main() -> None:
+    _leave_ascii()
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "adlot.settings")
     # Before NumPy loads: the matrices are small, and a pool of BLAS threads would only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    for stream in sys.stdout, sys.stderr:
-        # Under LC_ALL=C they would fail on a publisher's names, and on Adlot's own messages.
-        if isinstance(stream, TextIOWrapper) and codecs.lookup(stream.encoding).name == "ascii":
-            stream.reconfigure(encoding="utf-8", errors=stream.errors)
     try:
         _dispatch(sys.argv[1:])
     except SettingError as error:
@@ -52,6 +47,15 @@ def main() -> None:
 def program() -> str:
     """What the user typed to run Adlot."""
     return "python manage.py" if Path(sys.argv[0]).name == "manage.py" else "adlot"
+
+
+def _leave_ascii() -> None:
+    """Start again in Python's UTF-8 mode if the locale is ASCII, as under LC_ALL=C.
+
+    Arguments, settings, file names and messages all hold other letters.
+    """
+    if sys.getfilesystemencoding() == "ascii" and os.environ.get("PYTHONUTF8") != "1":
+        os.execve(sys.executable, sys.orig_argv, os.environ | {"PYTHONUTF8": "1"})
 
 
 def _dispatch(arguments: list[str]) -> None:

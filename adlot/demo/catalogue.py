@@ -81,7 +81,7 @@ class DemoContract:
 def deals() -> dict[str, DemoContract]:
     """By title, which is the name of the contract."""
     found = []
-    for entry in tomllib.loads(Path(__file__).with_suffix(".toml").read_text())["brand"]:
+    for entry in tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))["brand"]:
         own = entry.pop("deals")
         orders = {fields["name"]: DemoOrder(**fields) for fields in entry.pop("orders", [])}
         for fields in own:

@@ -52,7 +52,7 @@ def _bring_up_to_date(home: Path, fresh: bool) -> DemoState:
         _login(state.password)
         publisher.catch_up(state.reached)
         state.reached = now
-    (home / MARKER).write_text(json.dumps(asdict(state), default=datetime.isoformat))
+    (home / MARKER).write_text(json.dumps(asdict(state), default=datetime.isoformat), "utf-8")
     publish()
     return state
 
@@ -72,7 +72,7 @@ def _claim(home: Path) -> None:
 def _load(home: Path) -> DemoState | None:
     """The demo's stored state, or `None` if it is new or its making was interrupted."""
     try:
-        stored = json.loads((home / MARKER).read_text())
+        stored = json.loads((home / MARKER).read_text("utf-8"))
         made, reached = (datetime.fromisoformat(stored[key]) for key in ("made", "reached"))
         return DemoState(stored["password"], made, reached)
     except (ValueError, KeyError, TypeError):
@@ -81,7 +81,7 @@ def _load(home: Path) -> DemoState | None:
 
 def _empty(home: Path) -> None:
     connection.close()
-    (home / MARKER).write_text("")
+    (home / MARKER).write_bytes(b"")
     for path in home.iterdir():
         if path.is_dir():
             shutil.rmtree(path)

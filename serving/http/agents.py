@@ -1,10 +1,18 @@
 """What a User-Agent header says: whether it is a known bot, and the kind of device."""
 
+import json
 import re
 from functools import lru_cache
-from typing import NamedTuple
+from importlib.metadata import distribution
+from typing import Any, NamedTuple
 
-from crawleruseragents import CRAWLER_USER_AGENTS_DATA
+
+def _crawlers() -> list[dict[str, Any]]:
+    """The package's list, which its own module would read in the locale's encoding."""
+    name = "crawleruseragents/crawler-user-agents.json"
+    file = distribution("crawler-user-agents").locate_file(name)
+    return list(json.loads(file.read_text(encoding="utf-8")))
+
 
 _LONGEST = 400
 # Cubot makes phones.
@@ -12,7 +20,7 @@ _CALLS_ITSELF_A_BOT = re.compile(r"(?<!cu)bot\b|crawl|spider|scrap[ey]|httrack")
 # Apps, server-side integrations and people trying the API all use plain HTTP libraries.
 _LISTED_BOTS = [
     re.compile(entry["pattern"])
-    for entry in CRAWLER_USER_AGENTS_DATA
+    for entry in _crawlers()
     if "http-library" not in entry.get("tags", ())
 ]
 # The list also names apps that have both a link fetcher and a browser, and one build of Android.
