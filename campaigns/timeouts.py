@@ -28,7 +28,7 @@ class Limits(NamedTuple):
 
 #: Tasks and commands.
 USUAL = Limits(lock=0.375, idle=1, statement=15)
-#: Somebody is waiting for the answer.
+#: Web processes, where somebody is waiting for the answer.
 PAGE = USUAL._replace(statement=1)
 #: Under a lock that serving needs.
 BRIEF = Limits(lock=0.1, idle=0.25, statement=1)

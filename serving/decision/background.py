@@ -10,6 +10,7 @@ from collections.abc import Callable
 
 from django.db import Error as DatabaseError
 
+from campaigns.timeouts import PAGE, limited
 from serving.connections import freshen_connection
 from serving.decision.server import AdServer
 
@@ -77,8 +78,9 @@ class Background:
         Whatever goes wrong, the thread goes on. A run of failures is logged once.
         """
         try:
-            freshen_connection()
-            result = work()
+            with limited(PAGE):  # A lease runs down while its renewal waits.
+                freshen_connection()
+                result = work()
         except Exception as error:
             if job not in self._failing:
                 unexpected = not isinstance(error, DatabaseError)

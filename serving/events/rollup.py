@@ -25,7 +25,7 @@ from inventory.traffic.rendering import review_handouts
 from serving.events.handouts import count_handouts
 from serving.events.page_views import store_page_counts
 from serving.events.spool import Spool
-from serving.events.storing import EVENTS, add_to_backlog, store_spool
+from serving.events.storing import EVENTS, add_to_backlog, any_waiting, store_spool
 from serving.events.tally import Tally
 from serving.events.tokens import HOUSE
 from serving.events.unknown import note_unknown
@@ -60,7 +60,7 @@ class _Group(NamedTuple):
 def roll_up(spool: Spool | None = None) -> None:
     """Count all that is waiting, with whatever a dead process left in this machine's spool."""
     store_spool(spool or Spool())
-    more = _waiting_batches().exists() or Event.objects.filter(rolled_up=False).exists()
+    more = _waiting_batches().exists() or any_waiting(Event.objects.all())
     while more:
         with locked(COUNTS):
             more = _round()

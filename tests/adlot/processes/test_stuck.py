@@ -1,14 +1,13 @@
 """Real processes with a task that hangs, a Redis that goes silent, or a node that does."""
 
-import subprocess
 import sys
-from contextlib import contextmanager
 
 import pytest
 
 from tests.adlot.processes.test_serve import add_expired_session, none_alive, sessions_cleared
 from tests.network import Relay
 from tests.serving.test_faults import SEED
+from tests.silent_node import silent_node
 from tests.sites import REDIS, ROOT, Site, wait_for
 
 #: `adlot`, whose first roll-up never ends and keeps the GIL, as a solver would.
@@ -29,15 +28,6 @@ def hang(real=rollup.roll_up, mark=os.environ["ADLOT_HOME"] + "/hung"):
 rollup.roll_up = hang
 celery.TIMETABLE["serving.tasks.roll_up"]["options"]["time_limit"] = 2
 cli.main()
-"""
-
-#: Takes the lock of serving, and is then as silent as a machine that has lost its power.
-GOES_SILENT = """
-import os, signal
-from campaigns.locks import EVENTS, locked
-with locked(EVENTS):
-    print(flush=True)
-    os.kill(os.getpid(), signal.SIGSTOP)
 """
 
 
@@ -77,17 +67,6 @@ def test_work_goes_on_when_the_connections_to_redis_are_lost_in_silence(new_site
         server.stop()
 
 
-@contextmanager
-def silent_node(site):
-    command = [*site.program, "shell", "--no-imports", "--verbosity=0", "-c", GOES_SILENT]
-    with subprocess.Popen(command, env=site.environment, stdout=subprocess.PIPE) as node:
-        try:
-            assert node.stdout.readline()
-            yield
-        finally:
-            node.kill()
-
-
 @pytest.mark.services
 def test_a_node_serves_booked_ads_though_another_went_silent_with_the_lock(new_site):
     site = new_site(postgres=True)
@@ -103,7 +82,7 @@ def test_a_node_serves_booked_ads_though_another_went_silent_with_the_lock(new_s
         return reply.status == 200 and [ad["contract"] for ad in reply.json()["ads"]] == ["big"]
 
     wait_for(booked_ad)
-    with silent_node(site):
+    with silent_node(site, "events"):
         before = leases()
         assert all(booked_ad() for _ in range(50))
         server.kill("web server")  # Its successor has no lease to serve from.
