@@ -7,6 +7,7 @@ install_missing_packages() {
   command -v chromium >/dev/null || command -v google-chrome >/dev/null || missing+=(chromium)
   command -v git >/dev/null || missing+=(git)
   command -v make >/dev/null || missing+=(make)
+  PATH=$PATH:/usr/sbin command -v pgbouncer >/dev/null || missing+=(pgbouncer)
   command -v ps >/dev/null || missing+=(procps)
   command -v redis-server >/dev/null || missing+=(redis-server)
   [ -x "$(postgres_bin)/initdb" ] || missing+=(postgresql)
