@@ -15,6 +15,7 @@ from desk.api.resources.reports import ReportView
 from desk.api.resources.runs import RunView
 from desk.api.resources.schedules import ScheduleView
 from desk.api.resources.statements import StatementView
+from desk.api.resources.traffic import TrafficView
 from desk.api.views import not_found
 
 
@@ -41,6 +42,7 @@ router.register("reports", ReportView, "report")
 router.register("runs", RunView, "run")
 router.register("schedules", ScheduleView, "schedule")
 router.register("statements", StatementView, "statement")
+router.register("traffic", TrafficView, "traffic")
 
 docs = SpectacularSwaggerView.as_view(url_name="api-schema", template_name="api/docs.html")
 

@@ -15,6 +15,7 @@ from unfold.decorators import display
 from desk.imports import downloads, uploads
 from desk.imports.forms import ReadingForm, UploadForm
 from desk.imports.models import Upload
+from desk.imports.report import chart_of
 
 _STALE = "This import changed after you opened the page. Look it over again."
 
@@ -96,6 +97,7 @@ class UploadAdmin(ModelAdmin):
                 title=upload.name,
                 original=upload,
                 report=upload.report,
+                chart=chart_of(upload.report),
                 form=form,
             )
         elif "confirm" in request.POST and not form.has_changed():

@@ -19,6 +19,7 @@ from desk.imports.orders import FileOrders
 from desk.imports.reader.cells import clean
 from desk.imports.reader.frame import Frame
 from desk.imports.reader.remarks import Remark, quoted
+from desk.imports.targeting_columns import merged_targeting
 from inventory.booking.requests import BookingRequest
 
 Status = Contract.Status
@@ -112,6 +113,9 @@ class RequestBuilder:
         terms, roles = deal.terms, self.frame.roles
         fields = {role: terms[role] for role in _FIELDS if role in terms}
         fields |= {role: terms.get(role, "") for role in _CLEARED if role in roles}
+        if self.frame.attributes and "targeting" not in roles:
+            before = stored.targeting if stored else ""
+            fields["targeting"] = merged_targeting(self.frame, before, terms.get("targeting", ""))
         fields = _of_other_kind(terms, roles, stored) | fields
         if "share" in terms:
             fields.pop("once_per_page", None)  # Booking switches it off.

@@ -1,6 +1,5 @@
 """What the import commands share, and what the export commands do."""
 
-from argparse import ArgumentTypeError
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -8,11 +7,10 @@ from typing import Any
 from django.core.management.base import CommandParser
 
 from campaigns.errors import Refusal
-from campaigns.names import attribute_name
 from desk.command import AdlotCommand, Result
 from desk.imports.importers import Importer
 from desk.imports.reader.files import read_file
-from desk.imports.reader.options import DATE_ORDERS, Options
+from desk.imports.reader.options import DATE_ORDERS, Options, read_conditions, read_mapping
 from desk.imports.reader.remarks import counted, quoted, shown
 from desk.spreadsheets import WRITERS, Rows
 
@@ -28,7 +26,6 @@ class ImportCommand(AdlotCommand):
             "--map",
             dest="mapping",
             action="append",
-            type=_pair,
             metavar="OURS=THEIRS",
             help=f"Read the column THEIRS as one of: {', '.join(self.importer.shape.roles)}.",
         )
@@ -44,15 +41,15 @@ class ImportCommand(AdlotCommand):
                 help='The columns that become attributes, or "". By default, all text columns.',
             )
             add("--count-rows", action="store_true", help="The file is a log: each row counts 1.")
+            add("--only", action="append", metavar="COLUMN=VALUE", help="Read only such rows.")
 
     def run(self, **options: Any) -> Result:
         given = {
             f.name: options[f.name] for f in fields(Options) if options.get(f.name) is not None
         }
-        pairs = given.pop("mapping", [])
-        if len(dict(pairs)) < len(set(pairs)):
-            raise Refusal("--map gives one name to two columns. Choose one of them.")
-        chosen = Options(mapping=dict(pairs), **given)
+        # `call_command` may pass pairs.
+        pairs = (p if isinstance(p, str) else "=".join(p) for p in given.pop("mapping", []))
+        chosen = Options(read_mapping(pairs), only=read_conditions(given.pop("only", [])), **given)
         data = read_file(Path(options["file"]))
         return self.importer.run(data, chosen, options["dry_run"]).as_json()
 
@@ -67,14 +64,10 @@ class ImportCommand(AdlotCommand):
         for reason in dict.fromkeys(result["left_out"].values()):
             headings = [heading for heading, why in result["left_out"].items() if why == reason]
             lines.append(f"Left out ({reason}): {quoted(headings)}.")
-        return "\n  ".join([*lines, *result["notes"]])
-
-
-def _pair(text: str) -> tuple[str, str]:
-    ours, _, theirs = text.partition("=")
-    if not (attribute_name(ours) and theirs.strip()):
-        raise ArgumentTypeError(f"write “{text}” as OURS=THEIRS, like pageviews=Sessions.")
-    return attribute_name(ours), theirs.strip()
+        if "average_day" in result:
+            lines.append(f"An average day has {counted(result['average_day'], 'page view')}.")
+        warnings = (f"Warning: {warning}" for warning in result["warnings"])
+        return "\n  ".join([*lines, *result["notes"], *warnings])
 
 
 class ExportCommand(AdlotCommand):

@@ -17,11 +17,13 @@ from campaigns.models import Contract
 from campaigns.sizes import parse_size
 from campaigns.vocabulary import Vocabulary
 from campaigns.wording import suggestion
+from desk.imports.cost_types import read_cost_type, settle_price
 from desk.imports.reader.cells import refuse_error
 from desk.imports.reader.dates import NotADay, read_day_or_moment, read_moment
 from desk.imports.reader.frame import Frame
 from desk.imports.reader.numbers import decimal_mark, read_amount, read_count, read_percentage
 from desk.imports.reader.times import date_order
+from desk.imports.targeting_columns import add_targeting
 
 #: The role of each kind of price.
 PRICES = {
@@ -42,6 +44,8 @@ _STORED_FILE = re.compile(r"creatives/\w+\.\w+", re.ASCII)
 
 def read_cells(frame: Frame) -> list[dict[str, Any]]:
     """The cells of each row by role, without the empty ones and those that have a problem."""
+    if "price" in frame.roles:
+        frame.source.require("cost_type")
     readers = _readers(frame)
     rows: list[dict[str, Any]] = [{} for _ in frame.rows]
     for role, column in frame.roles.items():
@@ -49,6 +53,9 @@ def read_cells(frame: Frame) -> list[dict[str, Any]]:
         for row, code in zip(rows, column.codes.tolist(), strict=True):
             if values[code] is not None:
                 row[role] = values[code]
+    for place, row in enumerate(rows):
+        settle_price(frame, place, row)
+    add_targeting(frame, rows)
     return rows
 
 
@@ -59,14 +66,17 @@ def _readers(frame: Frame) -> dict[str, Callable[[str], Any]]:
     dates = values("start", "end", "ad_start", "ad_end", "hold_until")
     order = frame.source.options.date_order or date_order(dates, [], frame.remarks)
     count = partial(read_count, mark=decimal_mark(values("impressions", "delivered")))
-    mark = decimal_mark(values(*PRICES, "importance")) or decimal_mark(values("impressions"))
+    mark = decimal_mark(values(*PRICES, "price", "importance")) or decimal_mark(
+        values("impressions")
+    )
     vocabulary = Vocabulary.load()
     return {
         **dict.fromkeys(["advertiser", "category", "contract", "order"], _one_line),
         **dict.fromkeys(["start", "end", "ad_start", "ad_end"], partial(_day, order)),
         **dict.fromkeys(["impressions", "delivered"], count),
         **dict.fromkeys(["targeting", "saved_rules"], lambda text: str(vocabulary.parse(text))),
-        **dict.fromkeys(PRICES, lambda text: read_amount(text, mark, PRICE_DECIMALS)),
+        **dict.fromkeys([*PRICES, "price"], lambda text: read_amount(text, mark, PRICE_DECIMALS)),
+        "cost_type": read_cost_type,
         "importance": _importance,
         "hold_until": lambda text: clock.deadline(read_day_or_moment(text, order)),
         "status": partial(_choice, _STATUSES),

@@ -12,11 +12,12 @@ from unfold import widgets
 from campaigns.errors import Refusal
 from campaigns.models import Placement
 from campaigns.names import MAX_NAME_LENGTH, MAX_VALUE_LENGTH, attribute_name
+from campaigns.validation import refusal_as_error
 from desk.imports.models import Upload
 from desk.imports.reader.files import check_size
 from desk.imports.reader.headings import attribute_for
-from desk.imports.reader.options import Options
-from desk.imports.report import ATTRIBUTE
+from desk.imports.reader.options import Options, read_conditions
+from desk.imports.report import ATTRIBUTE, UNDECIDED
 from desk.imports.uploads import IMPORTERS
 from engine.caps import MAX_SLOTS
 
@@ -46,6 +47,7 @@ _ROLE_LABELS = {
     "cpm": "CPM",
     "cpc": "CPC",
     "cpd": "CPD",
+    "price": "Price, by cost type",
     "image_url": "Image address",
     "ad_html": "Ad HTML",
     "ad_start": "Ad's first day",
@@ -53,10 +55,10 @@ _ROLE_LABELS = {
     "click_url": "Destination",
 }
 _OWN_OPTIONS: dict[str, tuple[str, ...]] = {
-    Upload.Kind.TRAFFIC: ("placement", "slots", "count_rows"),
-    Upload.Kind.FORECAST: ("placement", "slots"),
+    Upload.Kind.TRAFFIC: ("slots", "only", "count_rows", "keep_last_day"),
+    Upload.Kind.FORECAST: ("slots", "only"),
     Upload.Kind.CONTRACTS: ("update",),
-    Upload.Kind.DELIVERY: ("create_contracts", "count_rows"),
+    Upload.Kind.DELIVERY: ("only", "create_contracts", "count_rows"),
 }
 
 
@@ -96,11 +98,22 @@ class ReadingForm(forms.Form):
     """The options of the import commands, with a choice for each column in place of `--map`."""
 
     version = forms.IntegerField(widget=forms.HiddenInput)
+    chosen = forms.MultipleChoiceField(
+        required=False,
+        widget=forms.CheckboxSelectMultiple({"class": " ".join(widgets.CHECKBOX_CLASSES)}),
+    )
     placement = forms.CharField(
+        label="A new placement",
         max_length=MAX_VALUE_LENGTH,
         required=False,
-        widget=widgets.UnfoldAdminTextInputWidget({"placeholder": "default", "list": "placements"}),
-        help_text="For rows that name none. A new name makes a new placement.",
+        widget=widgets.UnfoldAdminTextInputWidget({"placeholder": "Such as sidebar"}),
+    )
+    only = forms.CharField(
+        label="Read only the rows where",
+        max_length=1000,
+        required=False,
+        widget=widgets.UnfoldAdminTextInputWidget({"placeholder": "Column=value"}),
+        help_text="Such as Segment=All Users. Put a semicolon between several.",
     )
     slots = forms.IntegerField(
         min_value=1,
@@ -112,6 +125,7 @@ class ReadingForm(forms.Form):
     date_order = _select("Order of dates", {"": "Detect", "dmy": "Day first", "mdy": "Month first"})
     encoding = _select("Encoding", _ENCODINGS)
     count_rows = _tick("The file is a log: count each row as one")
+    keep_last_day = _tick("Keep the last day, even if it looks partial")
     update = _tick("Change existing contracts to what the file says")
     create_contracts = _tick("Make a draft for each contract that is not here")
 
@@ -119,26 +133,44 @@ class ReadingForm(forms.Form):
         self.upload = upload
         self.columns: list[dict[str, Any]] = upload.report.get("columns", [])
         table = str(upload.report.get("table", ""))
+        only = "; ".join(map("=".join, upload.options.get("only", {}).items()))
         super().__init__(
-            data, initial={**upload.options, "version": upload.version, "table": table}
+            data,
+            initial={**upload.options, "version": upload.version, "table": table, "only": only},
         )
         self.option_names = [*_OWN_OPTIONS[upload.kind], "date_order", "encoding"]
         if "update" in self.option_names and not may_update:
             self.option_names.remove("update")
-        self.fields = {name: self.fields[name] for name in ("version", *self.option_names)}
+        asked = ("chosen", "placement") if self._needs_placements() else ()
+        self.fields = {name: self.fields[name] for name in ("version", *asked, *self.option_names)}
+        if asked:
+            self._offer_placements()
         if len(tables := upload.report.get("tables", [])) > 1:
             self.option_names.insert(0, "table")
             self.fields["table"] = _select("Table", {str(n): t for n, t in enumerate(tables, 1)})
         self._add_columns()
 
+    def _needs_placements(self) -> bool:
+        """Whether this is traffic, and some rows may name no placement."""
+        is_traffic = self.upload.kind in (Upload.Kind.TRAFFIC, Upload.Kind.FORECAST)
+        return is_traffic and self.upload.report.get("placements") != []
+
+    def _offer_placements(self) -> None:
+        field, names, options = self.fields["chosen"], self.placements(), self.upload.options
+        assert isinstance(field, forms.ChoiceField)
+        field.choices = [(name, name) for name in names]
+        ticked = options.get("placements") or (
+            [] if options.get("placement") else self.upload.report.get("placements", [])
+        )
+        self.initial["chosen"] = [name for name in ticked if name in names]
+
     def _add_columns(self) -> None:
         shape = IMPORTERS[self.upload.kind].shape
-        uses = {"": "Leave out"} | (
-            {ATTRIBUTE: "Attribute, named:"} if shape.has_attributes else {}
-        )
+        attribute = "Attribute, named:" if shape.has_attributes else "Targeting on the attribute:"
+        uses = {"": "Leave out", ATTRIBUTE: attribute}
         uses |= {r: _ROLE_LABELS.get(r, r.replace("_", " ").capitalize()) for r in shape.roles}
         for number, column in enumerate(self.columns):
-            use = _select("", uses)
+            use = _select("", ({UNDECIDED: "Choose…"} if column["use"] == UNDECIDED else {}) | uses)
             name = forms.CharField(
                 max_length=MAX_NAME_LENGTH,
                 required=False,
@@ -163,13 +195,17 @@ class ReadingForm(forms.Form):
     def placements(self) -> list[str]:
         return list(Placement.objects.values_list("name", flat=True))
 
+    def clean_only(self) -> dict[str, str]:
+        with refusal_as_error():
+            return read_conditions(filter(str.strip, self.cleaned_data["only"].split(";")))
+
     def clean(self) -> None:
         keys = self._keys()
         repeats = Counter(keys)
         roles = IMPORTERS[self.upload.kind].shape.roles
         for number, (use, name) in enumerate(keys):
             own = attribute_for(self.columns[number]["heading"])
-            if use and repeats[use, name] > 1:
+            if use not in ("", UNDECIDED) and repeats[use, name] > 1:
                 self.add_error(f"use_{number}", "Another column has this use too. Choose one.")
             elif name in roles and name != own:
                 self.add_error(f"name_{number}", f"An attribute cannot be called “{name}”.")
@@ -187,6 +223,8 @@ class ReadingForm(forms.Form):
 
     def options(self) -> Options:
         chosen = {name: self.cleaned_data[name] for name in self.option_names}
+        chosen["placements"] = self.cleaned_data.get("chosen", [])
+        chosen["placement"] = self.cleaned_data.get("placement", "")
         chosen["as_forecast"] = self.upload.kind == Upload.Kind.FORECAST
         if not self.columns or {"table", "encoding"}.intersection(self.changed_data):
             # The headings are about to change, so they are detected afresh.
@@ -197,6 +235,6 @@ class ReadingForm(forms.Form):
                 ignored.append(column["heading"])
             elif name and name == attribute_for(column["heading"]):
                 attributes.append(column["heading"])
-            else:
+            elif use != UNDECIDED:
                 mapping[name or use] = column["heading"]
         return Options(mapping, attributes, ignored, **chosen)

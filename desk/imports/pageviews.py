@@ -1,69 +1,115 @@
 """Reads and checks the rows of a traffic file."""
 
-from dataclasses import dataclass
-from datetime import date
-from itertools import pairwise
+from dataclasses import dataclass, replace
 
 import numpy as np
 from django.utils import timezone
 
-from campaigns import clock
 from campaigns.dayparts import HOURS
 from campaigns.errors import Refusal
 from campaigns.models import Preferences
-from campaigns.names import DEFAULT_PLACEMENT, PLACEMENT
-from desk.imports.reader.audience import RowSegments, read_audience, read_name
+from campaigns.names import PLACEMENT
+from desk.imports import days, overlaps, unknown_cells
+from desk.imports.placements import assumed_placement, named_placements
+from desk.imports.reader.audience import RowSegments, read_audience
 from desk.imports.reader.columns import Progress
+from desk.imports.reader.doubts import web_server_heading
 from desk.imports.reader.frame import Frame, SourceFile
 from desk.imports.reader.grouping import groups, sums
-from desk.imports.reader.headings import folded
+from desk.imports.reader.headings import folded, period_named
 from desk.imports.reader.numbers import read_count
-from desk.imports.reader.remarks import BadFile, counted, shown
+from desk.imports.reader.remarks import BadFile, counted, quoted, row_list, shown
+from desk.imports.reader.row_labels import EVENT, meaning_of
 from desk.imports.reader.when import RowPeriods, read_when
-from engine.arrays import Ints
+from engine.arrays import Bools, Ints
 from engine.caps import MAX_SLOTS
-
-_NO_FIGURE = frozenset({"", "n/a", "nan", "null"})
 
 
 @dataclass(frozen=True)
 class TrafficRows:
+    """The file's rows, followed by copies of them for each further placement."""
+
     when: RowPeriods
     audience: RowSegments
     views: Ints
     #: Every placement in the file, with its slots if they are given.
     slots: dict[str, int | None]
+    #: How many of the rows are copies.
+    copies: int = 0
+    #: The placements of the rows that name none.
+    chosen: tuple[str, ...] = ()
+    #: The page views that stand in for empty cells, and how many rows have them.
+    estimated: int = 0
+    estimated_rows: int = 0
+
+    @property
+    def own(self) -> slice:
+        """The rows that are not copies."""
+        return slice(len(self.views) - self.copies)
 
 
 def read_pageviews(source: SourceFile, progress: Progress) -> TrafficRows:
     options, remarks = source.options, source.remarks
     if options.slots is not None:
         _slots(str(options.slots))
-    placement = read_name(options.placement) or DEFAULT_PLACEMENT
-    source.require("date")
-    frame = Frame.load(source, progress)
-    if column := frame.roles.get("pageviews"):
-        empty = [value.lower() in _NO_FIGURE for value in column.values]
-        if all(empty):
-            raise BadFile.because(f"The column “{shown(column.heading)}” has no figures.")
-        frame.skip(column.per_row(empty) > 0, "no figure, so the traffic is unknown")
+    chosen = named_placements(options)
+    frame = _load(source, progress)
     when = read_when(frame, timezone.get_default_timezone(), Preferences.load().dayparts)
-    views = _views(frame, when)
-    audience = read_audience(frame, placement)
-    slots = _slots_by_placement(frame, audience)
+    unknown = unknown_cells.without_figure(frame)
+    views = _views(frame, when, unknown)
+    audience = read_audience(frame, "")
     remarks.refuse_problems()
     _check_overlap(frame, when, audience)
     remarks.refuse_problems()
-    _check_spacing(frame, when.days)
-    _note_gaps(frame, when)
-    _note_tense(frame, when.days)
+    days.check_spacing(frame, when)
     frame.check_total(int(views.sum()))
-    if options.placement and placement not in slots:
-        remarks.note(f"The file names its own placements, so “{placement}” was not used.")
-    return TrafficRows(when, audience, views, slots)
+    if all(PLACEMENT in segment for segment in audience.segments):
+        if chosen:
+            remarks.note(f"The file names its own placements, so {quoted(chosen)} was not used.")
+        chosen = []
+    else:
+        chosen = chosen or [assumed_placement(options, remarks)]
+    slots = _slots_by_placement(frame, audience, chosen)
+    remarks.refuse_problems()
+    if unknown.any():
+        views = views + unknown_cells.estimates(when, audience, views, unknown)
+    whole = ~days.partial_end(frame, when, views)
+    unknown &= whole
+    estimated = int(views[unknown].sum())
+    if unknown.any():
+        remarks.note(
+            f"There is no figure in {row_list(frame.rows[unknown].tolist())}, though other "
+            f"segments have one. {counted(estimated, 'page view')} stand in, estimated from the "
+            "segment's share on the days around. Write 0 where there were none."
+        )
+    rows = TrafficRows(
+        when.select(whole),
+        replace(audience, codes=audience.codes[whole]),
+        views[whole],
+        slots,
+        chosen=tuple(chosen),
+        estimated=estimated,
+        estimated_rows=int(unknown.sum()),
+    )
+    days.note_gaps(frame, rows.when)
+    days.note_tense(frame, rows.when.days)
+    return _for_each_placement(rows)
 
 
-def _views(frame: Frame, when: RowPeriods) -> Ints:
+def _load(source: SourceFile, progress: Progress) -> Frame:
+    """The rows that count page views, each of them once."""
+    layout = source.layout
+    if "date" in layout.roles and (period := period_named(layout.headings[layout.roles["date"]])):
+        raise BadFile.not_by_day(f"The file has one row a {period}.")
+    source.require("date")
+    frame = Frame.load(source, progress)
+    overlaps.skip_overlaps(frame)
+    overlaps.skip_repeats(frame)
+    unknown_cells.skip_unknown(frame)
+    return frame
+
+
+def _views(frame: Frame, when: RowPeriods, unknown: Bools) -> Ints:
     source = frame.source
     if column := frame.roles.get("pageviews"):
         if "impr" in folded(column.heading) and "page" not in folded(column.heading):
@@ -71,12 +117,48 @@ def _views(frame: Frame, when: RowPeriods) -> Ints:
                 f"“{shown(column.heading)}” was counted as page views. It leaves out unfilled "
                 "slots, and counts a page once for each ad on it."
             )
+        empty = set(column.codes[unknown].tolist())
+        values = ["0" if code in empty else value for code, value in enumerate(column.values)]
+        frame.roles["pageviews"] = replace(column, values=values)
         # A spreadsheet's projection has fractions. History with them is some other metric.
         return frame.counts("pageviews", rounded=source.options.as_forecast)
-    if not (when.is_log or source.options.count_rows):
-        source.require("pageviews")
+    if not source.options.count_rows:
+        if not (when.is_log or _lists_events(frame)):
+            source.require("pageviews")
+        if heading := web_server_heading(source.layout):
+            raise BadFile.because(
+                f"With “{heading}”, this looks like a web server's log, which has a row for every "
+                "file and robot. If each row is one page view, have the rows counted.",
+                "--count-rows",
+            )
     frame.remarks.note("Each row was counted as one page view.")
     return np.ones(len(frame.rows), dtype=np.int64)
+
+
+def _lists_events(frame: Frame) -> bool:
+    """Whether each row says that it is a page view, and no column could be their count."""
+    layout = frame.source.layout
+    named = any(meaning_of(c.heading, c.values) == EVENT for c in frame.watched.values())
+    return named and not any(map(layout.is_numeric, layout.unused))
+
+
+def _for_each_placement(rows: TrafficRows) -> TrafficRows:
+    """Give the rows that name no placement to each of those chosen."""
+    segments, codes = rows.audience.segments, rows.audience.codes
+    unnamed = np.flatnonzero(np.array([PLACEMENT not in segment for segment in segments])[codes])
+    names = rows.chosen or ("",)
+    places = np.concatenate([np.arange(len(codes)), *[unnamed] * (len(names) - 1)])
+    copy = np.repeat(np.arange(len(names)), [len(codes), *[len(unnamed)] * (len(names) - 1)])
+    first, placed = groups([copy, codes[places]])
+    pairs = zip(copy[first].tolist(), codes[places[first]].tolist(), strict=True)
+    audience = RowSegments([{PLACEMENT: names[n]} | segments[code] for n, code in pairs], placed)
+    return replace(
+        rows,
+        when=rows.when.select(places),
+        audience=audience,
+        views=rows.views[places],
+        copies=len(places) - len(codes),
+    )
 
 
 def _slots(text: str) -> int:
@@ -85,17 +167,20 @@ def _slots(text: str) -> int:
     return slots
 
 
-def _slots_by_placement(frame: Frame, audience: RowSegments) -> dict[str, int | None]:
+def _slots_by_placement(
+    frame: Frame, audience: RowSegments, chosen: list[str]
+) -> dict[str, int | None]:
     given, column = frame.source.options.slots, frame.roles.get("slots")
-    names = [segment[PLACEMENT] for segment in audience.segments]
-    slots: dict[str, int | None] = dict.fromkeys(names, given)
+    names = [[s[PLACEMENT]] if PLACEMENT in s else chosen for s in audience.segments]
+    slots: dict[str, int | None] = {name: given for some in names for name in some}
     if column and given is None:
         counts = column.per_row(column.parse_filled(_slots, 0, frame.remarks))
         for row in sorted(groups([audience.codes, counts])[0].tolist()):
-            name, count = names[audience.codes[row]], int(counts[row])
-            if count and slots[name] not in (None, count):
-                frame.blame(row, "slots", f"An earlier row gives “{name}” {slots[name]}.")
-            slots[name] = slots[name] or count or None
+            count = int(counts[row])
+            for name in names[audience.codes[row]]:
+                if count and slots[name] not in (None, count):
+                    frame.blame(row, "slots", f"An earlier row gives “{name}” {slots[name]}.")
+                slots[name] = slots[name] or count or None
     return slots
 
 
@@ -110,44 +195,3 @@ def _check_overlap(frame: Frame, when: RowPeriods, audience: RowSegments) -> Non
         also_by_hour = sums(group, (~whole).astype(np.int64))[group] > 0
         message = "This row is for the whole day, but others give that day by the hour. Remove it."
         frame.roles["date"].blame(whole & also_by_hour, lambda _: message, frame.remarks)
-
-
-def _check_spacing(frame: Frame, days: list[date]) -> None:
-    """Refuse or point out dates that are a week or a month apart.
-
-    Weeks and months are often labelled by their first day. As days they would be oversold.
-    """
-    gaps = {(later - earlier).days for earlier, later in pairwise(days)}
-    heading = folded(frame.roles["date"].heading)
-    for period, lengths in (("week", {7}), ("month", {28, 29, 30, 31})):
-        if period in heading or (len(days) > 2 and gaps <= lengths):
-            if period in heading or not frame.source.options.as_forecast:
-                raise BadFile.because(
-                    f"The file has one row a {period}. Adlot needs daily or hourly rows: "
-                    "export the report again by day."
-                )
-            frame.remarks.note(f"The dates are a {period} apart. Each row stands for one day only.")
-
-
-def _note_gaps(frame: Frame, when: RowPeriods) -> None:
-    hourly = (when.stop - when.start == 1).all()
-    moments = np.unique(when.day * HOURS + when.start if hourly else when.day)
-    missing = int(moments[-1] - moments[0]) + 1 - len(moments)
-    if missing and not frame.source.options.as_forecast:
-        gaps = counted(missing, "hour" if hourly else "day")
-        frame.remarks.note(f"The file leaves out {gaps}, taken as unknown and not as zero.")
-
-
-def _note_tense(frame: Frame, days: list[date]) -> None:
-    today = clock.today()
-    if frame.source.options.as_forecast:
-        if days[-1] < today:
-            frame.remarks.note(
-                "All these days are past, so as a forecast they add nothing to sell."
-            )
-    elif coming := sum(day > today for day in days):
-        frame.remarks.note(
-            f"The file has {counted(coming, 'day')} still to come, but history counts only once it "
-            "is past. To sell by these figures, import them as your own forecast.",
-            "--as-forecast",
-        )

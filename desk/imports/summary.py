@@ -1,6 +1,6 @@
 """What an import did or, in a dry run, would do."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
@@ -14,6 +14,20 @@ PREVIEW_ROWS = 8
 
 
 @dataclass(frozen=True)
+class TrafficPreview:
+    #: The file's page views, in order of day.
+    series: Mapping[date, int]
+    #: A usual day of the same placements before the import.
+    usual: int | None
+    #: The placements of the rows that name none.
+    chosen: Sequence[str]
+
+    @property
+    def average_day(self) -> int:
+        return round(sum(self.series.values()) / len(self.series))
+
+
+@dataclass(frozen=True)
 class ImportSummary:
     source: SourceFile
     #: Such as `17,811 page views from 1 to 31 January 2019`.
@@ -23,6 +37,7 @@ class ImportSummary:
     #: Headings, then the first rows as they were understood.
     preview: list[list[str]]
     dry_run: bool
+    traffic: TrafficPreview | None = None
 
     @property
     def headline(self) -> str:
@@ -38,6 +53,7 @@ class ImportSummary:
             "attributes": {name: layout.headings[c] for name, c in layout.attributes.items()},
             "left_out": {layout.headings[c]: reason for c, reason in layout.unused.items()},
             "notes": [str(note) for note in self.source.remarks.notes],
+            "warnings": self.source.remarks.warnings,
         }
 
 

@@ -137,5 +137,7 @@ def _work(upload: Upload, found: report.Report) -> None:
     data = b"".join(upload.parts.values_list("data", flat=True))
     importer = IMPORTERS[upload.kind]
     source = importer.open(data, Options(**upload.options))
-    found |= report.of_source(source)
-    found |= report.of_summary(importer.write(source, not upload.confirmed, progress))
+    try:
+        found |= report.of_summary(importer.write(source, not upload.confirmed, progress))
+    finally:
+        found |= report.of_source(source)  # Last, because the rows can settle a column's use.

@@ -3,7 +3,6 @@
 A million rows then take a few megabytes a column, and each value is parsed only once.
 """
 
-import re
 from array import array
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
@@ -19,6 +18,7 @@ from campaigns.vocabulary import MAX_VALUES
 from desk.imports.reader.cells import clean, is_word
 from desk.imports.reader.layout import Layout
 from desk.imports.reader.remarks import MAX_LISTED, BadFile, Remark, Remarks, row_list, shown
+from desk.imports.reader.row_labels import is_total_label
 from desk.imports.reader.sheet_tables import SheetTable, is_blank, is_comment
 from desk.imports.reader.sheets import Row
 from engine.arrays import Bools, Ints
@@ -28,19 +28,10 @@ T = TypeVar("T")
 #: Is told what share of the work is done.
 Progress = Callable[[float], None]
 
-_TOTAL = re.compile(
-    r"((grand|sub|overall)[ -]?)?totals?( \(.*\))?:?|(sum|summe|gesamt|insgesamt|totale|totaal"
-    r"|total général|итого|合計|总计):?",
-    re.IGNORECASE,
-)
 _CHUNK = 2_000
 _NAMING_ROLES = ("placement", "contract", "daypart")
 #: A column with so many different bad values is the wrong column.
 _MAX_FAULTS = 200
-
-
-def is_total_label(text: str) -> bool:
-    return _TOTAL.fullmatch(text) is not None
 
 
 @dataclass(frozen=True)
@@ -110,6 +101,10 @@ class Body:
     numbers: "array[int]" = field(default_factory=lambda: array("q"))
     totals: dict[int, Row] = field(default_factory=dict)
     asides: list[int] = field(default_factory=list)
+    #: Whether there is a totals row for each segment or range of dates.
+    has_several_totals: bool = False
+    #: The rows that repeat the headings, as where two files were joined.
+    joins: list[int] = field(default_factory=list)
 
     def __iter__(self) -> Iterator[Row]:
         table, width, key = self.table, len(self.table.header), self.keys[0]
@@ -127,6 +122,8 @@ class Body:
         header = self.table.header
         if is_blank(row):
             return False
+        if row == header:
+            self.joins.append(number)
         if is_comment(row) or row == header or self._is_aside(number, row):
             self.asides.append(number)
             return False
@@ -157,7 +154,7 @@ class Body:
         keys = [clean(row[key]) for key in self.keys]
         if any(key and not is_total_label(key) for key in keys):
             return False
-        if any(keys):
+        if any(keys) or self.has_several_totals:
             return True
         texts = [clean(row[place]) for place in self.used if is_word(row[place])]
         if not all(map(is_total_label, texts)):
@@ -172,6 +169,14 @@ class Body:
             self.remarks.note(f"Skipped {row_list(list(self.totals))}: totals.")
 
 
+def _too_many_values(layout: Layout, place: int) -> BadFile:
+    heading = shown(layout.headings[place])
+    cause = f"“{heading}” has more than {MAX_VALUES:,} different values."
+    if place == layout.roles.get("contract"):
+        return BadFile.because(f"{cause} Split the file into several with fewer contracts.")
+    return BadFile.because(f"{cause} Leave it out, or group them.", f'--ignore "{heading}"')
+
+
 def load_columns(body: Body, layout: Layout, progress: Progress) -> dict[int, Column]:
     """The columns that `layout` uses, by their place."""
     places = body.used
@@ -184,12 +189,7 @@ def load_columns(body: Body, layout: Layout, progress: Progress) -> dict[int, Co
             codes[place].extend(map(known[place].__getitem__, map(itemgetter(place), chunk)))
         for place in (*names, *layout.attributes.values()):
             if len(known[place]) > MAX_VALUES:
-                heading = shown(layout.headings[place])
-                raise BadFile.because(
-                    f"“{heading}” has more than {MAX_VALUES:,} different values. "
-                    "Leave it out, or group them.",
-                    f'--ignore "{heading}"',
-                )
+                raise _too_many_values(layout, place)
         progress(body.numbers[-1] / body.table.last_row)
     body.report()
     numbers = np.asarray(body.numbers)

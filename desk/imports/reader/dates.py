@@ -45,6 +45,9 @@ _TIME = re.compile(
     rf"[ t,:]{_CLOCK} ?(?P<utc>z|utc|gmt)?(?:(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?$"
 )
 _HOUR = re.compile(rf"{_CLOCK}")
+#: Adobe Analytics writes `13:00 2027-05-03`, and `May 3, 2027, Hour 13`.
+_TIME_FIRST = re.compile(r"^(\d\d?(?::\d\d(?: ?[ap]m)?| ?[ap]m)),? (?![ap]m)(.+)")
+_NUMBERED_HOUR = re.compile(r",? hour (\d\d?)$")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d")
 _YEAR_FIRST = re.compile(r"(\d{4}) ?[-/.年년] ?(\d\d?) ?[-/.月월] ?(\d\d?)[.日일]?")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)\b\.?")
@@ -101,6 +104,16 @@ def read_day_or_moment(value: str, order: str) -> date | datetime:
     return when
 
 
+def looks_like_date(value: str) -> bool:
+    """Whether a cell is a day or a time on one. A short number is likelier a count."""
+    if value.isdecimal() and len(value) < 8:
+        return False
+    for order in ("dmy", "mdy"):
+        with suppress(Refusal):
+            return bool(read_moment(value, order))
+    return False
+
+
 def is_longer_than_a_day(value: str) -> bool:
     try:
         read_moment(value, "dmy")
@@ -145,6 +158,7 @@ def _read_loosely(text: str, order: str) -> date | datetime:
         return moment.date() if days.is_integer() else moment
     if _LONGER.fullmatch(text):
         raise NotADay
+    text = _NUMBERED_HOUR.sub(r" \1:00", _TIME_FIRST.sub(r"\2 \1", text))
     if match := _TIME.search(text):
         day_text = text[: match.start()].rstrip(" ,")
         return datetime.combine(_day(day_text, order), _time(match, _offset(match)))

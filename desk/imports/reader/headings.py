@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 
 from campaigns.names import attribute_name
+from desk.imports.reader import languages
 
 #: Forces a column to be an attribute, whatever its name and values: `attribute: zone`.
 ATTRIBUTE_PREFIX = "attribute:"
@@ -35,7 +36,8 @@ def folded(heading: str) -> str:
     return words(heading).replace("_", "")
 
 
-def _aliases(text: str) -> tuple[str, ...]:
+def spellings(text: str) -> tuple[str, ...]:
+    """A list with commas, with each item as `folded` gives it."""
     return tuple(folded(alias) for alias in text.split(","))
 
 
@@ -50,40 +52,48 @@ class FileKind:
     #: The role that a totals row sums, and that a log does without.
     count: str
     has_attributes: bool = True
+    #: Roles that are detected only beside another one.
+    needs: Mapping[str, str] = field(default_factory=dict)
 
 
-NTH_DAY = _aliases("nth day, day index")
-NTH_HOUR = _aliases("nth hour, hour index")
+NTH_DAY = spellings(languages.NTH_DAY)
+NTH_HOUR = spellings(languages.NTH_HOUR)
+_LONGER_PERIODS = {
+    "week": spellings(f"{languages.WEEK},{languages.NTH_WEEK}"),
+    "month": spellings(f"{languages.MONTH},{languages.NTH_MONTH}"),
+}
 #: A click column with one of these headings belongs to a log of single impressions.
-CLICK_FLAGS = _aliases("click, clicked, is click")
+CLICK_FLAGS = spellings("click, clicked, is click")
 
 _WHEN = {
     "date": (
-        *_aliases("date, date hour, date hour minute, timestamp, date time, ts"),
+        *spellings("date, date hour, date hour minute, timestamp, date time, ts"),
         *NTH_DAY,
         *NTH_HOUR,
-        *_aliases("event date, report date, day, datum, fecha, data, jour, tag, дата, 日付, 日期"),
-        *_aliases("time, period, week, month, year month"),
+        *spellings(
+            f"event date, report date, day, {languages.DATE}, event timestamp, time, period"
+        ),
+        *_LONGER_PERIODS["week"],
+        *_LONGER_PERIODS["month"],
     ),
-    "hour": _aliases("hour, hour of day, time, stunde, heure, hora"),
-    "daypart": _aliases("daypart, time of day"),
-    "placement": _aliases("placement, placement name, ad unit name, ad unit, zone name"),
+    "hour": spellings("hour, hour of day, time, stunde, heure, hora"),
+    "daypart": spellings("daypart, time of day"),
+    "placement": spellings("placement, placement name, ad unit name, ad unit, zone name"),
 }
-_IMPRESSIONS = _aliases(
+_IMPRESSIONS = spellings(
     "impressions, total impressions, total line item level impressions, ad server impressions,"
     "ad impressions, impr, imps, impressionen"
 )
-_CONTRACT = _aliases("contract, contract name, line item name, line item, campaign name, campaign")
+_CONTRACT = spellings("contract, contract name, line item name, line item, campaign name, campaign")
 
 TRAFFIC = FileKind(
     roles={
         **_WHEN,
-        "slots": _aliases("slots"),
+        "slots": spellings("slots"),
         "pageviews": (
-            *_aliases("pageviews, views, screen page views, nb pageviews, total pageviews"),
-            *_aliases("page impressions, seitenaufrufe, seitenansichten, aufrufe, pages vues"),
-            *_aliases("vues, vistas, páginas vistas, visualizações, visualizzazioni, weergaven"),
-            *_aliases("total ad requests, ad requests, requests"),
+            *spellings("pageviews, views, screen page views, nb pageviews, total pageviews"),
+            *spellings(f"page impressions, {languages.VIEWS}"),
+            *spellings("total ad requests, ad requests, requests"),
             *_IMPRESSIONS,
         ),
     },
@@ -94,12 +104,12 @@ TRAFFIC = FileKind(
 DELIVERY = FileKind(
     roles={
         **_WHEN,
-        "contract": (*_CONTRACT, *_aliases("deal, ad, ad name, ad id, item id, line item id")),
-        "advertiser": _aliases("advertiser, advertiser name"),
-        "impressions": (*_IMPRESSIONS, *_aliases("views")),
+        "contract": (*_CONTRACT, *spellings("deal, ad, ad name, ad id, item id, line item id")),
+        "advertiser": spellings("advertiser, advertiser name"),
+        "impressions": (*_IMPRESSIONS, *spellings("views")),
         "clicks": (
-            *_aliases("clicks, total clicks, total line item level clicks, ad server clicks"),
-            *_aliases("ad clicks, klicks, clics"),
+            *spellings("clicks, total clicks, total line item level clicks, ad server clicks"),
+            *spellings("ad clicks, klicks, clics"),
             *CLICK_FLAGS,
         ),
     },
@@ -109,56 +119,63 @@ DELIVERY = FileKind(
 )
 CONTRACTS = FileKind(
     roles={
-        "advertiser": _aliases("advertiser, advertiser name, client, customer, company, sponsor"),
-        "contract": (*_CONTRACT, *_aliases("deal, deal name, name, order name, order")),
-        "start": _aliases("start, start date, first day, from, starts, start time, flight start"),
-        "end": _aliases("end, end date, last day, to, until, ends, end time, flight end"),
-        "impressions": _aliases(
+        "advertiser": spellings("advertiser, advertiser name, client, customer, company, sponsor"),
+        "contract": (*_CONTRACT, *spellings("deal, deal name, name, order name, order")),
+        "start": spellings("start, start date, first day, from, starts, start time, flight start"),
+        "end": spellings("end, end date, last day, to, until, ends, end time, flight end"),
+        "impressions": spellings(
             "goal, goal quantity, booked impressions, impressions booked, impression goal,"
             "impressions, quantity, impr, imps"
         ),
-        "delivered": _aliases(
+        "delivered": spellings(
             "delivered, already delivered, impressions delivered, delivered impressions,"
             "delivered elsewhere, delivered so far, delivered to date"
         ),
-        "targeting": _aliases("targeting, constraint, target"),
-        "saved_targeting": _aliases("saved targeting"),
-        "saved_rules": _aliases("saved rules"),
-        "importance": _aliases("importance, weight"),
-        "cpm": _aliases("cpm, cpm rate, cpm price, rate"),
-        "cpc": _aliases("cpc"),
-        "flat_fee": _aliases("flat fee"),
-        "cpd": _aliases("cpd, price per day, day rate"),
-        "status": _aliases("status"),
-        "hold_until": _aliases("hold until"),
-        "pace": _aliases("pace"),
-        "rotation": _aliases("rotation"),
-        "once_per_page": _aliases("once per page, once a page"),
-        "share": _aliases("share, share %"),
-        "takeover": _aliases("takeover"),
-        "frequency_cap": _aliases("frequency cap"),
-        "category": _aliases("category, advertiser category"),
-        "notes": _aliases("notes, note, comments, comment"),
+        "targeting": spellings("targeting, constraint, target"),
+        "saved_targeting": spellings("saved targeting"),
+        "saved_rules": spellings("saved rules"),
+        "importance": spellings("importance, weight"),
+        "cost_type": spellings(
+            "cost type, rate type, price type, pricing type, pricing model, pricing, cost method,"
+            "cost model, cost structure"
+        ),
+        "price": spellings("rate, price, unit price, unit cost, cost per unit, net rate"),
+        "cpm": spellings("cpm, cpm rate, cpm price, rate, net cpm, gross cpm"),
+        "cpc": spellings("cpc, cpc rate, net cpc, gross cpc"),
+        "flat_fee": spellings("flat fee"),
+        "cpd": spellings("cpd, price per day, day rate"),
+        "status": spellings("status"),
+        "hold_until": spellings("hold until"),
+        "pace": spellings("pace"),
+        "rotation": spellings("rotation"),
+        "once_per_page": spellings("once per page, once a page"),
+        "share": spellings("share, share %"),
+        "takeover": spellings("takeover"),
+        "frequency_cap": spellings("frequency cap"),
+        "category": spellings("category, advertiser category"),
+        "notes": spellings("notes, note, comments, comment"),
         # A file with no other name for its contracts has given "order" to them, above.
-        "order": _aliases("order, order name"),
-        "agency": _aliases("agency, agency name"),
-        "seller": _aliases("seller, salesperson, sales rep"),
-        "purchase_order": _aliases("purchase order, purchase order number, po, po number"),
-        "discount": _aliases("discount, discount %"),
-        "commission": _aliases("commission, commission %, agency commission, agency commission %"),
-        "ad_name": _aliases("ad name, creative name"),
-        "ad_text": _aliases("ad text, text, ad copy, headline"),
-        "image_url": _aliases("image url, image, image address, banner url"),
-        "image_file": _aliases("image file"),
-        "ad_html": _aliases("ad html, html"),
-        "ad_size": _aliases("ad size, creative size, size"),
-        "ad_active": _aliases("ad active"),
-        "bundle_file": _aliases("bundle file"),
-        "ad_start": _aliases("ad start, creative start, creative start date"),
-        "ad_end": _aliases("ad end, creative end, creative end date"),
-        "ad_weight": _aliases("ad weight, creative weight"),
-        "ad_pixels": _aliases("ad pixels, impression pixel, impression pixels, impression tracker"),
-        "click_url": _aliases(
+        "order": spellings("order, order name"),
+        "agency": spellings("agency, agency name"),
+        "seller": spellings("seller, salesperson, sales rep"),
+        "purchase_order": spellings("purchase order, purchase order number, po, po number"),
+        "discount": spellings("discount, discount %"),
+        "commission": spellings("commission, commission %, agency commission, agency commission %"),
+        "ad_name": spellings("ad name, creative name"),
+        "ad_text": spellings("ad text, text, ad copy, headline"),
+        "image_url": spellings("image url, image, image address, banner url"),
+        "image_file": spellings("image file"),
+        "ad_html": spellings("ad html, html"),
+        "ad_size": spellings("ad size, creative size, size"),
+        "ad_active": spellings("ad active"),
+        "bundle_file": spellings("bundle file"),
+        "ad_start": spellings("ad start, creative start, creative start date"),
+        "ad_end": spellings("ad end, creative end, creative end date"),
+        "ad_weight": spellings("ad weight, creative weight"),
+        "ad_pixels": spellings(
+            "ad pixels, impression pixel, impression pixels, impression tracker"
+        ),
+        "click_url": spellings(
             "click url, click through url, destination url, destination, landing page, url, link"
         ),
     },
@@ -166,6 +183,7 @@ CONTRACTS = FileKind(
     keys=("start", "end"),
     count="impressions",
     has_attributes=False,
+    needs={"price": "cost_type"},
 )
 
 _ROLE_HEADINGS = frozenset(
@@ -185,7 +203,7 @@ _NOT_A_PROPERTY = re.compile(
     r"|(user|session|request|visitor|event|row)_id)(_|$)|^(id|page|unnamed_\d+|currency)$"
 )
 _FROM_THE_DATE = frozenset(
-    _aliases("weekday, day, day of week, day of week name, day name, week, month, quarter, year")
+    spellings("weekday, day, day of week, day of week name, day name, week, month, quarter, year")
 )
 _ATTRIBUTE_NAMES = {
     alias: name
@@ -195,7 +213,7 @@ _ATTRIBUTE_NAMES = {
         "channel": "session primary channel group, session default channel group,"
         "default channel group, default channel grouping",
     }.items()
-    for alias in _aliases(aliases)
+    for alias in spellings(aliases)
 }
 
 
@@ -210,6 +228,12 @@ def is_metric(heading: str) -> bool:
 
 def is_free_text(heading: str) -> bool:
     return _NOT_A_PROPERTY.search(words(_CAMEL.sub(" ", heading))) is not None
+
+
+def period_named(heading: str) -> str:
+    """`week` or `month` if a column of dates with this heading holds those, and else nothing."""
+    name = folded(heading)
+    return next((p for p, names in _LONGER_PERIODS.items() if p in name or name in names), "")
 
 
 def follows_from_date(heading: str) -> bool:

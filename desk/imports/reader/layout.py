@@ -4,10 +4,11 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 
-from campaigns.names import MAX_NAME_LENGTH, RESERVED, WEEKDAYS, attribute_name
+from campaigns.names import BUILT_IN, MAX_NAME_LENGTH, RESERVED, WEEKDAYS, attribute_name
 from campaigns.wording import suggestion
 from desk.imports.reader import headings as known
 from desk.imports.reader.cells import clean, is_figure, is_word
+from desk.imports.reader.dates import looks_like_date
 from desk.imports.reader.headings import FileKind, folded
 from desk.imports.reader.options import Options
 from desk.imports.reader.remarks import BadFile, Remark, quoted, shown
@@ -25,9 +26,11 @@ class Layout:
     attributes: dict[str, int] = field(default_factory=dict)
     #: Why each other column is left out.
     unused: dict[int, str] = field(default_factory=dict)
+    #: The columns that stop the import until the user gives them a use or leaves them out.
+    undecided: dict[int, Remark] = field(default_factory=dict)
 
     def free(self) -> list[int]:
-        taken = {*self.roles.values(), *self.attributes.values(), *self.unused}
+        taken = {*self.roles.values(), *self.attributes.values(), *self.unused, *self.undecided}
         return [column for column in range(len(self.headings)) if column not in taken]
 
     def find(self, heading: str) -> int:
@@ -42,6 +45,9 @@ class Layout:
         values = self.examples[column]
         return sum(map(is_figure, values)) > sum(map(is_word, values))
 
+    def has_dates(self, column: int) -> bool:
+        return any(map(looks_like_date, self.examples[column]))
+
     def missing(self, role: str) -> Remark:
         """Says that no column has `role`, and which might."""
         free = [c for c in range(len(self.headings)) if c not in self.roles.values()]
@@ -50,6 +56,13 @@ class Layout:
         if close := get_close_matches(folded(role), names, n=1, cutoff=0.75):
             heading = shown(names[close[0]])
             return Remark(f"{message} Did you mean “{heading}”?", f'--map "{role}={heading}"')
+        if role == "date" and not any(map(self.has_dates, free)):
+            return Remark(f"{message} None holds days: export the report again by day.")
+        if role == "pageviews" and not any(map(self.is_numeric, free)):
+            advice = "None holds figures. If each row is one page view, have the rows counted."
+            return Remark(f"{message} {advice}", "--count-rows")
+        if not free:
+            return Remark(f"{message} Add one.")
         return Remark(f"{message} Which column should be read as {role}?", f"--map {role}=COLUMN")
 
 
@@ -61,15 +74,23 @@ def lay_out(
     `site` names the attributes that exist already: such a column is one, even if numeric.
     """
     layout = Layout(table.headings, [_examples(table, c) for c in range(len(table.header))])
-    _follow(layout, shape, options)
-    for role, aliases in shape.roles.items():
-        if role not in layout.roles and not (options.count_rows and role == shape.count):
-            _detect(layout, role, aliases)
+    _follow(layout, shape, options, site)
+    if table.has_headings:
+        for role, aliases in shape.roles.items():
+            wanted = not (options.count_rows and role == shape.count)
+            needed = shape.needs.get(role)
+            if wanted and role not in layout.roles and (needed is None or needed in layout.roles):
+                _detect(layout, role, aliases)
+    elif "date" in shape.required:
+        _detect_by_values(layout, shape, options)
     for column in layout.free():
         name = known.attribute_for(layout.headings[column])
         reason = _why_no_attribute(layout, column, bool(clean(table.header[column])), site)
         if not shape.has_attributes:
-            layout.unused[column] = "not recognised"
+            if _can_target(layout, name, site):
+                layout.attributes[name] = column
+            else:
+                layout.unused[column] = "not recognised"
         elif reason or options.attributes is not None:
             layout.unused[column] = reason or "not chosen"
         else:
@@ -77,7 +98,16 @@ def lay_out(
     return layout
 
 
-def _follow(layout: Layout, shape: FileKind, options: Options) -> None:
+def _follow(layout: Layout, shape: FileKind, options: Options, site: Collection[str]) -> None:
+    def choose(name: str, column: int) -> None:
+        if shape.has_attributes:
+            _choose_attribute(layout, shape, name, column)
+        elif _can_target(layout, name, site):
+            layout.attributes[name] = column
+        else:
+            hint = suggestion(name, [*shape.roles, *site, *BUILT_IN])
+            raise BadFile.because(f"There is no role or attribute “{shown(name)}”. {hint}")
+
     for heading in options.ignored:
         layout.unused[layout.find(heading)] = "as asked"
     for name, heading in options.mapping.items():
@@ -87,10 +117,15 @@ def _follow(layout: Layout, shape: FileKind, options: Options) -> None:
         if name in shape.roles:
             layout.roles[name] = column
         else:
-            _choose_attribute(layout, shape, name, column)
+            choose(name, column)
     for column in map(layout.find, options.attributes or ()):
         if column in layout.free():
-            _choose_attribute(layout, shape, known.attribute_for(layout.headings[column]), column)
+            choose(known.attribute_for(layout.headings[column]), column)
+
+
+def _can_target(layout: Layout, name: str, site: Collection[str]) -> bool:
+    """Whether a column of a contracts file can hold the targeting on this attribute."""
+    return (name in site or name in BUILT_IN) and name not in layout.attributes
 
 
 def _examples(table: SheetTable, column: int) -> list[str]:
@@ -99,28 +134,36 @@ def _examples(table: SheetTable, column: int) -> list[str]:
 
 
 def _detect(layout: Layout, role: str, aliases: Sequence[str]) -> None:
-    free = layout.free()
-    for alias in aliases:
-        columns = [column for column in free if folded(layout.headings[column]) == alias]
-        if len(columns) > 1:
-            rivals = quoted([layout.headings[column] for column in columns])
-            raise BadFile.because(
-                f"Several columns could be {role}: {rivals}. Choose one.", f"--map {role}=COLUMN"
-            )
-        if columns:
+    named: dict[str, list[int]] = {}
+    for column in layout.free():
+        named.setdefault(folded(layout.headings[column]), []).append(column)
+    columns = next((named[alias] for alias in aliases if alias in named), [])
+    if len(columns) == 1:
+        layout.roles[role] = columns[0]
+    elif columns:
+        rivals = quoted([layout.headings[column] for column in columns])
+        question = Remark(
+            f"Several columns could be {role}: {rivals}. Choose one.", f"--map {role}=COLUMN"
+        )
+        layout.undecided |= dict.fromkeys(columns, question)
+
+
+def _detect_by_values(layout: Layout, shape: FileKind, options: Options) -> None:
+    """With no headings, find the only column of dates and the only one of figures."""
+    for role, fits in (("date", layout.has_dates), (shape.count, layout.is_numeric)):
+        columns = list(filter(fits, layout.free()))
+        counts_rows = options.count_rows and role == shape.count
+        if len(columns) == 1 and role not in layout.roles and not counts_rows:
             layout.roles[role] = columns[0]
-            return
 
 
 def _choose_attribute(layout: Layout, shape: FileKind, name: str, column: int) -> None:
     heading = shown(layout.headings[column])
-    is_metric = known.is_metric(heading) and layout.is_numeric(column)
-    if is_metric or not shape.has_attributes:
-        hint = suggestion(name, shape.roles)
-        fault = (
-            f"“{heading}” is a metric, so it cannot be an attribute, and t" if is_metric else "T"
+    if known.is_metric(heading) and layout.is_numeric(column):
+        raise BadFile.because(
+            f"“{heading}” is a metric, so it cannot be an attribute, and there is no role "
+            f"“{shown(name)}”. {suggestion(name, shape.roles)}"
         )
-        raise BadFile.because(f"{fault}here is no role “{shown(name)}”. {hint}")
     if not _is_usable(layout, name):
         raise BadFile.because(
             f"“{heading}” cannot be the attribute “{shown(name)}”: that name is taken or too long.",

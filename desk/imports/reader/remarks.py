@@ -73,6 +73,12 @@ class BadFile(Refusal):
     def because(cls, message: str, flag: str = "") -> Self:
         return cls([Remark(message, flag)])
 
+    @classmethod
+    def not_by_day(cls, cause: str) -> Self:
+        return cls.because(
+            f"{cause} Adlot needs daily or hourly rows: export the report again by day."
+        )
+
 
 @dataclass
 class Remarks:
@@ -83,6 +89,8 @@ class Remarks:
     problem_count: int = 0
     #: A way out that several of the problems share.
     advice: Remark | None = None
+    #: Signs that the file is the wrong one. They do not stop the import.
+    warnings: list[str] = field(default_factory=list)
 
     def note(self, message: str, flag: str = "") -> None:
         self.notes.append(Remark(message, flag))

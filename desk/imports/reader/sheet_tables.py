@@ -1,9 +1,11 @@
 """Finds the tables among a file's titles, comments and sheets, and picks the one to import."""
 
-from collections.abc import Callable, Iterator, Sequence
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from desk.imports.reader.cells import clean, is_error, is_figure
+from desk.imports.reader.cells import clean, is_error, is_figure, is_word
+from desk.imports.reader.dates import looks_like_date
 from desk.imports.reader.headings import FileKind, folded, is_known
 from desk.imports.reader.limits import MAX_COLUMNS
 from desk.imports.reader.options import Options
@@ -30,6 +32,13 @@ class SheetTable:
     fit: int
     last_row: int = 0
     sample: list[Row] = field(default_factory=list)
+    #: The line that stands alone above the header, if any.
+    title: str = ""
+    row_before_last: int = 0
+
+    @property
+    def has_headings(self) -> bool:
+        return not is_blank(self.header)
 
     @property
     def headings(self) -> list[str]:
@@ -44,7 +53,10 @@ class SheetTable:
 
     def describe(self) -> str:
         sheet = f"{self.sheet.name}, " if self.sheet.name else ""
-        return f"{sheet}row {self.header_row}: {shown(', '.join(filter(None, self.header)))}"
+        title = f"{shown(self.title)}, " if self.title else ""
+        if not self.has_headings:
+            return f"{sheet}no headings"
+        return f"{sheet}{title}row {self.header_row}: {shown(', '.join(filter(None, self.header)))}"
 
 
 def is_blank(row: Row) -> bool:
@@ -62,8 +74,32 @@ def is_comment(row: Row) -> bool:
 
 
 def find_tables(sheets: Sequence[Sheet], shape: FileKind, options: Options) -> list[SheetTable]:
+    """The file's tables, in an order that no option changes, so that each keeps its number."""
+    full, plain = len(shape.required), _fitting(shape, {})
+    found = [table for sheet in sheets for table in _scan(sheet, plain, full)]
+    bare = [sheet for sheet in sheets if not any(table.sheet is sheet for table in found)]
+    found += filter(None, map(_without_headings, bare))
+    # Lines such as "Report, Traffic" above a header look like a small table.
+    tables = [t for t in found if t.fit == full or (t.fit and t.sample)]
+    tables += [t for t in found if not t.fit and _has_figures(t)]
+    tables = tables or found
+    if not options.mapping.keys().isdisjoint(shape.required):
+        mapped = _fitting(shape, options.mapping)
+        for table in tables:
+            table.fit = mapped(table.headings)
+        for sheet in sheets:
+            for table in _scan(sheet, mapped, full):
+                if table.fit == full:
+                    _put(table, tables)
+    if not tables:
+        raise BadFile.because("The file has no table with headings in it. Is it empty?")
+    return tables
+
+
+def _fitting(shape: FileKind, mapping: Mapping[str, str]) -> Callable[[Row], int]:
+    """A function that counts the required roles which a row names."""
     wanted = [
-        {folded(options.mapping[role])} if role in options.mapping else set(shape.roles[role])
+        {folded(mapping[role])} if role in mapping else set(shape.roles[role])
         for role in shape.required
     ]
 
@@ -71,17 +107,48 @@ def find_tables(sheets: Sequence[Sheet], shape: FileKind, options: Options) -> l
         names = {folded(cell) for cell in row if cell}
         return sum(not names.isdisjoint(aliases) for aliases in wanted)
 
-    tables = [table for sheet in sheets for table in _scan(sheet, fit, len(wanted))]
-    if not tables:
-        raise BadFile.because("The file has no table with headings in it. Is it empty?")
-    # Lines such as "Report, Traffic" above a header look like a small table.
-    return [t for t in tables if t.fit == len(wanted) or (t.fit and t.sample)] or tables
+    return fit
+
+
+def _put(table: SheetTable, tables: list[SheetTable]) -> None:
+    """Put a table in the place of the one that lies where it does, or else last."""
+    for place, other in enumerate(tables):
+        if other.sheet is table.sheet and other.header_row <= table.header_row <= other.last_row:
+            tables[place] = table
+            return
+    tables.append(table)
+
+
+def _has_figures(table: SheetTable) -> bool:
+    with_figures = sum(any(map(is_figure, row)) for row in table.sample)
+    return with_figures > len(table.sample) / 2
+
+
+def _without_headings(sheet: Sheet) -> SheetTable | None:
+    """The table of a sheet that starts straight with dates."""
+    table = None
+    for number, row in enumerate(sheet.rows(), 1):
+        if is_blank(row):
+            continue
+        if table is None and any(looks_like_date(clean(cell)) for cell in row):
+            table = SheetTable(sheet, [""] * min(len(row), MAX_COLUMNS), number - 1, [], 0)
+        if table:
+            _extend(table, number, row)
+        elif number > _TITLE_ROWS:
+            break
+    return table
+
+
+def _extend(table: SheetTable, number: int, row: Row) -> None:
+    table.row_before_last, table.last_row = table.last_row, number
+    if len(table.sample) < _SAMPLE_ROWS:
+        table.sample.append(row)
 
 
 def _scan(sheet: Sheet, fit: Callable[[Row], int], full: int) -> Iterator[SheetTable]:
     table: SheetTable | None = None
     comments: list[str] = []
-    after_gap, tries = True, _TRIES
+    after_gap, tries, title = True, _TRIES, ""
     for number, row in enumerate(sheet.rows(), 1):
         if not (row and row[0][:1].isalnum()):
             if is_blank(row):
@@ -92,26 +159,51 @@ def _scan(sheet: Sheet, fit: Callable[[Row], int], full: int) -> Iterator[SheetT
                 after_gap = True
                 continue
         settled = table is not None and table.fit == full
-        if tries and (after_gap or (number <= _TITLE_ROWS and not settled)):
+        if tries and (after_gap or title or (number <= _TITLE_ROWS and not settled)):
             tries -= 1
-            if _is_header(row, fit(row), full, table, after_gap, bool(comments)):
-                table = SheetTable(sheet, row[:MAX_COLUMNS], number, comments, fit(row), number)
+            retitled = table is not None and bool(title) and not _same_title(title, table.title)
+            if _is_header(row, fit(row), full, table, after_gap, bool(comments), retitled):
+                if table and title:
+                    _take_back(table)
+                table = SheetTable(
+                    sheet, row[:MAX_COLUMNS], number, comments, fit(row), number, title=title
+                )
                 yield table
-                comments, after_gap = [], False
+                comments, after_gap, title = [], False, ""
                 continue
         if after_gap and table:
             comments = []
-        after_gap = False
+        after_gap, title = False, clean(row[0]) if _stands_alone(row) else ""
         if table:
-            table.last_row = number
-            if len(table.sample) < _SAMPLE_ROWS:
-                table.sample.append(row)
+            _extend(table, number, row)
+
+
+def _take_back(table: SheetTable) -> None:
+    """Take off the last row, which has turned out to be the title of the next table."""
+    table.last_row = table.row_before_last
+    if _stands_alone(table.sample[-1]):
+        table.sample.pop()
+
+
+def _stands_alone(row: Row) -> bool:
+    return not any(row[1:]) and is_word(row[0]) and not looks_like_date(clean(row[0]))
+
+
+def _same_title(one: str, other: str) -> bool:
+    """Whether two titles differ only in numbers, as those of a report's pages do."""
+    return re.sub(r"\d", "", one) == re.sub(r"\d", "", other)
 
 
 def _is_header(
-    row: Row, fit: int, full: int, above: SheetTable | None, after_gap: bool, after_comment: bool
+    row: Row,
+    fit: int,
+    full: int,
+    above: SheetTable | None,
+    after_gap: bool,
+    after_comment: bool,
+    after_new_title: bool,
 ) -> bool:
-    if above and row == above.header and not after_comment:
+    if above and row == above.header and not (after_comment or after_new_title):
         return False
     if fit == full:
         return True
@@ -139,6 +231,8 @@ def choose_table(tables: Sequence[SheetTable], choice: str, remarks: Remarks) ->
             f"Only table {number} was read. The file has {len(tables)}: {listing}.",
             "--table NUMBER for another",
         )
-    elif table.header_row > 1:
+    elif table.has_headings and table.header_row > 1:
         remarks.note(f"Skipped {counted(table.header_row - 1, 'row')} above the headings.")
+    if not table.has_headings:
+        remarks.note("The file has no headings, so its columns were told by their values.")
     return table

@@ -24,7 +24,8 @@ UNKNOWN = -1
 
 _TRIED = 20
 _ORDER_FLAG = "--date-order dmy or --date-order mdy"
-_PERIOD = re.compile(r"#\s*(?:start date:|end date:)?\s*(\d{8})(?:\s*-\s*(\d{8}))?", re.IGNORECASE)
+#: `# Start date: 20270503`, in any language, or `# 20270503-20270509`.
+_PERIOD = re.compile(r"#(?:[^:：\d]*[:：])?\s*((?:19|20)\d{6})(?:\s*-\s*(\d{8}))?")
 
 
 @dataclass(frozen=True)
@@ -104,10 +105,9 @@ def read_times(
     optional: bool = False,
 ) -> Times:
     if all(map(is_longer_than_a_day, column.values[:_TRIED])) and not _is_counted(column):
-        raise BadFile.because(
+        raise BadFile.not_by_day(
             f"The column “{shown(column.heading)}” has weeks, months or years, such as "
-            f"“{shown(column.values[0])}”. Adlot needs daily or hourly rows: export the report "
-            "again by day."
+            f"“{shown(column.values[0])}”."
         )
     read = _index_reader(column, period) or (lambda value: read_moment(value, order))
     written: list[datetime | None] = (column.parse_filled if optional else column.parse)(

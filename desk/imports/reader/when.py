@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date, tzinfo
+from typing import Self
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from desk.imports.reader.dates import read_hours
 from desk.imports.reader.frame import Frame
 from desk.imports.reader.remarks import counted
 from desk.imports.reader.times import UNKNOWN, Times, date_order, read_times, stated_period
-from engine.arrays import Ints
+from engine.arrays import Bools, Ints
 
 WHOLE_DAY = range(HOURS)
 
@@ -34,6 +35,9 @@ class RowPeriods:
     @property
     def days(self) -> list[date]:
         return [date.fromordinal(day) for day in np.unique(self.day).tolist() if day != UNKNOWN]
+
+    def select(self, rows: Bools | Ints) -> Self:
+        return type(self)(self.day[rows], self.start[rows], self.stop[rows], self.is_log)
 
     def describe(self, row: int) -> str:
         """A row's period in words: `3 May 2027` or `3 May 2027, 14:00-15:00`."""

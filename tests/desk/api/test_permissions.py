@@ -30,7 +30,11 @@ def permitted(client):
 
 @pytest.mark.parametrize(
     ("role", "writable"),
-    [(VIEWER, set()), (SALES, SELLING), (AD_OPERATIONS, SELLING | {"placements", "runs"})],
+    [
+        (VIEWER, set()),
+        (SALES, SELLING),
+        (AD_OPERATIONS, SELLING | {"placements", "runs", "traffic"}),
+    ],
 )
 def test_each_role_reads_everything_and_writes_its_own_part(role, writable):
     expected = {(m, p) for m, p in operations() if m == "get" or p.split("/")[0] in writable}

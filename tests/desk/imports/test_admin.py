@@ -59,7 +59,9 @@ def test_two_columns_cannot_share_a_use(admin_client):
 
 
 def test_another_sheet_has_its_columns_detected_afresh(admin_client):
-    book = xlsx(A=[["date", "views"], ["2024-03-13", 5]], B=[["Requests", "Day"], [7, "20240313"]])
+    book = xlsx(
+        A=[["date", "views"], ["2024-03-13", 5]], B=[["Ad requests", "Day"], [7, "20240313"]]
+    )
     page = submit(admin_client, send(admin_client, book), table="2")
     assert "Would import 7 page views" in page.text
 
@@ -119,3 +121,22 @@ def test_in_a_browser(admin_page):
     page.get_by_role("button", name="Import", exact=True).click()
     page.get_by_text("Imported 500 page views").wait_for()
     assert len(stored_traffic()) == 1
+
+
+def test_a_doubtful_column_stays_in_question_until_it_is_chosen(admin_client):
+    page = submit(admin_client, send(admin_client, "Date,Requests\n2024-03-13,5\n"), slots="2")
+    assert "Nothing in the file shows" in page.text
+    assert "Would import 5" in submit(admin_client, page, use_1="pageviews").text
+
+
+def test_rival_columns_can_be_chosen_between(admin_client):
+    page = send(admin_client, "Date,Views (app),Views (web)\n2024-03-13,5,8\n")
+    assert "Would import 8" in submit(admin_client, page, use_2="pageviews").text
+
+
+def test_rows_can_be_chosen_and_stay_chosen(admin_client):
+    file = "Date,Segment,Views\n2024-03-13,New Users,5\n2024-03-13,Paid Traffic,8\n"
+    page = submit(admin_client, send(admin_client, file), only="Segment")
+    assert "as COLUMN=VALUE" in page.text
+    page = submit(admin_client, page, only="Segment=Paid Traffic")
+    assert "Imported 8 page views" in submit(admin_client, page, confirm="1").text

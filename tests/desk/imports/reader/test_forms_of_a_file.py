@@ -87,7 +87,8 @@ FORMS = {
 
 @pytest.mark.parametrize("form", FORMS)
 def test_reads_like_the_clean_file(form):
-    assert import_traffic(FORMS[form])["pageviews"] == 35_200
+    mapping = {"pageviews": "Requests"} if form == "xls" else {}
+    assert import_traffic(FORMS[form], mapping=mapping)["pageviews"] == 35_200
     assert stored_traffic() == STORED
 
 

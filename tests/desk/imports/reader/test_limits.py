@@ -73,6 +73,6 @@ def test_a_stray_cell_in_the_far_corner_cannot_exhaust_memory():
 @pytest.mark.parametrize("importing", [import_traffic, import_delivery])
 def test_a_dry_run_meets_the_limit_on_a_sites_segments(monkeypatch, importing):
     monkeypatch.setattr(segments, "MAX_SEGMENTS", 1)
-    file = "date,item_id,section,impressions,clicks\n2024-03-13,1,a,5,0\n2024-03-13,1,b,5,0\n"
+    file = "date,item_id,section,views,clicks\n2024-03-13,1,a,5,0\n2024-03-13,1,b,5,0\n"
     with pytest.raises(Refusal, match="more than 1 combinations"):
         importing(file, dry_run=True)
