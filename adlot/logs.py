@@ -9,7 +9,6 @@ _STANDARD_FIELDS = {*vars(logging.makeLogRecord({})), "message", "asctime"}
 
 #: Below these levels, libraries report every task, start-up step or stray request.
 _FLOORS = {
-    "_granian": "WARNING",
     "axes": "WARNING",
     "celery": "WARNING",
     "django": "INFO",

@@ -10,6 +10,9 @@ from typing import Self
 from adlot.config.values import bracketed
 from campaigns.errors import Refusal
 
+#: Connections that the system holds until a process takes them.
+BACKLOG = 4096
+
 
 @dataclass(frozen=True)
 class Listener:
@@ -34,11 +37,11 @@ class Listener:
             }
             raise Refusal(causes.get(error.errno, f"Cannot listen on {host}: {error}")) from None
 
-    def open(self, backlog: int) -> socket.socket:
+    def open(self) -> socket.socket:
         """The listening socket. On `::` it takes IPv4 too."""
         family = socket.AF_INET6 if ":" in self.ip else socket.AF_INET
         return socket.create_server(
-            (self.ip, self.port), family=family, backlog=backlog, dualstack_ipv6=self.ip == "::"
+            (self.ip, self.port), family=family, backlog=BACKLOG, dualstack_ipv6=self.ip == "::"
         )
 
     @property

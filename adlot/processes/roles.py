@@ -2,20 +2,20 @@
 
 import logging
 import os
+import socket
 import warnings
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
+import django
 from celery.signals import before_task_publish, setup_logging, task_postrun, task_prerun
 from django.conf import settings
-from granian import Granian
-from granian.constants import Interfaces
-from granian.log import LogLevels
 
 from adlot.celery import IDLE_LIMIT, app
 from adlot.processes.deadline import Deadline
 from adlot.processes.listener import Listener
-from adlot.processes.supervisor import GRACE_SECONDS
+from adlot.processes.supervisor import Part, supervise
 
 
 @dataclass(frozen=True)
@@ -26,24 +26,38 @@ class WebServerOptions:
 
 
 def web_server(web: WebServerOptions) -> None:
-    # Granian's workers inherit the settings where it forks, and read them anew where it spawns.
+    """Open the port, and keep the ad processes and the desk processes running."""
+    # Its processes inherit the settings where they are forked, and read them anew where spawned.
     settings.ALLOWED_HOSTS = [*settings.ALLOWED_HOSTS, web.listener.host]
     os.environ["ADLOT_ALLOWED_HOSTS"] = ",".join(settings.ALLOWED_HOSTS)
+    # These outlive any one process, so requests wait in them while it is replaced.
+    port, (to_desk, from_ads) = web.listener.open(), socket.socketpair(type=socket.SOCK_DGRAM)
+    jobs = {
+        "ad process": partial(_ad_process, port, to_desk),
+        "desk process": partial(_desk_process, from_ads, web.threads),
+    }
+    parts = [Part(name, job) for name, job in jobs.items() for _ in range(web.workers)]
+    supervise(parts, on_tick=lambda: None)
+
+
+def _ad_process(port: socket.socket, to_desk: socket.socket) -> None:
+    _set_up()
+    from adlot.web.processes import serve_ads
+
+    serve_ads(port, to_desk)
+
+
+def _desk_process(from_ads: socket.socket, threads: int) -> None:
+    _set_up()
+    from adlot.web.processes import serve_desk
+
+    serve_desk(from_ads, threads)
+
+
+def _set_up() -> None:
+    """A spawned process cannot import models before this."""
+    django.setup()
     logging.captureWarnings(True)
-    Granian(
-        "adlot.wsgi:application",
-        address=web.listener.ip,
-        port=web.listener.port,
-        interface=Interfaces.WSGI,
-        workers=web.workers,
-        blocking_threads=web.threads,
-        websockets=False,
-        respawn_failed_workers=True,
-        respawn_interval=0.5,
-        workers_kill_timeout=GRACE_SECONDS - 3,
-        log_level=LogLevels.error,
-        log_dictconfig=settings.LOGGING,
-    ).serve()
 
 
 def worker(queue: str, deadline: Deadline | None = None) -> None:

@@ -84,10 +84,23 @@ class Child:
 
     def _start(self) -> None:
         self._deadline.clear()
-        self._process = _PROCESSES.Process(target=_live, args=(self._job, os.getpid()))
-        self._process.start()
-        facts = {"child": self.name, "pid": self._process.pid}
-        log.info("Started the %s as process %s.", self.name, self._process.pid, extra=facts)
+        self._process = self._launch()
+
+    def _launch(self) -> BaseProcess:
+        process = _PROCESSES.Process(target=_live, args=(self._job, os.getpid()))
+        process.start()
+        facts = {"child": self.name, "pid": process.pid}
+        log.info("Started the %s as process %s.", self.name, process.pid, extra=facts)
+        return process
+
+
+class Part(Child):
+    """A child's own child. It stays in that one's group, and so ends with it."""
+
+    def _launch(self) -> BaseProcess:
+        process = _PROCESSES.Process(target=_live_in_group, args=(self._job,))
+        process.start()
+        return process
 
 
 def supervise(children: Sequence[Child], on_tick: Callable[[], None]) -> None:
@@ -121,9 +134,18 @@ def _stop_signals() -> Iterator[list[int]]:
             signal.signal(number, handler)
 
 
-def _live(job: Callable[[], None], supervisor: int) -> None:
+def _live_in_group(job: Callable[[], None]) -> None:
+    _reset_signals()
+    job()
+
+
+def _reset_signals() -> None:
     for number in _STOP_SIGNALS:
         signal.signal(number, signal.SIG_DFL)
+
+
+def _live(job: Callable[[], None], supervisor: int) -> None:
+    _reset_signals()
     os.setsid()
     # Only banners go to standard output, where they would spoil `--json`.
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)

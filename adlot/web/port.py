@@ -5,10 +5,8 @@ import socket
 from contextlib import suppress
 from email.utils import formatdate
 
+from adlot.processes.listener import BACKLOG
 from adlot.web.connection import Connection, Service
-
-#: Connections that the system holds until a process takes them.
-BACKLOG = 4096
 
 
 async def serve_port(listening: socket.socket, service: Service, stop: asyncio.Event) -> None:

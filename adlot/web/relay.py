@@ -1,9 +1,9 @@
 """How a request gets from an ad process to a thread of a desk process, and its answer back.
 
-The processes inherit the two ends of one queue, which has no address that another program could
-reach. For each request, an ad process puts a new socket in it. The thread that takes the socket
-says so with one byte, and only then gets the request: one that was given up on is never carried
-out. The request and the answer are each a line of JSON followed by the body.
+The queue between them is a pair of datagram sockets, so it has no address that another program
+could reach. For each request, an ad process puts a new socket in it. The thread that takes the
+socket says so with one byte, and only then gets the request: one that was given up on is never
+carried out. The request and the answer are each a line of JSON followed by the body.
 """
 
 import asyncio
@@ -34,11 +34,6 @@ _CONSTANT = {
     "wsgi.multiprocess": True,
     "wsgi.run_once": False,
 }
-
-
-def new_queue() -> tuple[socket.socket, socket.socket]:
-    """The end for the ad processes, and the end for the desk processes."""
-    return socket.socketpair(socket.AF_UNIX, socket.SOCK_DGRAM)
 
 
 def plain_reply(status: int, message: str, *headers: tuple[str, str]) -> Reply:

@@ -20,13 +20,15 @@ class Command(LastingCommand):
             "--workers",
             type=whole_number(1, 256),
             default=WebServerOptions.workers,
-            help="Web processes; up to one for each core. Default: %(default)s.",
+            help="Processes for ads, and as many for the admin and the API; up to one for each "
+            "core. Default: %(default)s.",
         )
         parser.add_argument(
             "--threads",
             type=whole_number(1, 256),
             default=WebServerOptions.threads,
-            help="Threads in each, with a database connection apiece. Default: %(default)s.",
+            help="Threads in each process for the admin and the API, with a database connection "
+            "apiece. Default: %(default)s.",
         )
         parser.add_argument(
             "--only", choices=["web", "workers"], help="Run one part, as one of several nodes."

@@ -13,7 +13,7 @@ import uvloop
 from adlot.web.connection import Service
 from adlot.web.limits import Limits
 from adlot.web.port import serve_port
-from adlot.web.relay import answer_relayed, new_queue
+from adlot.web.relay import answer_relayed
 from adlot.web.routes import Routes, longest_body
 from serving.decision.server import AdServer
 from tests.sites import Reply
@@ -54,7 +54,7 @@ class Port:
     def __init__(self, stack, application, server, limits):
         listening = socket.create_server(("127.0.0.1", 0))
         self._stack, self._port = stack, listening.getsockname()[1]
-        to_desk, from_ads = map(stack.enter_context, new_queue())
+        to_desk, from_ads = map(stack.enter_context, socket.socketpair(type=socket.SOCK_DGRAM))
         self.service = Service(Routes(server, to_desk, limits).answer, longest_body, limits)
         self._loop, self._stop, desk_stop = uvloop.new_event_loop(), asyncio.Event(), Event()
         work = serve_port(listening, self.service, self._stop)
