@@ -26,6 +26,8 @@ class Ledger:
     decision_seconds: list[float] = field(default_factory=list)
     #: Beacons of house ads included, replays not.
     beacons: int = 0
+    #: When each request of a visitor began and ended, on the monotonic clock.
+    spans: list[tuple[float, float]] = field(default_factory=list)
 
 
 def visit(port: int, seed: int, rate: float, seconds: float) -> Ledger:
@@ -35,8 +37,10 @@ def visit(port: int, seed: int, rate: float, seconds: float) -> Ledger:
 
     def get(address: str) -> bytes:
         target = urlsplit(address)._replace(scheme="", netloc="").geturl()
+        began = time.monotonic()
         connection.request("GET", target, headers={"User-Agent": USER_AGENT})
         response = connection.getresponse()
+        ledger.spans.append((began, time.monotonic()))
         ledger.statuses[response.status] += 1
         return response.read()
 
