@@ -1,4 +1,4 @@
-"""Decisions a second in one web process, beside a bare Django view in the same process.
+"""Decisions a second in one ad process of `serve`, beside a bare Django view under WSGI.
 
     python -m benchmarks.serving_speed [--database-url EMPTY_DATABASE]
 
@@ -7,43 +7,37 @@ Needs wrk and Linux. The loads take turns in short rounds, so other work slows t
 
 import argparse
 import os
-import socket
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
+from datetime import timedelta
 from pathlib import Path
+from random import Random
 from statistics import median
 from tempfile import TemporaryDirectory
+from threading import Event
 from typing import NamedTuple
-from urllib.request import urlopen
+from urllib.parse import urlencode
+from urllib.request import Request, urlopen
 
 import django
 from django.core.management import call_command
 
-BARE, DECISION, FULL = LOADS = ("bare Django view", "decision", "decision with its beacons")
+from benchmarks.cpu import process_seconds
+from tests.sites import ROOT, free_port, wait_for
 
-_SCRIPT = """
-local paths, follow, beacons, turn = {%s}, %s, {}, 0
-pages = 0
-function request()
-  turn = turn + 1
-  return wrk.format("GET", table.remove(beacons) or paths[turn %% #paths + 1])
-end
-function response(status, headers, body)
-  if status ~= 200 then error("status " .. status) end
-  if body:sub(1, 1) == "{" then pages = pages + 1 end
-  for path in body:gmatch("/ads/v1/impression/[%%w_.-]+") do
-    if follow then table.insert(beacons, path) end
-  end
-end
-local only
-function setup(thread) only = thread end
-function done(summary, latency)
-  print(only:get("pages"), summary.duration / 1e6, latency:percentile(99) / 1e3)
-end
-"""
+BARE, VARIED, QUOTING = "bare Django view", "varied decision", "the same, with a seller quoting"
+#: What `serving_load.lua` calls each.
+LOADS = {
+    BARE: "bare",
+    "decision": "decision",
+    "decision with its beacons": "beacons",
+    VARIED: "varied",
+    QUOTING: "varied",
+}
 
 
 class Round(NamedTuple):
@@ -52,23 +46,33 @@ class Round(NamedTuple):
     p99_ms: float
 
 
+class Target(NamedTuple):
+    url: str
+    #: The process that answers.
+    pid: int
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--database-url", default="", help="Default: SQLite.")
     parser.add_argument("--contracts", type=int, default=200)
     parser.add_argument("--rounds", type=int, default=5)
-    parser.add_argument("--seconds", type=int, default=3)
+    parser.add_argument("--seconds", type=int, default=2)
     options = parser.parse_args()
     with TemporaryDirectory() as folder:
         queries = _set_up(folder, options.database_url, options.contracts)
-        scripts = {load: _script(Path(folder), load, queries) for load in LOADS}
-        with _web_process() as (url, pid):
-            _measure(url, pid, scripts[DECISION], 2)  # Warms the selectors.
-            rounds = [
-                {load: _measure(url, pid, scripts[load], options.seconds) for load in LOADS}
-                for _ in range(options.rounds)
-            ]
-        _report(rounds)
+        with ExitStack() as stack:
+            bare, ads = stack.enter_context(_baseline()), stack.enter_context(_serve())
+            seller = Seller(ads.url)
+
+            def measure(load: str) -> Round:
+                beside = seller.quoting if load == QUOTING else nullcontext
+                target = bare if load == BARE else ads
+                return _measure(target, [LOADS[load], *queries], options.seconds, beside)
+
+            measure(BARE), measure(QUOTING)  # Warms the selectors and the book's flow.
+            rounds = [{load: measure(load) for load in LOADS} for _ in range(options.rounds)]
+        _report(rounds, seller.waits)
         _time_the_roll_up()
 
 
@@ -89,67 +93,116 @@ def _set_up(home: str, database_url: str, contracts: int) -> list[str]:
     return build(contracts)
 
 
-def _script(folder: Path, load: str, queries: list[str]) -> Path:
-    route = "/bare" if load == BARE else "/ads/v1/decision"
-    paths = ", ".join(f'"{route}?{query}"' for query in queries)
-    script = folder / f"{LOADS.index(load)}.lua"
-    script.write_text(_SCRIPT % (paths, str(load == FULL).lower()))
-    return script
+class Seller:
+    """Asks the API for one quote after another."""
+
+    def __init__(self, url: str) -> None:
+        from django.contrib.auth.models import User
+
+        from desk.api.models import Token
+        from desk.api.tokens import issue
+
+        secret = issue(Token(user=User.objects.create_superuser("seller"), name="Benchmark"))
+        self._url, self._headers = url, {"Authorization": f"Bearer {secret}"}
+        self._rng = Random(1)
+        self.waits: list[float] = []
+
+    @contextmanager
+    def quoting(self) -> Iterator[None]:
+        done = Event()
+        with ThreadPoolExecutor() as pool:
+            work = pool.submit(self._quote_until, done)
+            try:
+                yield
+            finally:
+                done.set()
+                work.result()
+
+    def _quote_until(self, done: Event) -> None:
+        from benchmarks.serving_site import ATTRIBUTES
+        from campaigns import clock
+
+        while not done.is_set():
+            terms = {
+                "start": clock.today(),
+                "end": clock.today() + timedelta(self._rng.randint(3, 13)),
+                "targeting": f"section={'|'.join(self._rng.sample(ATTRIBUTES['section'], 4))}",
+                "impressions": 10**9,
+            }
+            address, asked = f"{self._url}/api/v1/availability/?{urlencode(terms)}", time.time()
+            with urlopen(Request(address, headers=self._headers)):
+                self.waits.append(time.time() - asked)
+
+
+def _baseline() -> AbstractContextManager[Target]:
+    """One Granian worker with 8 threads."""
+    flags = "-m granian --interface wsgi --workers 1 --blocking-threads 8 --log-level error"
+    return _running([*flags.split(), "benchmarks.serving_baseline:application"])
+
+
+def _serve() -> AbstractContextManager[Target]:
+    return _running([str(ROOT / "manage.py"), "serve", "--only", "web", "--workers", "1"])
 
 
 @contextmanager
-def _web_process() -> Iterator[tuple[str, int]]:
-    """The address and the process id of one Granian worker, with as many threads as `serve`."""
-    with socket.create_server(("127.0.0.1", 0)) as trial:
-        port = trial.getsockname()[1]
-    url = f"http://127.0.0.1:{port}"
-    flags = f"--interface wsgi --port {port} --workers 1 --blocking-threads 8 --log-level error"
-    command = [sys.executable, "-m", "granian", *flags.split()]
-    with subprocess.Popen([*command, "benchmarks.serving_baseline:application"]) as server:
+def _running(arguments: list[str]) -> Iterator[Target]:
+    url = f"http://127.0.0.1:{(port := free_port())}"
+
+    def answers() -> bool:
+        if server.poll() is not None:
+            raise SystemExit("The web server did not start.")
+        with suppress(OSError), urlopen(f"{url}/ads/v1/tag.js", timeout=60):
+            return True
+        return False
+
+    command = [sys.executable, *arguments, "--port", str(port)]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as server:
         try:
-            while not _answers(url):
-                if server.poll() is not None:
-                    raise SystemExit("The web server did not start.")
-                time.sleep(0.2)
-            children = Path(f"/proc/{server.pid}/task/{server.pid}/children").read_text()
-            yield url, max(map(int, children.split()), key=_cpu_seconds)
+            wait_for(answers, 120)
+            yield Target(url, _first_leaf(server.pid))
         finally:
             server.terminate()
 
 
-def _answers(url: str) -> bool:
-    with suppress(OSError), urlopen(f"{url}/bare", timeout=60):
-        return True
-    return False
+def _first_leaf(pid: int) -> int:
+    """Granian's worker, or the ad process, which `serve` starts before the desk process."""
+    children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
+    return _first_leaf(int(children[0])) if children else pid
 
 
-def _cpu_seconds(pid: int) -> float:
-    user, system = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:13]
-    return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")
-
-
-def _measure(url: str, pid: int, script: Path, seconds: int) -> Round:
+def _measure(
+    target: Target,
+    arguments: list[str],
+    seconds: int,
+    beside: Callable[[], AbstractContextManager[None]],
+) -> Round:
     """Load the server with wrk for one round.
 
     The CPU time includes the background threads, until they have stored the round's events.
     """
-    before = _cpu_seconds(pid)
-    command = ["wrk", "-t1", "-c16", f"-d{seconds}s", "-s", str(script), url]
-    pages, duration, p99 = map(float, subprocess.check_output(command).splitlines()[-1].split())
+    before, script = process_seconds(target.pid), Path(__file__).with_name("serving_load.lua")
+    command = ["wrk", "-t1", "-c16", f"-d{seconds}s", "-s", str(script), target.url, "--"]
+    with beside():
+        output = subprocess.check_output([*command, *arguments])
+    pages, duration, p99 = map(float, output.splitlines()[-1].split())
     time.sleep(1.2)
-    return Round(pages / duration, pages / (_cpu_seconds(pid) - before), p99)
+    return Round(pages / duration, pages / (process_seconds(target.pid) - before), p99)
 
 
-def _report(rounds: list[dict[str, Round]]) -> None:
+def _report(rounds: list[dict[str, Round]], quotes: list[float]) -> None:
     print(
-        f"{'medians':28}{'a second':>10}{'ratio':>7}{'a CPU second':>14}{'ratio':>7}{'p99 ms':>8}"
+        f"{'medians':32}{'a second':>10}{'ratio':>7}{'a CPU second':>14}{'ratio':>7}{'p99 ms':>8}"
     )
     for load in LOADS:
         rate, cpu_rate, p99 = map(median, zip(*(each[load] for each in rounds), strict=True))
         ratio, cpu_ratio = (
             median(each[load][n] / each[BARE][n] for each in rounds) for n in (0, 1)
         )
-        print(f"{load:28}{rate:10,.0f}{ratio:7.2f}{cpu_rate:14,.0f}{cpu_ratio:7.2f}{p99:8.1f}")
+        print(f"{load:32}{rate:10,.0f}{ratio:7.2f}{cpu_rate:14,.0f}{cpu_ratio:7.2f}{p99:8.1f}")
+    slower = median(each[QUOTING].p99_ms / each[VARIED].p99_ms for each in rounds)
+    print(
+        f"Beside {len(quotes)} quotes of {median(quotes):.2f} s, p99 is {slower:.2f} times as long."
+    )
 
 
 def _time_the_roll_up() -> None:
