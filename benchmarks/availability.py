@@ -1,20 +1,24 @@
 """Problem 2: is the flow solver exact, and how fast is it?
 
-python -m benchmarks.availability [exact] [pulp] [large]
+python -m benchmarks.availability [exact] [pulp] [large] [pages] [rivals]
 """
 
 import sys
 from dataclasses import replace
 from functools import partial
 from statistics import median
+from unittest.mock import patch
 
 import numpy as np
 
-from benchmarks.books import Site, small_book
+from benchmarks.books import Site, small_book, small_book_of_rivals
 from benchmarks.cpu import peak_gigabytes, timed
 from engine.availability import Book, EnquiryCells
 from engine.network import Claims, Supply
+from engine.pages import ONCE_PER_PAGE
 from engine.problem_two import available_by_pulp
+from engine.rivals import program, sharing
+from engine.rivals.program import EXACT_ARCS
 
 
 def exact(count: int = 1000) -> None:
@@ -39,37 +43,72 @@ def pulp() -> None:
     )
 
 
-def large(asks: int = 10) -> None:
+def large(asks: int = 20) -> None:
+    """Quotes on a solved book, against the network built and solved anew for each."""
     site = Site.of((4, 20, 10, 3), days=365, seed=1)
     for wanted in 0.6, 0.85, 0.95:
-        claims = site.claims(1000, wanted)
-        claims = replace(
-            claims, demand=Book(site.supply, claims).flow.received // site.supply.scale
-        )
-        sold = claims.demand.sum() * site.supply.scale / site.supply.units.sum()
-        ask = site.ask()
-        total, anew = timed(partial(_solved_anew, site.supply, claims, ask))
-        book = Book(site.supply, claims)
-        assert book.availability(ask).available == (total - book.flow.total) // site.supply.scale
-        answers = [timed(partial(book.availability, site.ask())) for _ in range(asks)]
-        seconds = [spent for _, spent in answers]
-        print(
-            f"1,000 contracts, 2,400 segments, 365 days, {sold:.0%} sold, "
-            f"{len(book.network.arc_claim) / 1e6:.1f} million arcs: anew {anew:.1f} s; "
-            f"a quote {median(seconds):.2f} s (median; {anew / median(seconds):.1f} times faster), "
-            f"slowest {max(seconds):.2f} s; "
-            f"median of {median(len(answer.contenders) for answer, _ in answers):.0f} contenders"
-        )
-        del book
+        _quotes(site, site.claims(1000, wanted), asks)
     print(f"Peak memory: {peak_gigabytes():.2f} GB")
 
 
+def pages(asks: int = 10) -> None:
+    """The same at 85% sold, on pages with every placement and with every contract once a page."""
+    site = Site.of((4, 20, 10, 3), days=365, seed=1).on_pages()
+    _quotes(site, replace(site.claims(1000, 0.85), terms=[ONCE_PER_PAGE] * 1000), asks)
+    print(f"Peak memory: {peak_gigabytes():.2f} GB")
+
+
+def rivals(count: int = 200) -> None:
+    """Both ways of sharing pages out, as parts of what the exact program makes available."""
+    books = [small_book_of_rivals(seed) for seed in range(1000, 1000 + count)]
+    exact = [available_by_pulp(*book) for book in books]
+    for name, arcs in ("HiGHS", EXACT_ARCS), ("PDLP", 0):
+        with patch.object(program, "EXACT_ARCS", arcs), patch.object(sharing, "EXACT_ARCS", arcs):
+            found = [
+                Book(supply, claims).availability(ask).available for supply, claims, ask in books
+            ]
+        parts = [own / most for own, most in zip(found, exact, strict=True) if most]
+        print(
+            f"{name}: {sum(found) / sum(exact):.2%} in all; {sum(p >= 0.98 for p in parts)} of "
+            f"{len(parts)} books with room reach 98%, the worst {min(parts):.1%}; "
+            f"{sum(map(int.__gt__, found, exact))} are above it"
+        )
+
+
+def _quotes(site: Site, claims: Claims, asks: int) -> None:
+    """Half of the asks are random, and half are twice as wide and as long, to meet contenders."""
+    claims = replace(claims, demand=Book(site.supply, claims).flow.received // site.supply.scale)
+    sold = claims.demand.sum() * site.supply.scale / site.supply.units.sum()
+    ask, *asked = (replace(site.ask(), terms=claims.terms[0]) for _ in range(asks + 1))
+    asked[::2] = [
+        replace(own, segments=own.segments | more.segments, days=own.days | np.roll(own.days, 30))
+        for own, more in zip(asked[::2], asked[1::2], strict=True)
+    ]
+    total, anew = timed(partial(_solved_anew, site.supply, claims, ask))
+    book = Book(site.supply, claims)
+    answer, first = timed(partial(book.availability, ask))
+    assert answer.available == (total - book.flow.total) // site.supply.scale
+    answers = [(own, *timed(partial(book.availability, own))) for own in asked]
+    print(
+        f"{sold:.0%} sold, {len(book.network.arc_claim) / 1e6:.1f} million arcs: "
+        f"anew {anew:.1f} s; the first quote {first:.1f} s"
+    )
+    for name, contended in ("without", False), ("with", True):
+        if seconds := [s for _, found, s in answers if bool(len(found.contenders)) == contended]:
+            print(
+                f"  {len(seconds)} quotes {name} contenders: median {median(seconds):.2f} s "
+                f"({anew / median(seconds):.1f} times faster), slowest {max(seconds):.2f} s"
+            )
+    own, found, _ = max(answers, key=lambda entry: len(entry[1].contenders))
+    costs, spent = timed(partial(book.costs, own, found))
+    print(f"  the costs of {len(costs)} of {len(found.contenders)} contenders: {spent:.1f} s")
+
+
 def _solved_anew(supply: Supply, claims: Claims, ask: EnquiryCells) -> int:
-    unbounded = Claims(np.array([10**15]), ask.segments[None], ask.days[None])
-    return Book(supply, claims + unbounded).flow.total
+    return Book(supply, claims + ask.claiming(10**15)).flow.total
 
 
 if __name__ == "__main__":
-    parts = {"exact": exact, "pulp": pulp, "large": large}
+    parts = {"exact": exact, "pulp": pulp, "large": large, "pages": pages, "rivals": rivals}
     for name in sys.argv[1:] or parts:
         parts[name]()

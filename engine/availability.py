@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.arrays import Bools, Ints
+from engine.arrays import Bools, Ints, same
 from engine.claim_flow import ClaimFlow, demand_units, maximum_flow
 from engine.handovers import Handovers
 from engine.merging import build_network
@@ -86,6 +86,15 @@ class Book:
         """The units that no schedule can deliver."""
         return sum(map(int, self.claims.demand)) * self.supply.scale - self.flow.total
 
+    def covers(self, other: "Book") -> bool:
+        """Whether it is `other` but for larger demands, so that what fits here also fits there."""
+        return (
+            len(self.claims) == len(other.claims)
+            and same(replace(self.claims, demand=other.claims.demand), other.claims)
+            and bool((self.claims.demand >= other.claims.demand).all())
+            and same(self.supply, other.supply)
+        )
+
     def availability(self, ask: EnquiryCells) -> Availability:
         split = Split.of(self.supply, self.network, ask.claiming(0))
         gain = Rerouting(self._handovers, split).gain(
@@ -137,10 +146,10 @@ class Book:
 
     def _meeting(self, ask: EnquiryCells) -> Bools:
         """[claims]; those of the ask's category that share a day with it."""
-        same = [
+        alike = [
             bool(own.category) and own.category == ask.terms.category for own in self.claims.terms
         ]
-        return np.array(same, dtype=bool) & (self.claims.days @ ask.days) & (self.demand > 0)
+        return np.array(alike, dtype=bool) & (self.claims.days @ ask.days) & (self.demand > 0)
 
     def _has_rivals(self, ask: EnquiryCells, answer: Availability) -> bool:
         """Whether the way that pages are shared out among rivals can bear on the answer."""

@@ -134,6 +134,11 @@ def stock_for(enquiry: Enquiry) -> ImpressionStock:
     return stock
 
 
+def as_last_quoted(stock: ImpressionStock) -> ImpressionStock | None:
+    """A fresh `stock` with the book that this process last quoted from, if that still holds."""
+    return next(filter(None, map(stock.reusing, list(_last_stock.values()))), None)
+
+
 def part(stock: ImpressionStock, label: str, enquiry: Enquiry) -> QuotePart:
     answer = stock.availability(stock.ask(enquiry))
     return QuotePart(label, enquiry, answer.matched, answer.reachable, answer.available)

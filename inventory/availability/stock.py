@@ -12,7 +12,7 @@ from campaigns.errors import Refusal
 from campaigns.models import Contract, Placement
 from campaigns.names import DEVICE, PLACEMENT
 from campaigns.sizes import describe_sizes
-from engine.arrays import Bools, Floats, Ints
+from engine.arrays import Bools, Floats, Ints, same
 from engine.availability import Availability, Book, EnquiryCells
 from engine.layouts import slots_and_caps
 from engine.network import Claims, ClosedCells, Supply
@@ -47,6 +47,8 @@ class ImpressionStock(SiteSupply):
     #: In the order of `claims`, each with its `delivered` and its creatives.
     contracts: Sequence[Contract]
     verdicts: AdVerdicts = field(default_factory=AdVerdicts)
+    #: A book that is solved already and covers `selling_book`, for which it then stands.
+    solved: Book | None = field(default=None, kw_only=True)
 
     @cached_property
     def sponsorships(self) -> dict[int, Sponsorship]:
@@ -127,7 +129,24 @@ class ImpressionStock(SiteSupply):
     @cached_property
     def selling_book(self) -> Book:
         """The claims with their reserves, which a new sale must leave whole."""
-        return Book(self.supply, self.reserved(self.claims))
+        return self.solved or Book(self.supply, self.reserved(self.claims))
+
+    def reusing(self, earlier: "ImpressionStock") -> "ImpressionStock | None":
+        """This stock with the solved book of an `earlier` one, if nothing else sets them apart.
+
+        Since then, impressions may have been delivered and more pages measured. The measurements
+        are taken as they were, which is at most one `SELLING_STEP` ago.
+        """
+        slots = ([(p.pk, p.slots, p.active) for p in own.placements] for own in (self, earlier))
+        keys = self.outlook.keys, earlier.outlook.keys
+        if self.moment != earlier.moment or not (same(*slots) and same(*keys)):
+            return None
+        measured = replace(
+            self, per_view=earlier.per_view, confirmed=earlier.confirmed, groups=earlier.groups
+        )
+        if not earlier.selling_book.covers(measured.selling_book):
+            return None
+        return replace(measured, solved=earlier.selling_book)
 
     def selling_book_for(self, ask: EnquiryCells) -> Book:
         """`selling_book`, on a supply that is split by class of visitor if `ask` needs that."""

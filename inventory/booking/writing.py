@@ -11,7 +11,8 @@ from campaigns.models import Contract, Creative, Order
 from campaigns.vocabulary import Vocabulary
 from engine.flow import SolverError
 from inventory.availability.enquiry import Enquiry
-from inventory.availability.stock import take_stock
+from inventory.availability.quotes import as_last_quoted
+from inventory.availability.stock import ImpressionStock, take_stock
 from inventory.booking.errors import BookingsRefused
 from inventory.booking.requests import BookingRequest, ClaimChange, examine
 from inventory.booking.room import refusals_for_room
@@ -70,7 +71,7 @@ def _checked(requests: Sequence[BookingRequest]) -> list[ClaimChange]:
     if any(a.new is not None and a.new != a.old for a in changes.values()):
         edited = [a.stored.pk for a in changes.values() if a.stored]
         try:
-            refusals |= refusals_for_room(take_stock(now, selling=True, without=edited), changes)
+            refusals |= _without_room(take_stock(now, selling=True, without=edited), changes)
         except SolverError as error:
             raise Refusal(
                 f"Availability could not be checked, so nothing was saved. {error}"
@@ -82,6 +83,14 @@ def _checked(requests: Sequence[BookingRequest]) -> list[ClaimChange]:
 
 def _identity(contract: Contract) -> tuple[int, str]:
     return contract.advertiser_id, contract.name.lower()
+
+
+def _without_room(stock: ImpressionStock, changes: Mapping[int, ClaimChange]) -> dict[int, Refusal]:
+    """The changes that do not fit. What a quote's flow has room for needs no new solve."""
+    quoted = as_last_quoted(stock) if len(changes) == 1 else None
+    if quoted and not refusals_for_room(quoted, changes):
+        return {}
+    return refusals_for_room(stock, changes)
 
 
 def _estimate_sponsorships(changes: Sequence[ClaimChange]) -> None:
