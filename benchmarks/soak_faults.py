@@ -10,7 +10,6 @@ from datetime import UTC, datetime, timedelta
 from threading import Event, Thread
 
 from tests.network import Relay
-
 from tests.sites import Server, Site
 
 

@@ -7,10 +7,10 @@ import time
 from urllib.parse import urlencode
 
 import pytest
-from tests.network import Relay
 
 from benchmarks import soak_faults
 from tests import slow_solver
+from tests.network import Relay
 from tests.sites import wait_for
 
 SEED = """
