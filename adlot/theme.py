@@ -116,7 +116,10 @@ UNFOLD = {
         lambda _request: static("desk/desk.css"),
         lambda _request: static("desk/unfold.css"),
     ],
-    "SCRIPTS": [lambda _request: static("desk/keyboard.js")],
+    "SCRIPTS": [
+        lambda _request: static("desk/keyboard.js"),
+        lambda _request: static("desk/unsaved.js"),
+    ],
     "COLORS": {
         "primary": {
             "50": "#eef2ff",

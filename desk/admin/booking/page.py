@@ -19,6 +19,7 @@ from desk.admin.booking.creatives import MAX_SHOWN, creative_rows
 from desk.admin.booking.enquiry_form import EnquiryForm, creatives_text
 from desk.admin.booking.form import ContractForm
 from desk.admin.booking.kinds import without_hidden
+from desk.admin.booking.slips import question_about
 from desk.admin.holds import suggested_hold
 from desk.forms import add_refusal
 from desk.pages import parse_id, render_page
@@ -59,13 +60,15 @@ def booking_page(request: HttpRequest, object_id: str | None) -> HttpResponse:
     if data is not None:
         looking = bool(_LOOKS & data.keys())
         valid = all([form.is_valid(), not rows.is_bound or rows.is_valid()])
-        if valid and not looking:
+        question = question_about(form, data) if valid and not looking else None
+        if valid and not (looking or question):
             try:
                 return _save(request, form, rows)
             except Refusal as refusal:
                 add_refusal(form, refusal)
                 context["stale"] = isinstance(refusal, Stale)
         context |= _returning(data, form, rows, object_id, quietly=looking)
+        context |= {"question": question, "confirmed": data.get("confirmed", ""), "posted": True}
     return _draw(request, _find(object_id), context)
 
 
@@ -75,8 +78,9 @@ def _find(pk: str | None) -> Contract | None:
 
 
 def _with_offer(posted: QueryDict) -> QueryDict:
+    """What was posted, with the fields that a pressed offer or answer stands for."""
     data: QueryDict = without_hidden(posted)
-    for name, value in QueryDict(posted.get("offer", "")).items():
+    for name, value in QueryDict(posted.get("offer") or posted.get("answer", "")).items():
         data[name] = value  # type: ignore[assignment]
     return data
 

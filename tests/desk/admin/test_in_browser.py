@@ -52,7 +52,7 @@ def test_a_sellers_day(page_as):
     page.get_by_label("Price").fill("8")
     press(page, "+ Section")
     press(page, "sports")
-    page.get_by_label("Impressions").fill("6k")
+    page.get_by_label("Impressions", exact=True).fill("6k")
     expect(verdict).to_contain_text(
         re.compile(r"Only 2,\d{3} impressions are left on section sports")
     )
@@ -60,7 +60,7 @@ def test_a_sellers_day(page_as):
     press(page, "Section")
     expect(page.locator("[data-breakdown] li")).to_contain_text(["Sports"])
 
-    page.get_by_label("Impressions").press("Enter")
+    press(page, "Book")
     expect(page.locator("#id_impressions_error")).to_contain_text("“Spring” needs 6,000")
     expect(page.get_by_label("New advertiser")).to_have_value("Harbour Bikes")
     assert violations_once_settled(page) == []
@@ -100,11 +100,12 @@ def test_booking_without_javascript(page_as, admin_user):
     page.goto(flight())
     page.locator("#id_advertiser").select_option(label="Example Ltd")
     page.get_by_label("Contract name").fill("Spring")
-    page.get_by_label("Impressions").fill("5k")
+    page.get_by_label("Impressions", exact=True).fill("5k")
     page.get_by_label("Rules").fill("section=news")
     press(page, "Check availability")
     page.get_by_role("button", name="Lower the quantity to 4,000").click()
     press(page, "Hold")
+    press(page, "Yes, hold it")
     expect(page.get_by_text("“Spring” is held.")).to_be_visible()
     assert Contract.objects.values_list("status", "impressions").get() == ("held", 4000)
 
@@ -137,7 +138,7 @@ def test_each_roles_limits(page_as, browser_problems):
     viewer = page_as(staff(VIEWER))
     viewer.goto(url_of(sold))
     expect(viewer.locator("[data-verdict]")).to_contain_text("It fits")
-    expect(viewer.get_by_label("Impressions")).to_be_disabled()
+    expect(viewer.get_by_label("Impressions", exact=True)).to_be_disabled()
     expect(viewer.get_by_text(re.compile("Save changes|New booking|Renew|Pause"))).to_have_count(0)
     viewer.goto(ADD)
     expect(viewer.get_by_role("heading")).to_have_text("Your role does not allow this")

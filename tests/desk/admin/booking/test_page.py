@@ -96,7 +96,7 @@ def test_a_typed_advertiser_is_created_once(admin_client):
     assert [c.advertiser.name for c in Contract.objects.all()] == ["Brand New", "Brand New"]
 
 
-def test_a_draft_claims_nothing_and_enter_then_books_it(admin_client):
+def test_a_draft_claims_nothing_and_its_form_then_books_it(admin_client):
     admin_client.post(ADD, terms(status="draft"))
     assert available() == 10_000
     url = url_of(Contract.objects.get())
