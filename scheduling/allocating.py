@@ -98,6 +98,7 @@ class Allocator:
             furthest = np.minimum(most, _MOST_HURRY * stock.remaining) / stock.render_rates
             guarded = guarded.with_up_to(furthest[running])
         goals = np.array([contract.impressions for contract in contracts], dtype=float)
+        informed = ESTIMATORS[methods.estimator].informed
 
         decision = decide(
             guarded,
@@ -110,6 +111,7 @@ class Allocator:
             memory=self._memory,
             recluster=self._recluster,
             solver=methods.solver,
+            background=self._evidence.background(contracts) if informed else None,
         )
         self._memory, self._recluster = decision.memory, False
 

@@ -1,24 +1,41 @@
 """Delivery counts as the learning step takes them: faded, and laid over today's segments."""
 
+from collections import Counter
 from collections.abc import Sequence
 from datetime import date, timedelta
+from itertools import islice
 from typing import Any
 
 import numpy as np
-from django.db.models import Case, F, FloatField, Min, Q, QuerySet, Sum, Value, When
+from django.db.models import (
+    Case,
+    Exists,
+    F,
+    FloatField,
+    Min,
+    OuterRef,
+    Q,
+    QuerySet,
+    Sum,
+    Value,
+    When,
+)
 from scipy.sparse import csr_array
 
 from campaigns.models import Contract, Creative, Delivery
 from campaigns.names import DAYPART
-from engine.arrays import Floats
-from engine.learning import HALF_LIFE_DAYS, Evidence, fade, rotation_weights
+from engine.arrays import Floats, Ints
+from engine.learning import HALF_LIFE_DAYS, Background, Evidence, fade, rotation_weights
 from inventory.forecast.outlook import TrafficOutlook
+from inventory.forecast.segments import Segments
 from inventory.traffic.history import segment_values
 
 #: Counts older than this weigh under half a percent, and are not read.
 WINDOW_DAYS = 8 * HALF_LIFE_DAYS
 #: The database fades counts in steps of this many days.
 _STEP_DAYS = 7
+#: How many earlier contracts are read: of one advertiser, of all those asked about, and of others.
+_OF_EACH, _OF_ALL, _OF_OTHERS = 3, 48, 16
 
 
 def load_evidence(outlook: TrafficOutlook, contracts: Sequence[int]) -> Evidence:
@@ -55,6 +72,52 @@ class EvidenceStore:
         shape = len(contracts), 2, len(self._outlook.segments)
         columns = np.array([self._columns[pk] for pk in contracts]).reshape(shape)
         return Evidence(*columns.transpose(1, 2, 0).copy())
+
+    def background(self, contracts: Sequence[Contract]) -> Background:
+        """The segments' attributes, the contracts' advertisers, and what other contracts teach."""
+        newest_first = sorted(contracts, key=lambda contract: contract.start, reverse=True)
+        earlier = teaching_contracts(
+            self._outlook.first_day,
+            [contract.advertiser_id for contract in newest_first],
+            without=[contract.pk for contract in contracts],
+        )
+        advertisers = [*(contract.advertiser_id for contract in contracts), *earlier.values()]
+        return Background(
+            attribute_codes(self._outlook.segments),
+            np.array(advertisers, dtype=np.int64),
+            self.of(list(earlier)),
+        )
+
+
+def attribute_codes(segments: Segments) -> list[Ints]:
+    """For each attribute, placement and daypart included, the number of each segment's value."""
+    names = {name for values in segments.values for name in values}
+    return [segments.column(name)[1] for name in sorted(names)]
+
+
+def teaching_contracts(
+    today: date, advertisers: Sequence[int], without: Sequence[int] = (), others: int = _OF_OTHERS
+) -> dict[int, int]:
+    """A bounded choice of the contracts that have counts: by id, the advertiser's id.
+
+    They are the latest few of each of `advertisers`, the first first, and the latest of the rest.
+    """
+    counts = Delivery.objects.filter(contract=OuterRef("pk"))
+    recent = counts.filter(date__gt=today - timedelta(days=WINDOW_DAYS))
+    counted = Contract.objects.filter(Exists(recent) | Exists(counts.filter(date=None)))
+    latest = dict(counted.order_by("-end", "-pk").values_list("pk", "advertiser_id"))
+    for pk in without:
+        latest.pop(pk, None)
+    ranks = {advertiser: rank for rank, advertiser in enumerate(dict.fromkeys(advertisers))}
+    taken: Counter[int] = Counter()
+    theirs = []
+    for pk, advertiser in latest.items():
+        taken[advertiser] += 1
+        if advertiser in ranks and taken[advertiser] <= _OF_EACH:
+            theirs.append(pk)
+    theirs.sort(key=lambda pk: ranks[latest[pk]])
+    chosen = {pk: latest.pop(pk) for pk in theirs[:_OF_ALL]}
+    return chosen | dict(islice(latest.items(), others))
 
 
 def creative_weights(contracts: Sequence[Contract], today: date) -> dict[str, float]:

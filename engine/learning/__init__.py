@@ -2,7 +2,7 @@
 
 from engine.learning.decision import LearnedAllocation, decide
 from engine.learning.estimators import DEFAULT_ESTIMATOR, ESTIMATORS
-from engine.learning.evidence import HALF_LIFE_DAYS, Evidence, fade
+from engine.learning.evidence import HALF_LIFE_DAYS, Background, Evidence, fade
 from engine.learning.explorers import DEFAULT_EXPLORER, EXPLORERS
 from engine.learning.lift import Lift, lift
 from engine.learning.memory import Memory
@@ -14,6 +14,7 @@ __all__ = [
     "ESTIMATORS",
     "EXPLORERS",
     "HALF_LIFE_DAYS",
+    "Background",
     "Evidence",
     "LearnedAllocation",
     "Lift",

@@ -9,7 +9,7 @@ import numpy as np
 from engine.allocation import Allocation, AllocationProblem, allocate
 from engine.arrays import Floats, Ints
 from engine.learning.estimators import ESTIMATORS
-from engine.learning.evidence import Evidence
+from engine.learning.evidence import Background, Estimate, Evidence
 from engine.learning.explorers import EXPLORERS, ExplorerInput
 from engine.learning.memory import Memory, recall_labels, recall_table
 from engine.learning.partition import find_clusters, keep_clusters
@@ -42,6 +42,7 @@ def decide(
     memory: Memory | None = None,
     recluster: bool = True,
     solver: str = "ortools",
+    background: Background | None = None,
 ) -> LearnedAllocation:
     """Schedule `market` from `evidence`. Quotas and caps hold whichever methods are named.
 
@@ -60,10 +61,13 @@ def decide(
         earlier = recall_labels(memory, f"clusters_{estimator}", segment_keys)
         clusters = keep_clusters(market, earlier)
 
-    estimate = method.estimate(evidence, clusters)
+    if method.informed and background:
+        estimate = method.informed(evidence, clusters, background)
+    else:
+        estimate = method.estimate(evidence, clusters)
     point = recall_table(memory, "point", segment_keys, contract_keys)
     steering = explore(ExplorerInput(market, estimate, remaining, point))
-    floors = _floors(market, evidence, steering.floors)
+    floors = _floors(market, evidence, estimate, steering.floors)
     allocation = allocate(market, steering.values, floors, solver)
     clicks = market.supply @ (allocation.probabilities * estimate.rates).sum(axis=1)
     return LearnedAllocation(
@@ -82,7 +86,9 @@ def decide(
     )
 
 
-def _floors(market: AllocationProblem, evidence: Evidence, asked: Floats | None) -> Floats:
+def _floors(
+    market: AllocationProblem, evidence: Evidence, estimate: Estimate, asked: Floats | None
+) -> Floats:
     """[n, m] the floors to ask of Problem 1.
 
     A contract that was never shown starts everywhere it may, whatever its rivals earn there.
@@ -91,7 +97,7 @@ def _floors(market: AllocationProblem, evidence: Evidence, asked: Floats | None)
     floors = np.zeros(market.eligible.shape) if asked is None else asked * (market.eligible & known)
     if known.all():
         return floors
-    starts = market.even_shares * ~known
+    starts = market.even_shares * (estimate.spread * ~known)
     room = np.maximum(1 - starts.sum(axis=1, keepdims=True), 0)
     fitted: Floats = floors * room / np.maximum(floors.sum(axis=1, keepdims=True), room + 1e-300)
     return starts + fitted

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Ints
+from engine.learning.attributes import by_attributes
 from engine.learning.clustering import aic_penalty, mdl_penalty
-from engine.learning.evidence import Estimate, Evidence
+from engine.learning.evidence import Background, Estimate, Evidence
 from engine.learning.partition import Penalty
 from engine.learning.shrinkage import shrunk
 
@@ -18,6 +19,8 @@ class Estimator:
 
     penalty: Penalty | None
     estimate: Callable[[Evidence, Ints], Estimate]
+    #: Takes the place of `estimate` where more than the counts is known.
+    informed: Callable[[Evidence, Ints, Background], Estimate] | None = None
 
 
 def observed(evidence: Evidence, clusters: Ints) -> Estimate:
@@ -43,5 +46,6 @@ ESTIMATORS = {
     "cluster-aic": Estimator(aic_penalty, observed),
     "cluster-mdl": Estimator(mdl_penalty, observed),
     "shrinkage": Estimator(aic_penalty, shrunk),
+    "attributes": Estimator(aic_penalty, shrunk, by_attributes),
 }
-DEFAULT_ESTIMATOR = "shrinkage"
+DEFAULT_ESTIMATOR = "attributes"

@@ -1,5 +1,6 @@
 """What is known about each pair of segment and contract, and how it ages."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -32,6 +33,27 @@ class Evidence:
         return Evidence(self.impressions[segments], self.clicks[segments])
 
 
+@dataclass(frozen=True)
+class Background:
+    """What is known of the n segments and the m contracts, apart from their counts."""
+
+    #: For each attribute, [n] a number for each segment's value. Not recorded is a value too.
+    attributes: Sequence[Ints] = ()
+    #: [m + e] a key for the advertiser of each contract, and then of each earlier one.
+    advertisers: Ints | None = None
+    #: [n, e] the counts of contracts that teach, but are not being scheduled.
+    earlier: Evidence | None = None
+
+    def with_earlier(self, evidence: Evidence) -> Evidence:
+        """[n, m + e] the counts of both."""
+        if self.earlier is None:
+            return evidence
+        return Evidence(
+            np.hstack([evidence.impressions, self.earlier.impressions]),
+            np.hstack([evidence.clicks, np.minimum(self.earlier.clicks, self.earlier.impressions)]),
+        )
+
+
 def totals(clusters: Ints, amounts: Floats) -> Floats:
     """Add up the rows of `amounts` that share a cluster."""
     size = len(clusters)
@@ -51,3 +73,7 @@ class Estimate:
     errors: Floats  #: [n, m] the standard deviations about those means
     impressions: Floats  #: [n, m] the count that each rate rests on: the pair's or its cluster's
     leads: Floats | float = 1.0  #: [n, m] above 1 where similar segments suggest trying the pair
+    #: [n, m] a further standard deviation, from factors that the pair shares with other segments.
+    shared_errors: Floats | float = 0.0
+    #: [m] the share of its even spread that a contract starts with: less if it borrows evidence.
+    spread: Floats | float = 1.0

@@ -15,6 +15,8 @@ from engine.learning.gittins import gittins_bonus
 HORIZON_CLICKS = 20
 #: The bonus of a contract with all of its goal ahead, in standard deviations.
 OPTIMISM = 2.1
+#: The same for factors that many segments share.
+SHARED_OPTIMISM = 0.8
 #: A rate with few clicks has a long upper tail, which adds up to this share to its bonus.
 _SKEW = 0.6
 #: A good segment is worth more the more of the contract it can take.
@@ -55,7 +57,8 @@ def lower_bound(situation: ExplorerInput) -> Steering:
 
 def gittins(situation: ExplorerInput) -> Steering:
     """Section 3.1: the index of the Beta distribution with each estimate's mean and error."""
-    means, errors = situation.estimate.means, situation.estimate.errors
+    estimate = situation.estimate
+    means, errors = estimate.means, np.hypot(estimate.errors, estimate.shared_errors)
     eligible = situation.market.eligible
     if not eligible.any():
         return Steering(means)
@@ -85,9 +88,10 @@ def optimism(situation: ExplorerInput) -> Steering:
     ahead = np.sqrt(np.clip(situation.remaining, 0, 1))
     skew = 1 + _SKEW * np.minimum(errors / means, 1)
     bonus = OPTIMISM * ahead * skew * _room(market) ** _ROOM_POWER * errors
+    bonus += SHARED_OPTIMISM * ahead * estimate.shared_errors
     clicks = (estimate.impressions * means).sum(axis=0)
     values = (means + bonus) * estimate.leads ** np.sqrt(ahead)
-    return Steering(values, market.even_shares / (1 + clicks))
+    return Steering(values, market.even_shares * estimate.spread / (1 + clicks))
 
 
 def _room(market: AllocationProblem) -> Floats:

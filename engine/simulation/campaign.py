@@ -8,7 +8,15 @@ import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.caps import MAX_SLOTS, cap_for
-from engine.learning import DEFAULT_ESTIMATOR, DEFAULT_EXPLORER, Evidence, Memory, decide, fade
+from engine.learning import (
+    DEFAULT_ESTIMATOR,
+    DEFAULT_EXPLORER,
+    Background,
+    Evidence,
+    Memory,
+    decide,
+    fade,
+)
 from engine.learning.estimators import observed
 from engine.simulation.pages import PageFiller, show_greedily, show_single
 from engine.simulation.world import InvalidSimulation, World, open_market
@@ -57,11 +65,11 @@ class CampaignSetup:
     def schedules_a_clustering(self) -> int:
         """The number of schedules from one clustering to the next.
 
-        The paper clusters for every schedule. Shrinkage reweighs the clusters that it has.
+        The paper clusters for every schedule. Adlot's estimators reweigh the clusters they have.
         """
         if self.recluster_every is not None:
             return self.recluster_every
-        return 8 if self.estimator == "shrinkage" else 1
+        return 8 if self.estimator in ("shrinkage", "attributes") else 1
 
     @property
     def name(self) -> str:
@@ -103,9 +111,10 @@ def run_campaign(
 ) -> CampaignResult:
     """Simulate one campaign.
 
-    The policy sees page views, impressions and clicks, and never the world itself.
+    The policy sees page views, their attributes, impressions and clicks, and never the true rates.
     """
-    server = _Server(world.click_rates.shape, setup, rng)
+    background = Background(world.attributes) if world.attributes else None
+    server = _Server(world.click_rates.shape, background, setup, rng)
     ends = np.append(np.arange(setup.interval, setup.trials, setup.interval), setup.trials)
     totals, clicks_by_ad = [], np.zeros(world.click_rates.shape[1], dtype=np.int64)
     for start, end in zip([0, *ends[:-1].tolist()], ends.tolist(), strict=True):
@@ -127,14 +136,18 @@ class _Server:
     """An ad server that knows only what it has counted."""
 
     def __init__(
-        self, shape: tuple[int, ...], setup: CampaignSetup, rng: np.random.Generator
+        self,
+        shape: tuple[int, ...],
+        background: Background | None,
+        setup: CampaignSetup,
+        rng: np.random.Generator,
     ) -> None:
         segments, ads = shape
         if ads * cap_for(setup.slots) < 1:
             raise InvalidSimulation(
                 f"The world has too few ads to fill {setup.slots} slots a page."
             )
-        self._setup, self._rng = setup, rng
+        self._background, self._setup, self._rng = background, setup, rng
         self._pages = PageFiller(setup.slots, Random(int(rng.integers(2**63))))
         self._goal = -(-setup.trials * setup.slots // ads)
         self._views = np.zeros(segments, dtype=np.int64)
@@ -179,6 +192,7 @@ class _Server:
             contract_keys=np.arange(len(left)),
             memory=self._memory,
             recluster=self._schedules % self._setup.schedules_a_clustering == 0,
+            background=self._background,
         )
         self._memory = decision.memory
         self._schedules += 1

@@ -1,11 +1,12 @@
 """The truth that a simulated campaign has to discover."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from engine.allocation import AllocationProblem, allocate
-from engine.arrays import Floats
+from engine.arrays import Floats, Ints
 from engine.caps import cap_for
 
 
@@ -20,6 +21,8 @@ class World:
     traffic: Floats  #: [n] k_i, adding up to 1
     click_rates: Floats  #: [n, m] c_ij
     later_click_rates: Floats | None = None  #: [n, m] from the middle of the campaign on
+    #: For each attribute, [n] a number for each segment's value. The policy may see these.
+    attributes: Sequence[Ints] = ()
 
     def rates_at(self, progress: float) -> Floats:
         """The true rates once this share of the campaign has passed."""

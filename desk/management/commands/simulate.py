@@ -56,13 +56,15 @@ class Command(AdlotCommand):
             "--recluster-every",
             type=int,
             metavar="N",
-            help="Schedules between clusterings (default 8 for shrinkage, otherwise 1).",
+            help="Schedules between clusterings (default 8 for shrinkage and attributes, "
+            "otherwise 1).",
         )
         parser.add_argument(
             "--world",
             type=Path,
             metavar="FILE",
-            help="JSON with traffic [n] and click_rates [n][m], in place of the paper's model.",
+            help="JSON with traffic [n], click_rates [n][m] and perhaps attributes {name: [n]}, "
+            "in place of the paper's model.",
         )
         parser.add_argument(
             "--plot", type=Path, metavar="FILE", help="Draw the campaign as .png, .svg or .pdf."

@@ -55,3 +55,30 @@ def test_a_world_past_a_limit_is_refused(path, monkeypatch, limit):
 def test_a_missing_file_is_refused(path):
     with pytest.raises(InvalidSimulation, match="cannot be read"):
         read_world(path)
+
+
+def with_attributes(attributes):
+    return f'{{"traffic": [1, 1, 1], "click_rates": [[0], [0], [0]], "attributes": {attributes}}}'
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+def test_attributes_number_their_values(path, encoding):
+    text = with_attributes('{"section": ["café", "cafè", "café"], "age": [null, 30, "30"]}')
+    path.write_text(text, encoding=encoding)
+    assert [codes.tolist() for codes in read_world(path).attributes] == [[0, 1, 0], [0, 1, 2]]
+
+
+@pytest.mark.parametrize(
+    ("attributes", "cause"),
+    [
+        ('["a", "b", "c"]', "must be an object"),
+        ('{"device": ["a", "b"]}', '"device" must be a list of 3 values'),
+        ('{"device": "abc"}', '"device" must be a list'),
+        ('{"device": ["a", ["b"], "c"]}', "only text, numbers"),
+        ("{" + ",".join(f'"{n}": [1, 2, 3]' for n in range(17)) + "}", "at most 16"),
+    ],
+)
+def test_bad_attributes_are_refused(path, attributes, cause):
+    path.write_text(with_attributes(attributes))
+    with pytest.raises(InvalidSimulation, match=cause):
+        read_world(path)

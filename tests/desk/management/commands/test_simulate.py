@@ -27,6 +27,21 @@ def test_json_is_one_object_of_fractions_and_repeats_with_its_seed(simulate):
     assert json.loads(simulate("--json", "--seed=4"))["cumulative"] != result["cumulative"]
 
 
+def test_a_worlds_attributes_are_used_by_default(simulate, tmp_path):
+    sections = [segment % 2 for segment in range(200)]
+    world = {
+        "traffic": [1] * 200,
+        "click_rates": [[0.02, 0.005] if section else [0.005, 0.02] for section in sections],
+        "attributes": {"section": sections},
+    }
+    (tmp_path / "world.json").write_text(json.dumps(world))
+    default, apart = (
+        json.loads(simulate("--json", "--runs=3", *flags))["lift_share"]
+        for flags in ([], ["--estimator=shrinkage"])
+    )
+    assert default > apart + 0.25
+
+
 @pytest.mark.parametrize("policy", ["random", "greedy"])
 def test_the_baselines_earn_1_77_percent_on_table_1(simulate, policy):
     result = json.loads(simulate("--json", f"--policy={policy}", "--runs=30"))
