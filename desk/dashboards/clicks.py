@@ -10,7 +10,7 @@ from campaigns.models import Contract, Delivery
 from campaigns.names import DAYPART, PLACEMENT
 from desk.dashboards.describing import NOT_RECORDED, attributes_of, segment_label
 from desk.reports.selection import heading
-from inventory.forecast.segments import Segments
+from inventory.forecast.segments import Segments, Values
 from inventory.traffic.history import segment_values
 
 #: Past this many lines, the smaller ones are added up in one.
@@ -44,20 +44,26 @@ def by_audience(contract: Contract) -> list[Breakdown]:
 
     By whole segment, then by each attribute on its own. Empty if nothing is delivered.
     """
-    sums = _dated(contract).values_list("segment_id", "daypart")
-    rows = list(sums.annotate(Sum("impressions"), Sum("clicks")))
-    if not rows:
+    segments, counts = counts_by_segment(contract)
+    if not segments:
         return []
-    stored = segment_values(row[0] for row in rows)
-    segments = [
-        {**values, DAYPART: row[1]} if row[1] else values
-        for values, row in zip(stored, rows, strict=True)
-    ]
-    counts = [row[2:] for row in rows]
+    stored = ({name: v for name, v in values.items() if name != DAYPART} for values in segments)
     labels = {"Segment": [segment_label(values) for values in stored]}
     for name in attributes_of(Segments(segments)) or [PLACEMENT]:
         labels.setdefault(heading(name), [values.get(name, NOT_RECORDED) for values in segments])
     return [_added_up(title, zip(names, counts, strict=True)) for title, names in labels.items()]
+
+
+def counts_by_segment(contract: Contract) -> tuple[list[Values], list[tuple[int, int]]]:
+    """The segments that a contract was shown in, with dayparts, and its impressions and clicks."""
+    sums = _dated(contract).values_list("segment_id", "daypart")
+    rows = list(sums.annotate(Sum("impressions"), Sum("clicks")))
+    stored = segment_values(row[0] for row in rows)
+    segments: list[Values] = [
+        {**values, DAYPART: row[1]} if row[1] else values
+        for values, row in zip(stored, rows, strict=True)
+    ]
+    return segments, [row[2:] for row in rows]
 
 
 def by_creative(contract: Contract) -> Breakdown:

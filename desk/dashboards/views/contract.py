@@ -8,6 +8,7 @@ from desk.dashboards.changes import changes
 from desk.dashboards.clicks import by_audience, by_creative
 from desk.dashboards.gain import measured_lift
 from desk.dashboards.headlines import Rate, recent_click_rate
+from desk.dashboards.learned import lessons
 from desk.dashboards.progress import progress
 from desk.pages import render_page, staff_page
 from scheduling.pacing import pacings
@@ -33,6 +34,7 @@ def contract(request: HttpRequest, pk: int) -> HttpResponse:
         "value": dated_value(shown, currency, likely_rate),
         "earned": earned([shown], currency)[pk],
         "audiences": by_audience(shown),
+        "lessons": lessons(shown),
         "creatives": by_creative(shown),
         "changes": changes(shown),
     }
