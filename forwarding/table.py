@@ -150,6 +150,8 @@ FORWARDED = {
     "inventory.stock:Stock": "inventory.availability.stock:ImpressionStock",
     "scheduling.allocating:Solved": "scheduling.allocating:SolvedDay",
     "scheduling.drafting:Draft": "scheduling.drafting:ScheduleDraft",
+    "scheduling.previews:MIN_CLICKS": "scheduling.click_forecast:MIN_CLICKS",
+    "scheduling.previews:usual_click_rate": "forwarding.retired.clicks:usual_click_rate",
     "scheduling.replay.scoring:Score": "scheduling.replay.scoring:ReplayScore",
     "scheduling.replay.scoring:best_possible": "scheduling.replay.hindsight:best_possible",
     "scheduling.replay.world:SEGMENTS": "scheduling.replay.site:SIMPLE_SITE.segments",

@@ -3,30 +3,18 @@
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import pulp
 
-from campaigns import clock
 from campaigns.errors import Refusal
 from campaigns.models import Contract
 from engine.allocation import problem_one
-from engine.arrays import Floats
 from engine.plan import Plan
-from inventory.availability.enquiry import Enquiry
 from inventory.availability.stock import ImpressionStock, take_stock
 from scheduling.allocating import Allocator, Methods, SolvedDay
-from scheduling.evidence import load_evidence
 from scheduling.planning import plan_days
 from scheduling.probability_table import ProbabilityTable
-
-#: With fewer clicks than this to go on, no click rate is predicted.
-MIN_CLICKS = 10
-_RECENT = 200
-
-# A live quote asks on every keystroke, and its stock is reused for just as long as this may be.
-_recent_counts: WeakKeyDictionary[ImpressionStock, tuple[Floats, Floats]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -85,16 +73,3 @@ def importance_effect(contract: Contract, importance: Decimal) -> list[RateChang
     rates = zip(before.contracts.tolist(), before.click_rates, after.click_rates, strict=True)
     changes = [RateChange(by_id[pk], float(old), float(new)) for pk, old, new in rates]
     return sorted(changes, key=lambda c: (c.contract != contract, -abs(c.after - c.before)))
-
-
-def usual_click_rate(enquiry: Enquiry, stock: ImpressionStock) -> float | None:
-    """What contracts have lately earned on the enquiry's segments, else on the whole site."""
-    if stock not in _recent_counts:
-        recent = Contract.objects.filter(start__lte=clock.today()).order_by("-end")[:_RECENT]
-        evidence = load_evidence(stock.outlook, list(recent.values_list("pk", flat=True)))
-        _recent_counts[stock] = evidence.impressions.sum(axis=1), evidence.clicks.sum(axis=1)
-    shown, clicked = _recent_counts[stock]
-    for segments in stock.ask(enquiry).segments, slice(None):
-        if clicked[segments].sum() >= MIN_CLICKS:
-            return float(clicked[segments].sum() / shown[segments].sum())
-    return None

@@ -15,7 +15,7 @@ from inventory.availability.enquiry import Enquiry
 from inventory.availability.offers import Change, Offer, offers
 from inventory.availability.quotes import Contender, Quote, quote, stock_for
 from inventory.availability.stock import ImpressionStock
-from scheduling.previews import usual_click_rate
+from scheduling.click_forecast import expected_click_rate
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ def priced_quote(terms: Contract, enquiry: Enquiry, stored: Contract | None = No
     measured = stored.delivered_here if stored else 0
     delivered = measured + terms.delivered_elsewhere
     need = max(0, terms.impressions - delivered) if terms.impressions else None
-    rate = usual_click_rate(enquiry, stock)
+    rate = expected_click_rate(enquiry, stock, terms.advertiser_id)
     standing = stored is not None and _stands(stored, enquiry, need or 0)
     return PricedQuote(
         quote=answer,

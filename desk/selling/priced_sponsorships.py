@@ -20,7 +20,7 @@ from inventory.availability.sponsorship_quotes import (
     quote_sponsorship,
     sponsorship_offers,
 )
-from scheduling.previews import usual_click_rate
+from scheduling.click_forecast import expected_click_rate
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,8 @@ def priced_sponsorship(
 ) -> PricedSponsorship:
     """Quote the unsaved `terms`. `stored`, with its totals, is the contract that they edit."""
     stock, share = stock_for(enquiry), terms.share
-    answer, rate = quote_sponsorship(enquiry, stock), usual_click_rate(enquiry, stock)
+    answer = quote_sponsorship(enquiry, stock)
+    rate = expected_click_rate(enquiry, stock, terms.advertiser_id)
     expected = copy(terms)
     expected.share = share or answer.available_share
     delivered = terms.delivered_elsewhere + (stored.delivered_here if stored else 0)

@@ -1,10 +1,10 @@
 import pytest
 
 from engine.learning import HALF_LIFE_DAYS
+from forwarding.retired.clicks import usual_click_rate
 from inventory.availability.stock import take_stock
 from inventory.forecast.loading import load_outlook
 from scheduling.evidence import WINDOW_DAYS, creative_weights, load_evidence
-from scheduling.previews import usual_click_rate
 from tests.factories import booked, day, deliver, enquiry, text_ad, traffic
 
 pytestmark = pytest.mark.django_db
