@@ -16,7 +16,7 @@ from pathlib import Path
 from statistics import quantiles
 from tempfile import TemporaryDirectory
 
-from benchmarks import soak_faults
+from benchmarks import soak_faults, soak_outages
 from benchmarks.soak_clients import Ledger, sell, visit
 from benchmarks.soak_faults import Rig
 from benchmarks.soak_gauge import Gauge
@@ -32,8 +32,14 @@ SAMPLE_SECONDS = 2
 MAX_WAIT = 2
 
 _ANY_DATABASE = (soak_faults.stalled_uploads, soak_faults.idle_connections, soak_faults.long_quotes)
-SQLITE_FAULTS = (*_ANY_DATABASE, soak_faults.locked_sqlite)
-POSTGRES_FAULTS = (*_ANY_DATABASE, soak_faults.frozen_postgresql)
+SQLITE_FAULTS = (*_ANY_DATABASE, soak_faults.locked_sqlite, soak_outages.frozen_worker)
+POSTGRES_FAULTS = (
+    *_ANY_DATABASE,
+    soak_faults.frozen_postgresql,
+    soak_outages.silent_node,
+    soak_outages.silent_redis,
+    soak_outages.frozen_worker,
+)
 
 
 def stored_counts(site: Site) -> Counter[tuple[str, str]]:
@@ -160,20 +166,20 @@ def main() -> None:
     parser.add_argument("--faults", action="store_true", help="Let things hang, in turn.")
     options = parser.parse_args()
     with ExitStack() as stack:
-        site, database = demo_site(stack, options.postgres), None
+        site, database, broker = demo_site(stack, options.postgres), None, None
         token = site.json("api_token", "create", "demo")["token"]
         if options.faults:
             site.program = list(map(str, slow_solver.PROGRAM))
         if options.faults and options.postgres:
             database = stack.enter_context(Relay(site.environment["DATABASE_URL"]))
-            site.environment["DATABASE_URL"] = database.url
+            broker = stack.enter_context(Relay(REDIS))
+            site.environment |= {"DATABASE_URL": database.url, "REDIS_URL": broker.url}
         server = site.serve("--workers", "2")
         stack.callback(server.stop)
         wait_for(lambda: server.get("/healthz").status == 200)
         run = soak_with_faults if options.faults else soak
-        wrong = run(
-            Rig(site, server, token, database), 60 * max(options.minutes, 0.5), options.rate
-        )
+        rig = Rig(site, server, token, database, broker)
+        wrong = run(rig, 60 * max(options.minutes, 0.5), options.rate)
     if wrong:
         sys.exit(f"Failed: {'; '.join(wrong)}.")
     print("Passed.")

@@ -19,8 +19,9 @@ class Rig:
     #: Started through `tests.slow_solver`.
     server: Server
     token: str
-    #: The site's way to PostgreSQL, if it has one.
+    #: The site's ways to PostgreSQL and Redis, if it has them.
     database: Relay | None = None
+    broker: Relay | None = None
 
     def connect(self, sent: str) -> socket.socket:
         connection = socket.create_connection(("127.0.0.1", self.server.port), timeout=60)
