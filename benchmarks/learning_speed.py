@@ -1,9 +1,10 @@
 """Problem 1, CLUSTER+ and a whole learning step: how fast are they?
 
-python -m benchmarks.learning_speed [problem_one] [clustering] [step]
+python -m benchmarks.learning_speed [problem_one] [clustering] [step] [attributes]
 """
 
 import sys
+import tracemalloc
 from functools import partial
 from statistics import median
 
@@ -13,7 +14,7 @@ from benchmarks.cpu import peak_gigabytes, timed
 from engine.allocation import AllocationProblem, allocate
 from engine.allocation.printed import solve_with_pulp
 from engine.allocation.rows import Rows
-from engine.learning import DEFAULT_ESTIMATOR, DEFAULT_EXPLORER, EXPLORERS, Evidence, decide
+from engine.learning import DEFAULT_EXPLORER, EXPLORERS, Background, Evidence, decide
 from engine.learning.clustering import aic_penalty, cluster_naive, cluster_plus
 from engine.simulation.reproduction.timings import timing_problem
 
@@ -59,14 +60,39 @@ def step() -> None:
         _, plain = timed(partial(learn, estimator="raw", explorer="none"))
         print(f"200 contracts, {segments:,} segments: raw + none {plain:.2f} s")
         for explorer in explorers:
-            chosen = partial(learn, estimator=DEFAULT_ESTIMATOR, explorer=explorer)
+            chosen = partial(learn, estimator="shrinkage", explorer=explorer)
             decision, nightly = timed(chosen)
             _, again = timed(partial(chosen, memory=decision.memory, recluster=False))
             print(
-                f"  {DEFAULT_ESTIMATOR} + {explorer}: {nightly:.2f} s, or {again:.2f} s with the "
+                f"  shrinkage + {explorer}: {nightly:.2f} s, or {again:.2f} s with the "
                 f"clusters kept ({again / plain:.1f} times raw + none)"
             )
     print(f"Peak memory {peak_gigabytes():.2f} GB")
+
+
+def attributes() -> None:
+    """A nightly step with 64 earlier contracts: on a usual site, and at the limit of attributes."""
+    market, evidence = _site(20_000, contracts=200)
+    rng = np.random.default_rng(0)
+    earlier = Evidence(evidence.impressions[:, :64], evidence.clicks[:, :64])
+    for sizes in (), (4, 8, 40, 3, 20), (4, 8, *[5000] * 12):
+        columns = [rng.integers(0, size, 20_000) for size in sizes]
+        learn = partial(
+            decide,
+            market,
+            evidence,
+            estimator="attributes" if sizes else "shrinkage",
+            explorer=DEFAULT_EXPLORER,
+            remaining=np.full(200, 0.5),
+            segment_keys=np.arange(20_000),
+            contract_keys=np.arange(200),
+            background=Background(columns, rng.integers(0, 100, 264), earlier),
+        )
+        tracemalloc.start()
+        seconds, peak = timed(learn)[1], tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        method = f"{len(sizes)} attributes" if sizes else "shrinkage"
+        print(f"200 × 20,000, {method}: {seconds:.1f} s, {peak / 1e9:.2f} GB of arrays", flush=True)
 
 
 def _site(segments: int, contracts: int) -> tuple[AllocationProblem, Evidence]:
@@ -89,6 +115,6 @@ def _site(segments: int, contracts: int) -> tuple[AllocationProblem, Evidence]:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (problem_one, clustering, step)}
+    parts = {part.__name__: part for part in (problem_one, clustering, step, attributes)}
     for name in sys.argv[1:] or parts:
         parts[name]()
