@@ -3,7 +3,7 @@
 import numpy as np
 
 from campaigns.delivery import delivered_on
-from engine.arrays import Floats
+from engine.arrays import Bools, Floats
 from inventory.availability.stock import ImpressionStock
 from scheduling.models import Projection
 
@@ -47,11 +47,20 @@ def sold_by_contract(stock: ImpressionStock) -> Floats:
 def sold_by_segment(stock: ImpressionStock, days: slice) -> Floats:
     """[days, segments]; each contract's day, shared among its segments by their traffic.
 
-    This is an estimate, since segments are chosen only on the day. Sums over the site are exact.
+    Sponsors come first, and the others share what they leave. This is an estimate, since segments
+    are chosen only on the day. Sums over the site are exact.
     """
     supply, sold = supply_by_day(stock, days), sold_by_contract(stock)[:, days]
+    sponsors = np.isin(np.arange(len(sold)), list(stock.sponsorships))
+    sponsored = _spread(sold[sponsors], stock.claims.segments[sponsors], supply)
+    left = np.maximum(supply - sponsored, 0)
+    return sponsored + _spread(sold[~sponsors], stock.claims.segments[~sponsors], left)
+
+
+def _spread(sold: Floats, segments: Bools, supply: Floats) -> Floats:
+    """[days, segments]; `sold` [contracts, days], over each one's `segments` by their `supply`."""
     running = sold.any(axis=1)
-    eligible = stock.claims.segments[running].astype(float)
+    eligible = segments[running].astype(float)
     within_reach = eligible @ supply.T
     share = np.divide(
         sold[running], within_reach, out=np.zeros(within_reach.shape), where=within_reach > 0

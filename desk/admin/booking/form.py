@@ -45,8 +45,8 @@ class ContractForm(StyledFormMixin, forms.ModelForm):  # type: ignore[type-arg]
         choices=DealKind, required=False, widget=forms.RadioSelect({"class": "ui-check"})
     )
     impressions = CountField(required=False)
-    share = PercentField(label="Share of page views (%)")
-    frequency_cap = CountField(help_text="The most that one visitor gets. Empty means no cap.")
+    share = PercentField(label="Share (%)")
+    frequency_cap = CountField(help_text="For each visitor. Empty means no cap.")
     constraint = SavedTargetingField(
         Constraint.objects.all(), label="Saved targeting", empty_label="None"
     )

@@ -122,6 +122,15 @@ def test_sponsored_days_are_sold_and_earn(admin_client):
     assert contract.advertiser.name in page.text
 
 
+def test_goals_are_not_counted_on_the_pages_that_a_sponsor_has():
+    traffic({"section=news": 700, "section=sports": 300})
+    sponsor(100, 2, 2, "section=sports")
+    booked(600, 2, 2)
+    news = Calendar(take_stock(), day(0)).row(Targeting.only("section", "news"))
+
+    assert sum(cell.sold for cell in news.cells) == 600
+
+
 def test_a_share_that_was_missed_is_made_good_by_free_days_at_that_share():
     contract = running(takeover=True)
     deliver(contract, 1200, on=-1)
