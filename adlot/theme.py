@@ -118,6 +118,7 @@ UNFOLD = {
     ],
     "SCRIPTS": [
         lambda _request: static("desk/keyboard.js"),
+        lambda _request: static("desk/tables.js"),
         lambda _request: static("desk/unsaved.js"),
     ],
     "COLORS": {

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from django.utils.text import capfirst
 
-from campaigns.names import DAYPART, OTHER, PLACEMENT
+from campaigns.names import DAYPART, DEVICE, DEVICES, OTHER, PLACEMENT
 from campaigns.targeting import Clause, Targeting
+from campaigns.wording import listed
 from desk.figures import counted
 from engine.arrays import Bools, Floats, Ints
 from inventory.forecast.segments import Segments, Values
@@ -16,6 +17,10 @@ from inventory.forecast.segments import Segments, Values
 #: A group that takes more phrases than this to describe is cut short.
 MAX_PHRASES = 3
 NOT_RECORDED = "not recorded"
+
+_TIMES = {name: f"in the {name}" for name in ("morning", "afternoon", "evening")} | {
+    "night": "at night"
+}
 
 
 @dataclass(frozen=True)
@@ -28,22 +33,46 @@ class Description:
     unclear: frozenset[str]
 
     def __str__(self) -> str:
-        """`Sidebar: sports · not mobile; or news · night`. What all phrases share comes first."""
+        return self.words() or "The whole site"
+
+    def words(self) -> str:
+        """`Sidebar: section news, not on mobile; or at night`. Empty if it is all there is.
+
+        What all phrases share comes first.
+        """
         first, *others = self.phrases
         shared = [c for c in first.clauses if others and all(c in p.clauses for p in others)]
         own = [[c for c in phrase.clauses if c not in shared] for phrase in self.phrases]
-        words = "; or ".join(map(self._words, own))
+        words = "; or ".join(_in_words(clauses, self.unclear) for clauses in own)
         if shared:
-            words = f"{self._words(shared)}: {words}"
+            words = f"{_in_words(shared, self.unclear)}: {words}"
         if self.left_out:
             words += f"; and {counted(self.left_out, 'more segment')}"
-        return capfirst(words) or "The whole site"
+        return capfirst(words)
 
-    def _words(self, clauses: Iterable[Clause]) -> str:
-        return " · ".join(
-            c.describe() if c.values & self.unclear else c.describe().removeprefix(f"{c.label} ")
-            for c in clauses
-        )
+
+def segment_in_words(values: Values) -> str:
+    """`Section sports, on mobile, in the evening`."""
+    clauses = (Clause(name, frozenset([values[name]]), False) for name in _in_order(values))
+    return capfirst(_in_words(clauses, frozenset({OTHER})))
+
+
+def _in_words(clauses: Iterable[Clause], unclear: frozenset[str]) -> str:
+    """Where, then what, then on which device, then when."""
+    order = {PLACEMENT: 0, DEVICE: 2, DAYPART: 3}
+    ordered = sorted(clauses, key=lambda clause: order.get(clause.attribute, 1))
+    return ", ".join(_phrase(clause, unclear) for clause in ordered)
+
+
+def _phrase(clause: Clause, unclear: frozenset[str]) -> str:
+    values, negation = sorted(clause.values), "not " * clause.excluded
+    if clause.attribute == PLACEMENT and not clause.values & unclear:
+        return negation + listed(values, "or")
+    if clause.attribute == DEVICE and clause.values <= {*DEVICES}:
+        return f"{negation}on {listed(values, 'or')}"
+    if clause.attribute == DAYPART and clause.values <= _TIMES.keys():
+        return negation + listed([_TIMES[value] for value in values], "or")
+    return clause.describe()
 
 
 def attributes_of(segments: Segments) -> list[str]:

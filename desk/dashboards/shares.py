@@ -6,9 +6,12 @@ from functools import cached_property
 from typing import overload
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from desk.dashboards.describing import NOT_RECORDED, Describer, attributes_of, segment_label
+from campaigns.names import PLACEMENT
+from campaigns.targeting import Targeting
+from desk.dashboards.describing import NOT_RECORDED, Describer, attributes_of, segment_in_words
 from engine.arrays import Floats, Ints
 from scheduling.probability_table import ProbabilityTable
 
@@ -16,6 +19,7 @@ from scheduling.probability_table import ProbabilityTable
 GROUPS, SEGMENTS = "Groups", "Segments"
 
 _LEADERS = 3
+_SEVERAL, _EVERYWHERE = "several placements", "All of its pages"
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,8 @@ class ShareRow:
     shares: dict[int, float]
     #: The number of the group, if the row is one.
     group: int | None
+    #: The placement that it stands under, which its label leaves out.
+    heading: str = ""
 
     @property
     def unsold(self) -> float:
@@ -42,6 +48,7 @@ class Shares(Sequence[ShareRow]):
 
     Segments with no traffic left in the day are left out. With `group`, so are all that lie outside
     that group. With `contract`, only its rows stay, those in which it runs most first.
+    With `headed`, groups and segments are sorted under their placements, the busiest first.
     """
 
     def __init__(
@@ -50,8 +57,10 @@ class Shares(Sequence[ShareRow]):
         by: str = GROUPS,
         group: int | None = None,
         contract: int | None = None,
+        headed: bool = False,
     ) -> None:
         self._table, self._by = table, by
+        self._headed = headed and by in (GROUPS, SEGMENTS)
         self._traffic = table.supply * (self._groups == group if group else 1)
         self._keys, self._label = self._keyed()
         size = int(self._keys.max(initial=0)) + 1
@@ -62,8 +71,10 @@ class Shares(Sequence[ShareRow]):
         weights = self._totals
         if contract is not None:
             weights = self._shown @ (table.contracts == contract)
-        self._order: list[int] = np.argsort(-weights, kind="stable").tolist()
-        del self._order[np.count_nonzero(weights) :]
+        self._headings = self._placements(size) if self._headed else np.full(size, "")
+        under = np.unique(self._headings, return_inverse=True)[1]
+        order = np.lexsort((-weights, under, -np.bincount(under, weights)[under]))
+        self._order: list[int] = order[weights[order] > 0].tolist()
 
     def __len__(self) -> int:
         return len(self._order)
@@ -90,12 +101,33 @@ class Shares(Sequence[ShareRow]):
         """Each segment's row, and the words for a row."""
         segments = self._table.segments
         if self._by == GROUPS:
-            describer = Describer(segments, self._table.supply)
-            return self._groups, lambda key: str(describer.describe(self._groups == key))
+            return self._groups, self._group_label
         if self._by == SEGMENTS:
-            return np.arange(len(segments)), lambda key: segment_label(segments.values[key])
+            return np.arange(len(segments)), self._segment_label
         names, codes = segments.column(self._by)
         return codes + 1, [NOT_RECORDED, *names].__getitem__
+
+    def _placements(self, size: int) -> NDArray[np.str_]:
+        """[rows]; the placement of each row's segments, where they have only one."""
+        names, codes = self._table.segments.column(PLACEMENT)
+        live = self._table.supply > 0
+        keys, places = np.unique([self._keys[live], codes[live]], axis=1)
+        place = np.full(size, -1)
+        place[keys] = places
+        place[np.bincount(keys, minlength=size) > 1] = len(names)
+        return np.array([*names, _SEVERAL, ""])[place]
+
+    def _group_label(self, key: int) -> str:
+        segments, traffic = self._table.segments, self._table.supply
+        if (heading := self._headings[key]) in ("", _SEVERAL):
+            return str(Describer(segments, traffic).describe(self._groups == key))
+        within = traffic * segments.matching(Targeting.only(PLACEMENT, str(heading)))
+        return Describer(segments, within).describe(self._groups == key).words() or _EVERYWHERE
+
+    def _segment_label(self, key: int) -> str:
+        values = self._table.segments.values[key]
+        shown = {n: v for n, v in values.items() if not (self._headed and n == PLACEMENT)}
+        return segment_in_words(shown) or _EVERYWHERE
 
     def _row(self, key: int) -> ShareRow:
         shares: Floats = self._shown[[key]].toarray()[0] / self._totals[key]
@@ -108,6 +140,7 @@ class Shares(Sequence[ShareRow]):
                 zip(self._table.contracts[columns].tolist(), shares[columns].tolist(), strict=True)
             ),
             key if self._by == GROUPS else None,
+            str(self._headings[key]),
         )
 
 

@@ -117,7 +117,8 @@ class Calendar:
     def _quoted(self, cell: CalendarCell) -> CalendarCell:
         if not cell.sellable:
             return replace(cell, available=0)
-        found = part(self._stock, "", cell.enquiry)
+        # As the booking page begins, so that a cell shows no more than it then offers.
+        found = part(self._stock, "", replace(cell.enquiry, once_per_page=True))
         # What no contract can give up is sold here, whatever the estimate says.
         immovable = min(found.reachable - found.available, cell.sellable)
         return replace(cell, sold=max(cell.sold, immovable), available=found.available)

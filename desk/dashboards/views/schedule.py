@@ -56,7 +56,7 @@ def _day(request: HttpRequest, table: ProbabilityTable) -> dict[str, Any]:
     query = ScheduleQuery(request.GET, by=choices)
     group, contract = query.get("group"), query.get("contract")
     by = query.get("by", SEGMENTS if group else GROUPS)
-    rows = Paginator(Shares(table, by, group, contract), ROWS_A_PAGE).get_page(
+    rows = Paginator(Shares(table, by, group, contract, headed=True), ROWS_A_PAGE).get_page(
         request.GET.get("rows")
     )
     columns = Paginator(contracts_in(rows, contract), COLUMNS_A_PAGE).get_page(

@@ -23,10 +23,10 @@ def matching(*targetings):
     ("targetings", "words"),
     [
         ([""], "The whole site"),
-        (["section=a|b; device=pc"], "Pc · a or b"),
-        (["section=a|b|c|d"], "Not e"),
-        (["section=a", "device=phone; daypart=night"], "A; or phone · night"),
-        (["device=pc; section=a", "device=pc; daypart=night"], "Pc: a; or night"),
+        (["section=a|b; device=pc"], "Section a or b, device pc"),
+        (["section=a|b|c|d"], "Section not e"),
+        (["section=a", "device=phone; daypart=night"], "Section a; or device phone, at night"),
+        (["device=pc; section=a", "device=pc; daypart=night"], "Device pc: section a; or at night"),
     ],
 )
 def test_a_group_is_put_in_few_words(targetings, words):
@@ -36,7 +36,7 @@ def test_a_group_is_put_in_few_words(targetings, words):
 def test_segments_without_traffic_need_no_words():
     traffic = 1.0 * matching("daypart=night")
     found = Describer(SITE, traffic).describe(matching("section=a; daypart=night"))
-    assert str(found) == "A"
+    assert str(found) == "Section a"
 
 
 @pytest.mark.parametrize("value", ["other", "18-24", "yes", "news"])

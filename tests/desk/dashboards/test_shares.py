@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -34,8 +35,8 @@ TABLE = ProbabilityTable(
 def test_groups_are_numbered_by_traffic_and_weigh_their_segments_by_it():
     rows = [(r.group, r.label, r.segments, r.impressions, r.shares) for r in Shares(TABLE, GROUPS)]
     assert rows == [
-        (1, "Sports", 1, 600, {22: 0.5}),
-        (2, "News", 2, 400, {11: 0.625}),
+        (1, "Section sports", 1, 600, {22: 0.5}),
+        (2, "Section news", 2, 400, {11: 0.625}),
     ]
 
 
@@ -49,8 +50,8 @@ def test_rows_can_be_an_attributes_values():
 @pytest.mark.parametrize(
     ("only", "labels"),
     [
-        ({"group": 2}, ["news · evening", "news · day"]),
-        ({"contract": 22}, ["sports · evening"]),
+        ({"group": 2}, ["Section news, in the evening", "Section news, daypart day"]),
+        ({"contract": 22}, ["Section sports, in the evening"]),
         ({"group": 2, "contract": 22}, []),
         ({"group": 99}, []),
         ({"contract": 99}, []),
@@ -68,3 +69,21 @@ def test_columns_are_the_contracts_that_run_in_the_rows():
 
 def test_the_totals_leave_out_what_found_no_room():
     assert day_totals(TABLE) == DayTotals(1000, 550, 30, pytest.approx(0.016))
+
+
+def test_rows_stand_under_their_placements_the_busiest_first():
+    places = [("top", "mobile"), ("side", "mobile"), ("top", "desktop"), ("side", "tablet")]
+    segments = Segments([{"placement": name, "device": device} for name, device in places])
+    table = replace(TABLE, segments=segments, supply=np.array([200.0, 500, 400, 0]))
+
+    def rows(by, clusters):
+        shares = Shares(replace(table, clusters=np.array(clusters)), by, headed=True)
+        return [(row.heading, row.label) for row in shares]
+
+    apart = [("top", "On desktop"), ("top", "On mobile"), ("side", "On mobile")]
+    assert rows(SEGMENTS, [0, 1, 2, 3]) == apart
+    assert rows(GROUPS, [0, 1, 0, 0]) == [("top", "All of its pages"), ("side", "All of its pages")]
+    assert rows(GROUPS, [0, 0, 1, 1]) == [
+        ("several placements", "Side; or on mobile"),
+        ("top", "On desktop"),
+    ]

@@ -1,11 +1,13 @@
 from datetime import date
 
 import pytest
+from django.urls import reverse
 
 from campaigns.errors import Refusal
 from campaigns.targeting import Targeting
 from desk.dashboards.weeks import Calendar
 from inventory.availability.stock import take_stock
+from tests.desk.admin.posts import ADD, shown
 from tests.factories import available, booked, day, placement, traffic
 
 pytestmark = pytest.mark.usefixtures("monday")
@@ -82,3 +84,12 @@ def test_rows_are_the_values_with_traffic_busiest_first():
 def test_a_site_without_traffic_is_refused():
     with pytest.raises(Refusal, match="no traffic data"):
         calendar()
+
+
+def test_a_cell_offers_what_the_booking_page_does_on_pages_of_two_placements(admin_client):
+    traffic({"placement=top": 1300, "placement=side": 1300})
+    cell = cells("")[1]
+    page = shown(admin_client.get(ADD, {"start": day(7), "end": day(13)}))
+    panel = admin_client.get(reverse("admin:campaigns_contract_quote"), page).text
+    assert cell.free == cell.available < available(7, 13)
+    assert f"{cell.available:,} impressions are left" in panel
