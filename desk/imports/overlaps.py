@@ -7,6 +7,7 @@ from datetime import datetime
 import numpy as np
 
 from campaigns.errors import Refusal
+from campaigns.names import attribute_value
 from desk.imports.reader import row_labels as labels
 from desk.imports.reader.columns import Column
 from desk.imports.reader.dates import read_moment
@@ -99,7 +100,8 @@ def _keep_one_range(frame: Frame, column: Column) -> bool:
         ranges = [value for value in column.values if "%" not in value] or column.values
         numbered = all(folded(value).startswith("daterange") for value in ranges)
         main = min(ranges) if numbered else max(ranges, key=_start)
-        _keep(frame, column, [main], f"they are a comparison with “{shown(main)}”")
+        alike = [value for value in ranges if folded(value) == folded(main)]
+        _keep(frame, column, alike, f"they are a comparison with “{shown(main)}”")
     return True
 
 
@@ -128,12 +130,15 @@ def _keep_all_users(frame: Frame, column: Column, disjoint: bool) -> bool:
 def _keep_whole_or_parts(frame: Frame, column: Column) -> bool:
     """Where a value such as "All devices" stands beside its parts, keep the parts if complete."""
     whole = [value for value in column.values if labels.stands_for_all(value)]
-    declared = column.heading.lower().startswith(ATTRIBUTE_PREFIX)
+    # Adlot's own exports declare their attributes, and give each placement its slots.
+    declared = column.heading.lower().startswith(ATTRIBUTE_PREFIX) or (
+        column is frame.roles.get("placement") and "slots" in frame.roles
+    )
     if declared or not whole or len(whole) == len(column.values) or "pageviews" not in frame.roles:
         return False
     views, is_whole = _views(frame), _has(column, whole)
     total = int(views[is_whole].sum())
-    if total < sums(column.codes, views).max():
+    if total < sums(column.codes, views * ~is_whole).max():
         return False  # No sum is less than a part, so this is a section called "All".
     if total == views[~is_whole].sum():
         frame.skip(is_whole, f"{quoted(whole)} is the sum of the others")
@@ -143,7 +148,9 @@ def _keep_whole_or_parts(frame: Frame, column: Column) -> bool:
 
 
 def _has(column: Column, values: Sequence[str]) -> Bools:
-    return column.per_row([value in values for value in column.values]) > 0
+    """The rows with one of these values, however it is spaced or capitalised."""
+    wanted = set(map(attribute_value, values))
+    return column.per_row([attribute_value(value) in wanted for value in column.values]) > 0
 
 
 def _keep(frame: Frame, column: Column, values: Sequence[str], reason: str) -> None:

@@ -8,7 +8,7 @@ from desk.spreadsheets import restored
 
 _INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\u200b\ufeff]")
 _FIGURE = re.compile(
-    r"[<>(+\-−$€£¥\s]{0,5}\d[\d\s.,:/'’+\-TZe]{0,40}(?:[hm]\s?\d\d?[ms]?\s?){0,2}[%$€£¥)\skKMs]{0,3}"
+    r"[<>(+\-−$€£¥\s]{0,5}\d[\d\s.,:/'’+\-TZeE]{0,40}(?:[hm]\s?\d\d?[ms]?\s?){0,2}[%$€£¥)\skKMs]{0,3}"
 )
 _NO_VALUE = frozenset({"", "-", "--", "–", "—", "n/a", "nan", "null", "∞", "inf", "infinity"})
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")

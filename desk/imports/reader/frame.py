@@ -8,6 +8,7 @@ from typing import Self
 import numpy as np
 
 from campaigns.errors import Refusal
+from campaigns.names import attribute_value
 from campaigns.vocabulary import MAX_ATTRIBUTES
 from campaigns.wording import suggestion
 from desk.imports.reader import doubts, row_labels
@@ -180,7 +181,7 @@ class Frame:
         heading = self.source.layout.headings[place]
         columns = (*self.roles.values(), *self.labels().values())
         column = next(column for column in columns if column.heading == heading)
-        matches = [other.casefold() == value.casefold() for other in column.values]
+        matches = [attribute_value(other) == attribute_value(value) for other in column.values]
         if not any(matches):
             hint = suggestion(value[:100], map(shown, column.values[:1000]))
             raise BadFile.because(f"No row has “{shown(value)}” in “{shown(heading)}”. {hint}")

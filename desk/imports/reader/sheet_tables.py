@@ -92,7 +92,10 @@ def find_tables(sheets: Sequence[Sheet], shape: FileKind, options: Options) -> l
                 if table.fit == full:
                     _put(table, tables)
     if not tables:
-        raise BadFile.because("The file has no table with headings in it. Is it empty?")
+        raise BadFile.because(
+            "The file has no table with headings in it. Is it empty? If not, name its columns in "
+            "a row above them."
+        )
     return tables
 
 
@@ -163,6 +166,7 @@ def _scan(sheet: Sheet, fit: Callable[[Row], int], full: int) -> Iterator[SheetT
             tries -= 1
             retitled = table is not None and bool(title) and not _same_title(title, table.title)
             if _is_header(row, fit(row), full, table, after_gap, bool(comments), retitled):
+                comments = comments or _passed_down(table)
                 if table and title:
                     _take_back(table)
                 table = SheetTable(
@@ -176,6 +180,11 @@ def _scan(sheet: Sheet, fit: Callable[[Row], int], full: int) -> Iterator[SheetT
         after_gap, title = False, clean(row[0]) if _stands_alone(row) else ""
         if table:
             _extend(table, number, row)
+
+
+def _passed_down(above: SheetTable | None) -> list[str]:
+    """The comments of a header with no rows, which is only the upper of two rows of headings."""
+    return above.comments if above and not above.sample else []
 
 
 def _take_back(table: SheetTable) -> None:

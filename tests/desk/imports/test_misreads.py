@@ -84,8 +84,12 @@ RANGES = ('"Feb 1, 2024 - Feb 4, 2024",650', '"Mar 13, 2024 - Mar 16, 2024",800'
 OVERLAPPING = {
     "segments": SEGMENTS,
     "segments with totals": SEGMENTS + ",Organic Traffic,2000\n,All Users,3200\n,New Users,1680\n",
+    "segments spelled two ways": SEGMENTS.replace("All Users", "all\u00a0users", 1),
     "segments in German": daily("Datum,Vergleich,Aufrufe", "Alle Nutzer,800", "Mobil,300"),
     "compared ranges": daily("Date,Date Range,Views", *RANGES),
+    "ranges with two dashes": daily("Date,Date Range,Views", *RANGES).replace(
+        " - Mar", " – Mar", 1
+    ),
     "numbered ranges": daily("date,dateRange,views", "date_range_1,9", "date_range_0,800"),
     "a change in percent": daily("Date,Date comparison,Views", "% change,4%", "Now,800", "Then,7"),
     "counted events": daily("Date,Event name,Event count", "scroll,70", "page_view,800"),
@@ -120,6 +124,7 @@ def test_complete_parts_are_kept_in_place_of_their_sum(label, ignored):
         daily("Date,Segment,Views", "Subscriber,100", "Guest,700"),
         daily("Date,Event,Views", "Olympics,100", "None,700"),
         daily("Date,Page path,Views", "/a,400", "/b,400"),
+        daily("date,placement,slots,views", "all,1,700", "top,1,100"),
         daily("Date,Post ID,Views", "1,400", "2,400"),
     ],
 )

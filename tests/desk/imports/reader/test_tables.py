@@ -42,6 +42,7 @@ def test_a_table_keeps_its_number_whatever_is_mapped():
     "file",
     [
         "2024-03-13,45000\n2024-03-14,12\n",
+        "2024-03-13,4.5E+04\n2024-03-14,1.2E+01\n",
         "45000;13.03.2024\n12;14.03.2024\n",
         'My site\n\n"Mar 13, 2024",45000\n"Mar 14, 2024",12\nTotal,45012\n',
     ],
@@ -66,6 +67,7 @@ def test_two_columns_of_figures_without_headings_are_asked_about():
         ("Startdatum:", "Enddatum:", "N-ter Tag,Aufrufe"),
         ("Fecha de inicio:", "Fecha de finalización:", "Día N,Vistas"),
         ("Data di inizio:", "Data di fine:", "Ennesimo giorno,Visualizzazioni"),
+        ("Start date:", "End date:", "When,How many\nNth day,Views"),
         ("Begindatum:", "Einddatum:", "Ne dag,Weergaven"),
         ("Дата начала:", "Дата окончания:", "N-й день,Просмотры"),
         ("開始日:", "終了日:", "N 日目,表示回数"),
