@@ -435,7 +435,7 @@
     const body = {
       placements,
       earlier,
-      exclude: shown.map(({ contract }) => contract),
+      exclude: shown.map((ad) => ad.contract_key ?? ad.contract),
       preview: "adlotPreview" in script.dataset || /[?&#]adlot-preview\b/.test(location.href),
       visitor: readVisitor(),
       page: page.note,

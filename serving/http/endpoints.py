@@ -16,6 +16,7 @@ from serving.decision.banners import ROOT
 from serving.decision.deal_page import Visit
 from serving.decision.page import ShownAd
 from serving.decision.server import AdServer, NotReady
+from serving.decision.snapshot import contract_key
 from serving.decision.visitor import Visitor
 from serving.events.tokens import HOUSE, Signer, Ticket
 from serving.http import frames, incoming
@@ -115,6 +116,8 @@ class Endpoints:
             "impression_url": f"{origin}{ROOT}impression/{impression}",
             "click_url": click_url,
         }
+        if ad.contract and ad.contract in self.server.snapshot.namesakes:
+            described["contract_key"] = contract_key(ad.contract, ad.ticket.contract_id)
         if not ad.ticket.ignored and (pixels := ad.banner.pixels()):
             described["pixels"] = pixels
         return described
