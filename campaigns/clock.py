@@ -3,13 +3,34 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import UTC, date, datetime, time, timedelta
+from zoneinfo import ZoneInfo
 
+from django.conf import settings
 from django.utils import timezone
 
 #: A date outside these years is a slip of the keyboard, and date arithmetic on it can overflow.
 YEARS = range(1990, 2200)
 
 _sources: list[Callable[[], datetime]] = [lambda: datetime.now(UTC)]
+_chosen_zone = ""
+
+
+def zone() -> ZoneInfo:
+    """The publisher's time zone: the server's if that is set, or else the one that staff chose."""
+    if _chosen_zone and not zone_is_set():
+        return ZoneInfo(_chosen_zone)
+    return timezone.get_default_timezone()
+
+
+def zone_is_set() -> bool:
+    """Whether `ADLOT_TIME_ZONE` says anything but its default."""
+    return settings.TIME_ZONE != "UTC"
+
+
+def choose_zone(name: str) -> None:
+    """Give the whole process the zone that staff chose, or none. See `campaigns.zones`."""
+    global _chosen_zone
+    _chosen_zone = name
 
 
 def now() -> datetime:
@@ -19,7 +40,7 @@ def now() -> datetime:
 
 def local(moment: datetime) -> datetime:
     """`moment` as the publisher's wall clock shows it."""
-    return moment.astimezone(timezone.get_default_timezone())
+    return moment.astimezone(zone())
 
 
 def today() -> date:
@@ -28,7 +49,7 @@ def today() -> date:
 
 def start_of(day: date) -> datetime:
     """The first moment of one of the publisher's days, in UTC."""
-    return datetime.combine(day, time.min, timezone.get_default_timezone()).astimezone(UTC)
+    return datetime.combine(day, time.min, zone()).astimezone(UTC)
 
 
 def end_of(day: date) -> datetime:
@@ -43,7 +64,7 @@ def deadline(until: date | datetime) -> datetime:
     """
     if not isinstance(until, datetime):
         return end_of(until)
-    return until if until.tzinfo else until.replace(tzinfo=timezone.get_default_timezone())
+    return until if until.tzinfo else until.replace(tzinfo=zone())
 
 
 @contextmanager

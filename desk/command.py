@@ -13,6 +13,7 @@ from django.db.migrations.executor import MigrationExecutor
 
 from campaigns.errors import Refusal
 from campaigns.periods import require_year
+from campaigns.zones import follow_chosen_zone
 from engine.flow import SolverError
 
 Result = Mapping[str, Any]
@@ -39,6 +40,7 @@ class AdlotCommand(BaseCommand):
         try:
             if self.needs_database:
                 require_current_database()
+                follow_chosen_zone()
             result = self.run(**options)
         except (Refusal, SolverError) as refusal:
             raise CommandError(str(refusal)) from refusal

@@ -17,6 +17,7 @@ from adlot.durability import write_through
 from campaigns import clock
 from campaigns.errors import Refusal
 from campaigns.timeouts import UNLIMITED, limited
+from campaigns.zones import follow_chosen_zone
 from serving.events.spool import Spool
 
 
@@ -76,7 +77,8 @@ def _fill(archive: ZipFile, migrations: list[list[str]]) -> Manifest:
             archive.writestr(name, image.read(), ZIP_STORED)
     archive.writestr("secret", settings.SECRET_KEY)
     columns = {name: columns_of(table) for name, table in tables.items()}
-    manifest = Manifest(made.isoformat(), settings.TIME_ZONE, migrations, columns, rows)
+    follow_chosen_zone()
+    manifest = Manifest(made.isoformat(), clock.zone().key, migrations, columns, rows)
     manifest.write(archive)
     return manifest
 

@@ -1,3 +1,6 @@
+from functools import cache
+from zoneinfo import available_timezones
+
 from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
 from django.db import models
 from simple_history.models import HistoricalRecords
@@ -14,6 +17,13 @@ def estimator_choices() -> list[tuple[str, str]]:
 
 def explorer_choices() -> list[tuple[str, str]]:
     return [("", f"Recommended ({DEFAULT_EXPLORER})"), *((name, name) for name in EXPLORERS)]
+
+
+@cache
+def zone_choices() -> list[tuple[str, str]]:
+    """UTC, and the zones that are named for a place."""
+    places = (name for name in available_timezones() if "/" in name and not name.startswith("Etc/"))
+    return [("", "UTC"), *((name, name.replace("_", " ")) for name in sorted(places))]
 
 
 class Preferences(models.Model):
@@ -61,6 +71,12 @@ class Preferences(models.Model):
         default=0,
         validators=[MaxValueValidator(50)],
         help_text="This share is served without regard to clicks, to measure the gain.",
+    )
+    time_zone = models.CharField(
+        max_length=64,
+        blank=True,
+        choices=zone_choices,
+        help_text="Days, flights and dayparts go by it. It is fixed once the site has data.",
     )
 
     history = HistoricalRecords()

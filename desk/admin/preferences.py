@@ -6,9 +6,11 @@ from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
+from campaigns import clock
 from campaigns.models import Preferences
 from desk.admin.checked import CheckedAdmin
 from desk.admin.widgets import DaypartField
+from inventory.booking.changes import why_zone_is_fixed
 
 
 class PreferencesForm(forms.ModelForm):  # type: ignore[type-arg]
@@ -25,6 +27,17 @@ class PreferencesForm(forms.ModelForm):  # type: ignore[type-arg]
             "solver": "Calculate with",
         }
 
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if (field := self.fields.get("time_zone")) and (reason := why_zone_is_fixed()):
+            field.disabled, field.help_text = True, reason
+            field.widget.choices = [(self.instance.time_zone, clock.zone().key)]
+
+    def clean_time_zone(self) -> str:
+        """A post that leaves it out keeps it."""
+        sent = "time_zone" in self.data
+        return str(self.cleaned_data["time_zone"] if sent else self.instance.time_zone)
+
     def clean_currency(self) -> str:
         return str(self.cleaned_data["currency"]).upper()
 
@@ -35,7 +48,7 @@ class PreferencesAdmin(CheckedAdmin):
 
     form = PreferencesForm
     fieldsets = [
-        ("Your company", {"fields": ["publisher", "address", "currency"]}),
+        ("Your company", {"fields": ["publisher", "address", "currency", "time_zone"]}),
         ("Selling", {"fields": ["confidence", "run_ahead", "views_a_visitor", "daypart_starts"]}),
         (
             "For experts",

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from datetime import timedelta
 
 import numpy as np
-from django.utils import timezone
 
 from campaigns import clock
 from campaigns.errors import Refusal
@@ -34,7 +33,7 @@ class DeliveryRows:
 
 def read_impressions(frame: Frame) -> DeliveryRows:
     remarks, dayparts = frame.remarks, Preferences.load().dayparts
-    when = read_when(frame, timezone.get_default_timezone(), dayparts, optional=True)
+    when = read_when(frame, clock.zone(), dayparts, optional=True)
     if dates := frame.roles.get("date"):
         # A day's grace, for a report made in a zone ahead of the publisher's.
         late = when.day > (clock.today() + timedelta(days=1)).toordinal()

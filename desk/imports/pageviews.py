@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from django.utils import timezone
 
+from campaigns import clock
 from campaigns.dayparts import HOURS
 from campaigns.errors import Refusal
 from campaigns.models import Preferences
@@ -54,7 +54,7 @@ def read_pageviews(source: SourceFile, progress: Progress) -> TrafficRows:
         _slots(str(options.slots))
     chosen = named_placements(options)
     frame = _load(source, progress)
-    when = read_when(frame, timezone.get_default_timezone(), Preferences.load().dayparts)
+    when = read_when(frame, clock.zone(), Preferences.load().dayparts)
     unknown = unknown_cells.without_figure(frame)
     views = _views(frame, when, unknown)
     audience = read_audience(frame, "")

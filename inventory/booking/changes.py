@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from campaigns import clock
 from campaigns.errors import Refusal
 from campaigns.locks import INVENTORY, locked
-from campaigns.models import Advertiser, Constraint, Contract, Placement, Preferences
+from campaigns.models import Advertiser, Constraint, Contract, Delivery, Placement, Preferences
 from campaigns.names import DAYPART, DEVICE, DEVICES
 from campaigns.validation import validate
 from campaigns.vocabulary import Vocabulary
@@ -14,7 +14,7 @@ from engine.flow import SolverError
 from inventory.availability.enquiry import Enquiry
 from inventory.availability.stock import take_stock
 from inventory.booking.errors import WouldBreak
-from inventory.models import Adjustment
+from inventory.models import Adjustment, Traffic
 from inventory.traffic.adoption import adopt_with_traffic
 
 Setting = Adjustment | Advertiser | Constraint | Placement | Preferences
@@ -96,6 +96,19 @@ def _check(setting: Setting) -> None:
             adopt_with_traffic(DEVICE, DEVICES)  # Or requests would not be told apart.
     elif isinstance(setting, Preferences):
         _check_dayparts(setting.dayparts.names)
+        if setting.time_zone != Preferences.load().time_zone and (reason := why_zone_is_fixed()):
+            raise Refusal(reason, "time_zone")
+
+
+def why_zone_is_fixed() -> str:
+    """Why staff cannot choose the time zone, or "" if they can."""
+    if clock.zone_is_set():
+        return "It is set on the server, by ADLOT_TIME_ZONE."
+    sold = Contract.objects.exclude(status=Contract.Status.DRAFT)
+    counted = Traffic.objects.exclude(source=Traffic.Source.ESTIMATED)
+    if sold.exists() or counted.exists() or Delivery.objects.exists():
+        return "It stays, because the site has traffic or contracts, whose days go by it."
+    return ""
 
 
 def _check_dayparts(names: tuple[str, ...]) -> None:

@@ -6,8 +6,8 @@ from datetime import datetime, time, timedelta
 from typing import NamedTuple, Protocol
 
 import numpy as np
-from django.utils import timezone
 
+from campaigns import clock
 from campaigns.dayparts import HOURS, Dayparts
 from engine.arrays import Ints
 from scheduling.replay.site import PageKind
@@ -71,7 +71,7 @@ def _steps_of(
 ) -> Iterator[Step]:
     """A day's `views` [24, kinds], each at a random second of its hour, in steps of `length`."""
     kinds = world.site.kinds
-    midnight = datetime.combine(world.day(day), time(), timezone.get_default_timezone())
+    midnight = datetime.combine(world.day(day), time(), clock.zone())
     parts = [dayparts.names.index(dayparts.at(hour)) for hour in range(HOURS)]
     hours, kind_of = np.divmod(np.repeat(np.arange(views.size), views.ravel()), len(kinds))
     seconds = hours * _HOUR + rng.uniform(0, _HOUR, len(hours))

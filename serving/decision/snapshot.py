@@ -125,6 +125,8 @@ class Snapshot:
 
     @classmethod
     def load(cls) -> Self:
+        preferences = Preferences.load()
+        clock.choose_zone(preferences.time_zone)
         today = clock.today()
         placements = {placement.name: placement for placement in Placement.objects.all()}
         schedule = (
@@ -142,7 +144,7 @@ class Snapshot:
         return cls(
             placements=placements,
             attributes={n: frozenset(v) for n, v in vocabulary.items() if n not in BUILT_IN},
-            dayparts=Preferences.load().dayparts,
+            dayparts=preferences.dayparts,
             runners=runners,
             house_ads=_by_placement(house_ads, list(placements.values())),
             destinations={(False, pk): url for pk, url in recent.values_list("pk", "click_url")}

@@ -5,6 +5,8 @@ from django.conf import settings
 from django.core.management.base import CommandParser
 
 from adlot.backups.restoring import restore
+from campaigns import clock
+from campaigns.zones import follow_chosen_zone
 from desk.command import AdlotCommand, Result
 
 
@@ -20,6 +22,7 @@ class Command(AdlotCommand):
 
     def run(self, **options: Any) -> Result:
         manifest = restore(options["file"], options["overwrite"])
+        follow_chosen_zone()
         return {
             "home": str(settings.ADLOT_HOME),
             "made": manifest.made,
@@ -30,9 +33,9 @@ class Command(AdlotCommand):
     def describe(self, result: Result) -> str:
         moment = result["made"][:16].replace("T", " ")
         text = f"Restored {result['rows']:,} rows and the creatives, as of {moment} UTC."
-        if result["time_zone"] != settings.TIME_ZONE:
+        if result["time_zone"] != clock.zone().key:
             text += (
-                f"\nIts days were counted in another time zone than {settings.TIME_ZONE}. "
+                f"\nIts days were counted in another time zone than {clock.zone()}. "
                 f"Set ADLOT_TIME_ZONE={result['time_zone']} before you serve it."
             )
         return text

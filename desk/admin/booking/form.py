@@ -83,6 +83,7 @@ class ContractForm(StyledFormMixin, forms.ModelForm):  # type: ignore[type-arg]
         for name in _OPTIONAL:
             self.fields[name].required = False
         self.fields["impressions"].widget.attrs["placeholder"] = "250k"
+        self.fields["end"].help_text = f"Until midnight, {clock.zone()} time."
         self.fields["share"].widget.attrs["placeholder"] = "100"
         self.fields["frequency_period"].choices = _PERIODS  # type: ignore[attr-defined]
         sponsored = self["share"].value() not in (None, "")

@@ -22,6 +22,7 @@ from desk.dashboards.readiness import best_stage
 from desk.dashboards.timeline import timeline
 from desk.pages import render_page, staff_page
 from inventory.availability.stock import ImpressionStock, take_stock
+from inventory.booking.changes import why_zone_is_fixed
 from scheduling.creative_faults import creative_faults
 from scheduling.pacing import pacings
 
@@ -45,6 +46,9 @@ def dashboard(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
     steps = first_steps()
     return context | {
         "steps": steps,
+        "zone": clock.zone().key,
+        "now": now,
+        "zone_is_open": bool(steps) and not why_zone_is_fixed(),
         "stage": best_stage()
         if steps and request.user.has_perm("inventory.view_traffic")
         else None,
