@@ -43,6 +43,8 @@ def attribute_value(text: str) -> str:
 
     The three signs that targeting is written with give way to look-alikes.
     """
+    if text.isascii() and text.replace("-", "").isalnum():  # As most are, on every ad request.
+        return text.lower()
     return _settled(text, _plain_words)
 
 

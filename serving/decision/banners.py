@@ -45,7 +45,8 @@ class Banner:
         return html
 
     def pixels(self) -> list[str]:
-        return [macros.fill(url) for url in self.ad.pixel_urls] if self.ad else []
+        ad = self.ad
+        return [macros.fill(url) for url in ad.pixel_urls] if ad and ad.pixels else []
 
 
 #: The ads that take turns in one placement, each with its weight.

@@ -68,8 +68,8 @@ class Page:
 
         What no contract takes goes to house ads, or else stays empty.
         """
-        ads = (self._booked(slot, pk) or self._house(slot) for pk in self._draw(slot, selector))
-        return [ad for ad in ads if ad]
+        drawn = self._draw(slot, selector)
+        return [ad for pk in drawn if (ad := self._booked(slot, pk) or self._house(slot))]
 
     def _draw(self, slot: Slot, selector: AdSelector[int]) -> list[int | None]:
         """A contract's id, or `None`, for each ad that `slot` asks for.

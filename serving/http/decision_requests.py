@@ -1,12 +1,12 @@
 """Decision requests, parsed and checked once however often pages send the same one."""
 
-import json
 from collections.abc import Sequence
 from typing import NamedTuple
 from urllib.parse import parse_qsl
 
 from campaigns.errors import Refusal
 from engine.sponsorship import WHOLE
+from serving import quick_json
 from serving.decision.slots import Slot, read_slot
 from serving.decision.snapshot import Snapshot
 from serving.http.incoming import BadRequest, Detected
@@ -64,7 +64,7 @@ class RequestReader:
         if not slots:
             raise BadRequest(faults[0])
         on_page = self.snapshot.named(parsed.exclude)
-        earlier, _ = self._slots(parsed.earlier, detected)
+        earlier = self._slots(parsed.earlier, detected)[0] if parsed.earlier else ()
         return DecisionRequest(
             slots, faults, on_page, parsed.preview, earlier, parsed.visitor, _place(parsed.page)
         )
@@ -72,10 +72,10 @@ class RequestReader:
     def _slots(
         self, placements: Sequence[dict[str, str]], detected: Detected
     ) -> tuple[list[Slot], dict[int, str]]:
-        slots, faults = [], {}
+        slots, faults, from_headers = [], {}, detected._asdict()
         for position, parameters in enumerate(placements):
             try:
-                slots.append(read_slot(self.snapshot, parameters, detected._asdict()))
+                slots.append(read_slot(self.snapshot, parameters, from_headers))
             except Refusal as refusal:
                 faults[position] = str(refusal)
         return slots, faults
@@ -104,7 +104,7 @@ def _parse_body(content: bytes) -> _Parsed:
     The content type is not looked at: a browser sends text/plain without a preflight.
     """
     try:
-        body = json.loads(content)
+        body = quick_json.loads(content)
     except (ValueError, RecursionError):
         raise BadRequest(f"The body is not JSON. Send an object like {_EXAMPLE}.") from None
     placements = body.get("placements") if isinstance(body, dict) else None
@@ -120,7 +120,7 @@ def _parse_body(content: bytes) -> _Parsed:
     earlier = body.get("earlier", [])
     if not isinstance(earlier, list) or len(earlier) > MAX_PLACEMENTS:
         raise BadRequest(f"“earlier” must be a list of at most {MAX_PLACEMENTS} placements.")
-    now, before = ([_parameters(entry) for entry in entries] for entries in (placements, earlier))
+    now, before = list(map(_parameters, placements)), list(map(_parameters, earlier))
     return _Parsed(
         now, exclude, bool(body.get("preview")), before, body.get("visitor"), body.get("page")
     )
@@ -137,7 +137,10 @@ def _parameters(entry: object) -> dict[str, str]:
         raise BadRequest(f"Each placement must be an object, like {_EXAMPLE}.")
     if len(entry) > MAX_PARAMETERS:
         raise BadRequest(f"A placement can have at most {MAX_PARAMETERS} parameters.")
+    parameters = {}
     for name, value in entry.items():
-        if isinstance(value, list | dict):
+        if isinstance(value, (list, dict)):
             raise BadRequest(f"“{name[:60]}” must be text or a number, like {_EXAMPLE}.")
-    return {name: str(value) for name, value in entry.items() if value is not None}
+        if value is not None:
+            parameters[name] = str(value)
+    return parameters
