@@ -70,7 +70,8 @@ def main() -> None:
                 target = bare if load == BARE else ads
                 return _measure(target, [LOADS[load], *queries], options.seconds, beside)
 
-            measure(BARE), measure(QUOTING)  # Warms the selectors and the book's flow.
+            for load in LOADS:  # Warms the selectors and the book's flow.
+                measure(load)
             rounds = [{load: measure(load) for load in LOADS} for _ in range(options.rounds)]
         _report(rounds, seller.waits)
         _time_the_roll_up()
@@ -156,7 +157,8 @@ def _running(arguments: list[str]) -> Iterator[Target]:
         return False
 
     command = [sys.executable, *arguments, "--port", str(port)]
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as server:
+    # Linux shares busy cores out by session, and the children of `serve` have their own.
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, start_new_session=True) as server:
         try:
             wait_for(answers, 120)
             yield Target(url, _first_leaf(server.pid))
