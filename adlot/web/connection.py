@@ -50,6 +50,8 @@ class Connection(asyncio.Protocol):
         #: The seconds that the client has left to get on with the present stage.
         self.patience = service.limits.idle
         self._work: asyncio.Task[None] | None = None
+        #: Whether `_work` is given up when the client hangs up.
+        self._abortable = False
         #: What to answer last, and then read no more.
         self._fault: Exception | None = None
         self._refused = self._client_done = self._congested = self._paused = False
@@ -74,6 +76,8 @@ class Connection(asyncio.Protocol):
     def connection_lost(self, _: Exception | None) -> None:
         self._service.connections.pop(self, None)
         self._reader.close()
+        if self._work and self._abortable:
+            self._work.cancel()
 
     def data_received(self, data: bytes) -> None:
         if self._fault is None:
@@ -85,10 +89,13 @@ class Connection(asyncio.Protocol):
             self._go_on()
 
     def eof_received(self) -> bool:
-        """A client that has no more to send may still be waiting for its answers."""
+        """A client that has no more to send may still be waiting for its answers.
+
+        That looks the same as hanging up, so a GET says by `Adlot-Abortable` that it never does so.
+        """
         self._client_done = True
         self._go_on()
-        return True
+        return not (self._work and self._abortable)
 
     def pause_writing(self) -> None:
         self._congested = True
@@ -182,6 +189,7 @@ class Connection(asyncio.Protocol):
                 self._send(request, reply)
             else:
                 self._work = asyncio.create_task(self._answer_later(request, reply))
+                self._abortable = _is_abortable(request.environ)
         except Exception:
             self._fail(request)
 
@@ -218,6 +226,10 @@ class Connection(asyncio.Protocol):
             transport.write_eof()
         elif not keep_alive:
             transport.close()
+
+
+def _is_abortable(environ: Environ) -> bool:
+    return environ["REQUEST_METHOD"] == "GET" and "HTTP_ADLOT_ABORTABLE" in environ
 
 
 def _head(reply: Reply, is_head: bool, keep_alive: bool, date: str) -> bytes:

@@ -3,7 +3,8 @@
 The queue between them is a pair of datagram sockets, so it has no address that another program
 could reach. For each request, an ad process puts a new socket in it. The thread that takes the
 socket says so with one byte, and only then gets the request: one that was given up on is never
-carried out. The request and the answer are each a line of JSON followed by the body.
+carried out. The request and the answer are each a line of JSON followed by the body. An ad
+process that stops waiting closes the socket, which a view can see through `CLIENT_LEFT`.
 """
 
 import asyncio
@@ -13,6 +14,7 @@ import os
 import socket
 import sys
 from contextlib import suppress
+from functools import partial
 from tempfile import SpooledTemporaryFile
 from threading import Event
 from typing import IO, Any
@@ -20,6 +22,7 @@ from wsgiref.types import WSGIApplication
 
 from adlot.web.limits import Limits
 from adlot.web.reader import IN_MEMORY
+from campaigns.abandoning import CLIENT_LEFT
 from serving.http.incoming import Environ
 from serving.http.replies import Headers, Reply
 
@@ -124,9 +127,17 @@ def _answer(line: socket.socket, application: WSGIApplication) -> None:
         environ, length = json.loads(head)
         _copy(incoming, body, length)
         environ |= _CONSTANT | {"wsgi.input": body, "wsgi.errors": sys.stderr}
+        environ[CLIENT_LEFT] = partial(_is_closed, line)
         status, headers, content = _call(application, environ)
     line.sendall(json.dumps([status, headers, len(content)]).encode() + b"\n")
     line.sendall(content)
+
+
+def _is_closed(line: socket.socket) -> bool:
+    try:
+        return not line.recv(1, socket.MSG_PEEK | socket.MSG_DONTWAIT)
+    except BlockingIOError:
+        return False
 
 
 def _copy(source: IO[bytes], target: IO[bytes], length: int) -> None:

@@ -8,6 +8,7 @@ from typing import Self
 
 import numpy as np
 
+from campaigns.abandoning import stop_if_abandoned
 from engine.arrays import Ints
 from engine.availability import Availability, Book
 from engine.network import Claims
@@ -65,6 +66,7 @@ class Commitments:
 
     def lack_more_than(self, other: Self) -> bool:
         """Whether some guarantee that `other` keeps is broken here."""
+        stop_if_abandoned()
         return self.displace_sponsors_of(other) or self._excess_over(other) > _ROUNDING
 
     def displace_sponsors_of(self, other: Self) -> bool:

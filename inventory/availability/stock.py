@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from campaigns import clock
+from campaigns.abandoning import stop_if_abandoned
 from campaigns.errors import Refusal
 from campaigns.models import Contract, Placement
 from campaigns.names import DEVICE, PLACEMENT
@@ -183,6 +184,7 @@ class ImpressionStock(SiteSupply):
 
     def availability(self, ask: EnquiryCells) -> Availability:
         """What a seller may promise on `ask`: Problem 2, with every reserve left whole."""
+        stop_if_abandoned()
         return self.offered(ask, self.selling_book_for(ask).availability(ask))
 
     @cached_property

@@ -1,8 +1,15 @@
 """What a client is told when Django is busy or fails."""
 
+import socket
+import time
+from queue import Queue
 from threading import Event
 
 import pytest
+
+from campaigns.abandoning import CLIENT_LEFT
+
+ABORTABLE = ["Adlot-Abortable: 1"]
 
 
 class Desk:
@@ -58,3 +65,27 @@ def test_a_header_cannot_carry_another(open_port, desk):
     reply = open_port(desk).ask("/break")
 
     assert (reply.status, reply.headers["Set-Cookie"]) == (500, None)
+
+
+@pytest.mark.parametrize(
+    ("method", "headers", "abandoned"),
+    [("GET", ABORTABLE, True), ("GET", [], False), ("POST", ABORTABLE, False)],
+)
+def test_a_view_learns_of_a_hang_up_only_on_an_abortable_get(open_port, method, headers, abandoned):
+    seen = Queue()
+
+    def watching(environ, start_response):
+        has_left, deadline = environ[CLIENT_LEFT], time.monotonic() + (10 if abandoned else 0.3)
+        seen.put(has_left())
+        while not has_left() and time.monotonic() < deadline:
+            time.sleep(0.01)
+        seen.put(has_left())
+        start_response("200 OK", [])
+        return [b"done"]
+
+    client = open_port(watching).connect().start("/slow", method, headers=headers)
+    assert not seen.get(timeout=10)
+    client.socket.shutdown(socket.SHUT_WR)
+
+    assert seen.get(timeout=20) == abandoned
+    assert client.rest().endswith(b"done") != abandoned
