@@ -58,22 +58,28 @@ class PricedQuote:
         return max(0, (self.need or 0) - self.quote.available)
 
 
-def priced_quote(terms: Contract, enquiry: Enquiry, stored: Contract | None = None) -> PricedQuote:
-    """Quote the unsaved `terms`. `stored`, with its totals, is the contract that they edit."""
+def priced_quote(
+    terms: Contract, enquiry: Enquiry, stored: Contract | None = None, *, details: bool = True
+) -> PricedQuote:
+    """Quote the unsaved `terms`. `stored`, with its totals, is the contract that they edit.
+
+    Without `details` it is quick, and has no contenders, offers or click rate.
+    """
     stock = stock_for(enquiry)
-    answer = quote(enquiry, stock)
+    answer = quote(enquiry, stock, costs=details)
     measured = stored.delivered_here if stored else 0
     delivered = measured + terms.delivered_elsewhere
     need = max(0, terms.impressions - delivered) if terms.impressions else None
-    rate = expected_click_rate(enquiry, stock, terms.advertiser_id)
+    rate = expected_click_rate(enquiry, stock, terms.advertiser_id) if details else None
+    remedies = offers(answer, need or 0, stock) if details else []
     standing = stored is not None and _stands(stored, enquiry, need or 0)
     return PricedQuote(
         quote=answer,
         need=need,
         delivered=delivered,
         standing=standing,
-        rivals=listed_contenders(stock, enquiry, answer.contenders),
-        remedies=[offer_fields(o, terms, delivered) for o in offers(answer, need or 0, stock)],
+        rivals=listed_contenders(stock, enquiry, answer.contenders) if details else [],
+        remedies=[offer_fields(offer, terms, delivered) for offer in remedies],
         click_rate=rate,
         clicks=round(terms.impressions * rate) if rate and terms.impressions else None,
         value=None if need is None else quoted_value(terms, rate),

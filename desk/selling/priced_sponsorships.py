@@ -41,23 +41,27 @@ class PricedSponsorship:
 
 
 def priced_sponsorship(
-    terms: Contract, enquiry: Enquiry, stored: Contract | None = None
+    terms: Contract, enquiry: Enquiry, stored: Contract | None = None, *, details: bool = True
 ) -> PricedSponsorship:
-    """Quote the unsaved `terms`. `stored`, with its totals, is the contract that they edit."""
+    """Quote the unsaved `terms`. `stored`, with its totals, is the contract that they edit.
+
+    Without `details` it is quick, and has no contenders, offers or click rate.
+    """
     stock, share = stock_for(enquiry), terms.share
     answer = quote_sponsorship(enquiry, stock)
-    rate = expected_click_rate(enquiry, stock, terms.advertiser_id)
+    rate = expected_click_rate(enquiry, stock, terms.advertiser_id) if details else None
     expected = copy(terms)
     expected.share = share or answer.available_share
     delivered = terms.delivered_elsewhere + (stored.delivered_here if stored else 0)
     expected.impressions = delivered + answer.impressions_at(expected.share)
-    offers = sponsorship_offers(answer, share, stock) if share else []
+    offers = sponsorship_offers(answer, share, stock) if share and details else []
+    contenders = [Contender(c, None) for c in answer.contenders] if details else []
     return PricedSponsorship(
         quote=answer,
         share=share,
         fits=share is not None and answer.fits(share, stock),
         standing=stored is not None and _stands(stored, enquiry),
-        rivals=listed_contenders(stock, enquiry, [Contender(c, None) for c in answer.contenders]),
+        rivals=listed_contenders(stock, enquiry, contenders),
         remedies=[offer_fields(offer, terms, delivered) for offer in offers],
         impressions=expected.impressions,
         click_rate=rate,

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 from campaigns import clock
+from campaigns.abandoning import stop_if_abandoned
 from campaigns.locks import INVENTORY, TRAFFIC, revision
 from campaigns.models import Contract
 from campaigns.names import DAYPART
@@ -63,19 +64,23 @@ class QuotePart:
     available: int
 
 
-def quote(enquiry: Enquiry, stock: ImpressionStock | None = None) -> Quote:
-    """Solve Problem 2. A quote holds nothing: `inventory.booking` checks again under the lock."""
+def quote(enquiry: Enquiry, stock: ImpressionStock | None = None, *, costs: bool = True) -> Quote:
+    """Solve Problem 2. A quote holds nothing: `inventory.booking` checks again under the lock.
+
+    The contenders' `costs` take a solve each. Without them, every `Contender.cost` is `None`.
+    """
     Vocabulary.load().check(enquiry.targeting)
     stock = stock or stock_for(enquiry)
     stock.require_traffic(enquiry)
     ask = stock.ask(enquiry)
     book = stock.selling_book_for(ask)
     found = book.availability(ask)
-    freed = book.costs(ask, found) if len(found.contenders) else {}
+    stop_if_abandoned()
+    freed = book.costs(ask, found) if costs and len(found.contenders) else {}
     answer = stock.offered(ask, found)
     without = stock.for_sale(ask, *(found.available + more for more in freed.values()))
-    costs = {c: available - answer.available for c, available in zip(freed, without, strict=True)}
-    contenders = [Contender(stock.contracts[c], costs.get(c)) for c in answer.contenders.tolist()]
+    cost = {c: available - answer.available for c, available in zip(freed, without, strict=True)}
+    contenders = [Contender(stock.contracts[c], cost.get(c)) for c in answer.contenders.tolist()]
     contenders.sort(key=lambda contender: -(contender.cost or 0))
     cautions = list(stock.outlook.cautions)
     if not stock.outlook.knows_hours and DAYPART in enquiry.targeting.attributes:

@@ -4,10 +4,12 @@ from bisect import bisect_left
 from dataclasses import dataclass, replace
 from datetime import timedelta
 from decimal import Decimal
+from weakref import WeakKeyDictionary
 
 from campaigns.models import Contract
 from campaigns.vocabulary import Vocabulary
 from campaigns.wording import date_span, percent
+from engine.arrays import Ints
 from inventory.availability.commitments import SHARE_STEP, Commitments
 from inventory.availability.enquiry import Enquiry
 from inventory.availability.offers import Change, Offer
@@ -18,6 +20,11 @@ from inventory.availability.stock import ImpressionStock
 MAX_SHIFT = 90
 #: This many of the nearest flights are tried one by one. Past them, only some are.
 _TRIED_IN_TURN = 8
+
+# The search takes several solves, and the panel asks twice: for the verdict and for the details.
+_last_search: WeakKeyDictionary[ImpressionStock, tuple[Enquiry, Decimal, Ints]] = (
+    WeakKeyDictionary()
+)
 
 
 @dataclass(frozen=True)
@@ -47,7 +54,7 @@ def quote_sponsorship(enquiry: Enquiry, stock: ImpressionStock | None = None) ->
     Vocabulary.load().check(enquiry.targeting)
     stock = stock or stock_for(enquiry)
     stock.require_traffic(enquiry)
-    share, in_the_way = Commitments.of(stock).largest_share(enquiry)
+    share, in_the_way = _largest_share(stock, replace(enquiry, share=None))
     return SponsorshipQuote(
         enquiry,
         share,
@@ -55,6 +62,13 @@ def quote_sponsorship(enquiry: Enquiry, stock: ImpressionStock | None = None) ->
         [stock.contracts[number] for number in in_the_way.tolist()],
         list(stock.outlook.cautions),
     )
+
+
+def _largest_share(stock: ImpressionStock, enquiry: Enquiry) -> tuple[Decimal, Ints]:
+    last = _last_search.get(stock)
+    if last is None or last[0] != enquiry:
+        last = _last_search[stock] = enquiry, *Commitments.of(stock).largest_share(enquiry)
+    return last[1:]
 
 
 def sponsorship_offers(

@@ -1,6 +1,9 @@
 """The live parts of the booking page. Each view answers with a piece of that page."""
 
+from collections.abc import Callable
 from decimal import Decimal
+from http import HTTPStatus
+from threading import Lock
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -11,6 +14,7 @@ from django.utils.text import capfirst
 
 from billing.currency import Currency
 from campaigns import clock
+from campaigns.abandoning import CLIENT_LEFT, Abandoned, abandoned_when, stop_if_abandoned
 from campaigns.amounts import FACTOR_DECIMALS
 from campaigns.errors import Refusal
 from campaigns.models import Contract
@@ -30,7 +34,8 @@ from desk.reports.selection import ATTRIBUTE
 from desk.selling.priced_quotes import PricedQuote, priced_quote
 from desk.selling.priced_sponsorships import PricedSponsorship, priced_sponsorship
 from engine.flow import SolverError
-from inventory.availability.quotes import by_value, by_week
+from inventory.availability.enquiry import Enquiry
+from inventory.availability.quotes import by_value, by_week, stock_for
 from scheduling.previews import importance_effect
 
 #: `by` is this, or `ATTRIBUTE` and a name.
@@ -40,16 +45,31 @@ _NOTHING = "Nothing to sell here"
 _UNCHECKED = "Availability could not be worked out just now. Try again in a moment."
 _SHOWN_CHANGES = 6
 
+_solving = Lock()
+
 
 @staff_page("campaigns.view_contract")
 def quote(request: HttpRequest) -> HttpResponse:
-    return render(request, "desk/booking/quote.html", quote_context(EnquiryForm(request.GET)))
+    """The verdict and the details in one answer."""
+    return _answer(request, "quote", quote_context)
+
+
+@staff_page("campaigns.view_contract")
+def verdict(request: HttpRequest) -> HttpResponse:
+    """Whether it fits, and the supply: the quick part of `quote`."""
+    return _answer(request, "verdict", lambda question: quote_context(question, details=False))
+
+
+@staff_page("campaigns.view_contract")
+def details(request: HttpRequest) -> HttpResponse:
+    """The offers, the value and clicks, and the contenders with their costs."""
+    return _answer(request, "details", quote_context)
 
 
 @staff_page("campaigns.view_contract")
 def breakdown(request: HttpRequest) -> HttpResponse:
-    context = breakdown_context(EnquiryForm(request.GET), request.GET.get("by", WEEK))
-    return render(request, "desk/booking/breakdown.html", context)
+    by = request.GET.get("by", WEEK)
+    return _answer(request, "breakdown", lambda question: breakdown_context(question, by))
 
 
 @staff_page("campaigns.view_contract")
@@ -58,7 +78,27 @@ def importance(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "desk/booking/importance.html", context)
 
 
-def quote_context(question: EnquiryForm) -> dict[str, Any]:
+def _answer(
+    request: HttpRequest, template: str, context_of: Callable[[EnquiryForm], dict[str, Any]]
+) -> HttpResponse:
+    """Draw a part of the panel, unless the browser hangs up first."""
+    try:
+        with abandoned_when(request.META.get(CLIENT_LEFT)):
+            context = context_of(EnquiryForm(request.GET))
+    except Abandoned:
+        return HttpResponse(status=HTTPStatus.NO_CONTENT)
+    return render(request, f"desk/booking/{template}.html", context)
+
+
+def _solve_book(enquiry: Enquiry) -> None:
+    """Solve the book in one thread, so that questions in quick succession share that solve."""
+    with _solving:
+        stop_if_abandoned()
+        _ = stock_for(enquiry).selling_book.flow
+    stop_if_abandoned()
+
+
+def quote_context(question: EnquiryForm, *, details: bool = True) -> dict[str, Any]:
     if not question.has_dates:
         return {}
     if question.fault:
@@ -69,20 +109,21 @@ def quote_context(question: EnquiryForm) -> dict[str, Any]:
         return {"verdict": QuoteSummary("plain", "The flight is over", sentence)}
     priced: PricedQuote | PricedSponsorship
     try:
+        _solve_book(question.enquiry)
         if question.is_sponsorship:
-            priced = priced_sponsorship(terms, question.enquiry, stored)
-            verdict, bar = sponsorship_summary(priced), sponsorship_bar(priced)
+            priced = priced_sponsorship(terms, question.enquiry, stored, details=details)
+            summary, bar = sponsorship_summary(priced), sponsorship_bar(priced)
         else:
-            priced = priced_quote(terms, question.enquiry, stored)
-            verdict, bar = summary_of(priced), bar_of(priced)
+            priced = priced_quote(terms, question.enquiry, stored, details=details)
+            summary, bar = summary_of(priced), bar_of(priced)
     except Refusal as refusal:
         headline = "Cannot be checked yet" if refusal.field == "frequency_cap" else _NOTHING
         return {"verdict": QuoteSummary("warn", headline, str(refusal))}
     except SolverError:
-        return {"verdict": QuoteSummary("warn", "Not checked", _UNCHECKED)}
+        return {"verdict": QuoteSummary("warn", "Not checked", _UNCHECKED), "unchecked": True}
     return {
         "priced": priced,
-        "verdict": verdict,
+        "verdict": summary,
         "bar": bar,
         "sponsorship": question.is_sponsorship,
         "offers": [(remedy, urlencode(remedy.fields)) for remedy in priced.remedies],
@@ -96,6 +137,7 @@ def breakdown_context(question: EnquiryForm, by: str) -> dict[str, Any]:
     attributes = {ATTRIBUTE + name: name for name in Vocabulary.load().values}
     by = by if by in attributes else WEEK
     try:
+        _solve_book(question.enquiry)
         if by == WEEK:
             weeks = by_week(question.enquiry)
             parts = [(cells.days(p.enquiry.start, p.enquiry.end), p) for p in weeks]

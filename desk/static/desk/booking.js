@@ -10,8 +10,10 @@ const valueOf = (input) => (input?.type === "checkbox" && !input.checked ? "" : 
 const valuesOf = (...names) => Object.fromEntries(names.map((name) => [name, valueOf(field(name))]));
 
 let by = "week";
-const quote = new Region(part("quote"), part("quote").dataset.quote, afterQuote);
-const breakdown = new Region(part("breakdown"), part("breakdown").dataset.breakdown, afterBreakdown);
+const region = (name, onDrawn) => new Region(part(name), part(name).dataset[name], { onDrawn, abortable: true });
+const quote = region("quote", afterQuote);
+const details = region("details");
+const breakdown = region("breakdown", afterBreakdown);
 
 function enquiry() {
   const sizes = sizesIn(part("creatives"));
@@ -21,10 +23,22 @@ function enquiry() {
 }
 
 function askForQuote(pause) {
-  quote.ask({ ...enquiry(), ...valuesOf("impressions", "share", "price", "pricing", "delivered_elsewhere") }, pause);
+  const question = { ...enquiry(), ...valuesOf("impressions", "share", "price", "pricing", "delivered_elsewhere") };
+  quote.ask(question, pause);
+  details.prepare(question);
+  askForTheRest();
 }
 
-/** The breakdown costs more than the verdict, so it waits for it. */
+/** The details and the breakdown cost more than the verdict, so they wait for it. */
+function askForTheRest() {
+  breakdown.prepare({ ...enquiry(), by });
+  if (quote.busy) return;
+  for (const rest of [details, breakdown]) {
+    if (part("verdict")) rest.load();
+    else rest.clear();
+  }
+}
+
 function afterQuote() {
   const verdict = part("verdict");
   part("announcer").textContent = verdict?.querySelector("p").textContent ?? "";
@@ -34,7 +48,9 @@ function afterQuote() {
     glance.className = `ui-badge ui-${verdict?.dataset.verdict}`;
     glance.textContent = verdict?.querySelector("h2").textContent ?? "";
   }
-  breakdown.ask({ ...enquiry(), by }, 0);
+  // The old figures stay, dimmed, until the new ones come. An old offer could still be pressed.
+  part("details").querySelector(".ui-offers")?.remove();
+  askForTheRest();
 }
 
 function afterBreakdown() {
@@ -117,7 +133,7 @@ form.addEventListener("click", (event) => {
   event.preventDefault();
   if (button.name === "offer") return takeOffer(button.value);
   by = button.value;
-  breakdown.ask({ ...enquiry(), by }, 0);
+  askForTheRest();
 });
 
 // A second press while the first is being checked would be refused as a duplicate.

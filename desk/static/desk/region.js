@@ -2,43 +2,72 @@ import { element } from "./element.js";
 
 const PAUSE = 250;
 
-/** A part of the page that the server redraws. Only the answer to the latest question is shown. */
+/**
+ * A part of the page that the server redraws. Only the answer to the latest question is shown.
+ *
+ * It is `abortable` if its view stops when the browser hangs up. Otherwise a new question waits
+ * for the old answer, so that the server never works on two.
+ */
 export class Region {
-  constructor(node, url, onDrawn = () => {}) {
-    Object.assign(this, { node, url, onDrawn });
+  constructor(node, url, { onDrawn = () => {}, abortable = false } = {}) {
+    Object.assign(this, { node, url, onDrawn, abortable });
   }
 
-  /** Asks once the typing has paused, unless this is what it already shows. */
+  get busy() {
+    return this.node.hasAttribute("aria-busy");
+  }
+
+  /** Asks once the typing has paused. */
   ask(parameters, pause = PAUSE) {
-    const query = String(new URLSearchParams(parameters));
-    if (query === this.query) return;
-    this.query = query;
-    this.node.setAttribute("aria-busy", "true");
-    clearTimeout(this.timer);
-    this.timer = setTimeout(() => this.load(), pause);
+    if (this.prepare(parameters)) this.timer = setTimeout(() => this.load(), pause);
   }
 
-  /** One request at a time: the server would go on working at one that the browser dropped. */
+  /** Drops the old question, and keeps this one for `load`. False if they are the same. */
+  prepare(parameters) {
+    const query = String(new URLSearchParams(parameters));
+    if (query === this.question?.query) return false;
+    this.drop();
+    this.question = { query, controller: new AbortController(), sent: false };
+    this.node.setAttribute("aria-busy", "true");
+    return true;
+  }
+
+  /** Sends the question, if that is still to do, and draws its answer. */
   async load() {
-    if (this.loading) return;
-    this.loading = true;
-    const query = this.query;
-    const answer = await this.fetch(query);
-    this.loading = false;
-    if (query !== this.query) return this.load();
+    const question = this.question;
+    if (!question || question.sent) return;
+    question.sent = true;
+    await this.answering;
+    if (question !== this.question) return;
+    this.answering = this.fetch(question);
+    const answer = await this.answering;
+    if (question !== this.question) return;
     if (answer.problem) {
-      this.query = null;
-      this.node.replaceChildren(element("p", { class: "ui-note ui-warn" }, answer.problem));
+      this.clear();
+      this.node.append(element("p", { class: "ui-note ui-warn" }, answer.problem));
     } else {
       this.node.innerHTML = answer.html;
+      this.node.removeAttribute("aria-busy");
     }
-    this.node.removeAttribute("aria-busy");
     this.onDrawn();
   }
 
-  async fetch(query) {
+  clear() {
+    this.drop();
+    this.node.replaceChildren();
+    this.node.removeAttribute("aria-busy");
+  }
+
+  drop() {
+    clearTimeout(this.timer);
+    this.question?.controller.abort();
+    this.question = null;
+  }
+
+  async fetch({ query, controller }) {
+    const options = this.abortable ? { signal: controller.signal, headers: { "Adlot-Abortable": "1" } } : {};
     try {
-      const response = await fetch(`${this.url}?${query}`);
+      const response = await fetch(`${this.url}?${query}`, options);
       if (response.redirected) return { problem: "You are signed out. Sign in again in another tab." };
       if (response.ok) return { html: await response.text() };
     } catch {

@@ -3,8 +3,11 @@ from decimal import Decimal
 import pytest
 from django.urls import reverse
 
+from campaigns.abandoning import CLIENT_LEFT
 from campaigns.models import Constraint
+from engine.availability import Book
 from engine.flow import SolverError
+from inventory.availability.commitments import Commitments
 from inventory.booking.changes import save_checked
 from inventory.models import Adjustment
 from tests.desk.admin.posts import ADD, terms
@@ -13,11 +16,92 @@ from tests.factories import booked, day, deliver, placement, traffic
 
 @pytest.fixture
 def ask(admin_client):
-    def get(view="quote", first=1, last=10, **fields):
+    def get(view="quote", first=1, last=10, environ=None, **fields):
         url = reverse(f"admin:campaigns_contract_{view}")
-        return admin_client.get(url, {"start": day(first), "end": day(last), **fields})
+        return admin_client.get(
+            url, {"start": day(first), "end": day(last), **fields}, **environ or {}
+        )
 
     return get
+
+
+GOAL, SPONSORSHIP = {"impressions": "9k"}, {"kind": "sponsorship", "share": "90"}
+
+
+@pytest.fixture
+def calls(monkeypatch):
+    """Gives a list that grows with each call of a method."""
+
+    def watch(owner, name):
+        made, method = [], getattr(owner, name)
+
+        def counted(*arguments):
+            made.append(arguments)
+            return method(*arguments)
+
+        monkeypatch.setattr(owner, name, counted)
+        return made
+
+    return watch
+
+
+@pytest.mark.parametrize("deal", [GOAL, SPONSORSHIP])
+def test_the_verdict_and_the_details_make_up_the_whole_quote(ask, sections, deal):
+    booked(3000, name="Rival")
+    verdict, details, whole = (ask(view, **deal).text for view in ("verdict", "details", "quote"))
+    assert "It does not fit" in verdict
+    for text in "What would fit", "Expected clicks", "Rival":
+        assert text in details
+        assert text not in verdict
+    assert whole.split() == verdict.split() + details.split()
+
+
+@pytest.mark.parametrize("deal", [GOAL, SPONSORSHIP])
+def test_the_verdict_waits_for_no_costs_offers_or_clicks(ask, sections, calls, deal):
+    deliver(booked(3000, first=0), 1000, 20, on=-1, section="news")
+    costs = calls(Book, "costs")
+    priced = ask("verdict", **deal).context["priced"]
+    assert (costs, priced.remedies, priced.click_rate) == ([], [], None)
+    assert ask("details", **deal).context["priced"].click_rate
+
+
+def test_the_largest_share_is_searched_for_once_until_the_book_changes(ask, sections, calls):
+    def largest(view, **fields):
+        return ask(view, **SPONSORSHIP | fields).context["priced"].quote.available_share
+
+    booked(3000)
+    searches = calls(Commitments, "largest_share")
+    assert largest("verdict") == largest("details") == largest("verdict", share="80") == 70
+    assert len(searches) == 1
+    assert largest("verdict", first=11, last=12) == 100
+    booked(500, 11, 12)
+    assert largest("verdict", first=11, last=12) == 75
+
+
+@pytest.mark.parametrize(
+    ("view", "deal", "step"),
+    [
+        ("details", GOAL, (Book, "availability")),
+        ("details", GOAL, (Book, "costs")),
+        ("breakdown", GOAL, (Book, "availability")),
+        ("verdict", SPONSORSHIP, (Commitments, "displace_sponsors_of")),
+    ],
+)
+def test_no_solve_is_begun_once_the_browser_has_hung_up(ask, sections, calls, view, deal, step):
+    booked(3000)
+    steps, solves = calls(*step), [calls(Book, "availability"), calls(Book, "costs")]
+    solves.append(calls(Commitments, "_excess_over"))
+    when_it_left = []
+
+    def has_left():
+        if steps:
+            when_it_left.append(sum(map(len, solves)))
+        return bool(steps)
+
+    assert ask(view, environ={CLIENT_LEFT: has_left}, **deal).status_code == 204
+    assert when_it_left == [sum(map(len, solves))]
+    assert when_it_left[0] <= 2
+    assert ask(view, **deal).status_code == 200
 
 
 def test_a_contender_that_shares_no_day_is_named_with_its_cost(ask):
@@ -102,7 +186,8 @@ def test_creative_sizes_limit_the_quote(ask):
 )
 def test_a_half_filled_form_gets_an_answer(ask, sections, fields, message):
     assert message in ask(**fields).text
-    assert ask("breakdown", **fields).status_code == 200
+    assert message in ask("verdict", **fields).text
+    assert ask("details", **fields).status_code == ask("breakdown", **fields).status_code == 200
 
 
 def test_an_empty_site_is_told_to_bring_traffic(ask):
@@ -110,13 +195,14 @@ def test_an_empty_site_is_told_to_bring_traffic(ask):
 
 
 def test_a_solver_failure_is_not_shown_as_availability(ask, sections, monkeypatch):
-    def fail(*_):
+    def fail(*_, **__):
         raise SolverError("INFEASIBLE")
 
     monkeypatch.setattr("desk.selling.priced_quotes.quote", fail)
     text = ask().text
     assert "could not be worked out" in text
     assert "INFEASIBLE" not in text
+    assert "could not be worked out" in ask("details").text
 
 
 def test_the_weeks_cover_the_flight(ask, sections):
