@@ -15,6 +15,7 @@ from scheduling.replay.site import SlotRequest
 from scheduling.replay.steps import PageView, Step
 from scheduling.replay.world import ReplayWorld
 from scheduling.runs import publish_due
+from serving.decision.deal_page import Visit
 from serving.decision.server import AdServer
 from serving.decision.slots import Slot, read_slot
 from serving.events.pruning import prune
@@ -54,7 +55,7 @@ class LiveProduct:
         self._slots = self._read_slots()
         for page in step.pages:
             self._time.now = page.at
-            self._visit(page)
+            self.view(page, Visit())
         self._time.now = step.start + step.length
         self._sync()
         roll_up(self._servers[0].spool)
@@ -76,16 +77,19 @@ class LiveProduct:
             for request in map(self._site.request, segments)
         }
 
-    def _visit(self, page: PageView) -> None:
-        """Make the page's calls as the tag does, each to any of the processes."""
-        on_page: set[int] = set()
+    def view(self, page: PageView, visit: Visit) -> list[int]:
+        """Make the page's calls as the tag does, each to any of the processes.
+
+        Returns the contract's id for each booked ad that was handed out.
+        """
+        on_page: list[int] = []
         earlier: list[Slot] = []
         for call in page.kind.calls:
             server, slots = self._chance.choice(self._servers), [self._slots[r] for r in call]
-            decided = server.decide(server.snapshot, slots, on_page, earlier=earlier)
+            decided = server.decide(server.snapshot, slots, on_page, earlier=earlier, visit=visit)
             earlier += slots
             for request, ads in zip(call, decided, strict=True):
-                on_page.update(ad.ticket.contract_id for ad in ads if ad.contract)
+                on_page.extend(ad.ticket.contract_id for ad in ads if ad.contract)
                 for ad in ads:
                     contract = self._columns.get(ad.ticket.contract_id)
                     reaction = self.audience.react(page, request, contract)
@@ -95,6 +99,7 @@ class LiveProduct:
                         server.count(Kind.CLICK, ad.ticket)
         if any(server.allowance.running_low.is_set() for server in self._servers):
             self._sync()
+        return on_page
 
     def _sync(self) -> None:
         """Store the events and renew the leases, after each step and whenever a lease runs low.

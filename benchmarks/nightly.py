@@ -1,10 +1,11 @@
 """The whole nightly run, from the database to a published schedule, at two sizes.
 
-python -m benchmarks.nightly
+python -m benchmarks.nightly [--once-per-page]
 """
 
 import logging
 import os
+import sys
 from datetime import timedelta
 from itertools import product
 
@@ -100,6 +101,7 @@ def main() -> None:
     for sizes, count in ((4, 5, 3), 100), ((4, 15, 10), 1000):
         with scratch_database():
             build_site(sizes, count, np.random.default_rng(1))
+            Contract.objects.update(once_per_page="--once-per-page" in sys.argv)
             replace_traffic(Traffic.Source.IMPORTED, {}, [])  # So that the forecast is fitted anew.
             (_, draft), nightly = timed(publish)
             _, refresh = timed(lambda: publish(Run.Kind.REFRESH))

@@ -74,9 +74,8 @@ class Deals:
 def sell(world: ReplayWorld, rng: np.random.Generator) -> Deals:
     """Book through the product. The last third of the buyers take all that they are offered."""
     advertiser = Advertiser.objects.create(name="Made-up advertiser")
-    dayparts = Preferences.load().dayparts.names
     scenario, outages = world.scenario, []
-    for number, enquiry in enumerate(_enquiries(world, dayparts, rng)):
+    for number, enquiry in enumerate(made_up_enquiries(world, rng)):
         share = rng.uniform(0.15, 0.5) if number < scenario.contracts * 2 / 3 else 1
         outage = _outage(world, enquiry, Contract.objects.count(), rng)
         with suppress(Refusal):
@@ -93,8 +92,15 @@ def sell(world: ReplayWorld, rng: np.random.Generator) -> Deals:
                 )
                 book(contract, [] if outage and outage.late else [made_up_creative()])
                 outages += [outage] if outage else []
+    return booked_deals(world, rng, outages)
 
-    stock = take_stock()
+
+def booked_deals(
+    world: ReplayWorld, rng: np.random.Generator, outages: Sequence[Outage] = ()
+) -> Deals:
+    """What the site has booked, with made-up click rates."""
+    stock, scenario = take_stock(), world.scenario
+    dayparts = Preferences.load().dayparts.names
     if not stock.contracts:
         raise Refusal("The file has too little traffic to sell anything.")
     targetings = [contract.full_targeting for contract in stock.contracts]
@@ -117,12 +123,10 @@ def made_up_creative(contract_id: int | None = None) -> Creative:
     return Creative(contract_id=contract_id, kind=Creative.Kind.TEXT, text="Made-up ad")
 
 
-def _enquiries(
-    world: ReplayWorld, dayparts: tuple[str, ...], rng: np.random.Generator
-) -> Iterator[Enquiry]:
+def made_up_enquiries(world: ReplayWorld, rng: np.random.Generator) -> Iterator[Enquiry]:
     days = world.scenario.days
     choices = {name: list(values) for name, values in world.site.shares.items()}
-    choices[DAYPART] = list(dayparts)
+    choices[DAYPART] = list(Preferences.load().dayparts.names)
     for _ in range(world.scenario.contracts):
         # Flights are cut off at both ends of the replay, so that its middle is no busier than they.
         shortest = min(3, days)

@@ -65,7 +65,7 @@ class Command(AdlotCommand):
             raise Refusal("--traffic is above 0 and at most 10; --beacon-loss is from 0 to 0.9.")
         if not 0 < scenario.appetite <= 1:
             raise Refusal("--appetite is above 0 and at most 1.")
-        history = _read(Path(options["file"]), Options(date_order=options["date_order"]))
+        history = read_history(Path(options["file"]), Options(date_order=options["date_order"]))
         logging.getLogger("scheduling.runs").setLevel(logging.WARNING)
         with (
             TemporaryDirectory() as spool,
@@ -98,7 +98,7 @@ class Command(AdlotCommand):
         return "\n".join(lines)
 
 
-def _read(path: Path, options: Options) -> History:
+def read_history(path: Path, options: Options) -> History:
     with scratch_database():
         TRAFFIC.run(read_file(path), options)
         last = Traffic.objects.aggregate(last=Max("date"))["last"]
