@@ -96,6 +96,17 @@ class Book:
         )
 
     def availability(self, ask: EnquiryCells) -> Availability:
+        answer = self._in_own_network(ask)
+        return self._among_rivals(ask, answer) if self._has_rivals(ask, answer) else answer
+
+    def at_most(self, ask: EnquiryCells) -> int:
+        """What would be available if rivals could share pages. Among them it is far quicker."""
+        relaxed = self._relaxed if self.contests else self
+        regained = -((self.flow.total - relaxed.flow.total) // self.supply.scale)
+        return relaxed._in_own_network(ask).available + regained
+
+    def _in_own_network(self, ask: EnquiryCells) -> Availability:
+        """The answer while the book's rivals keep the pages that they have."""
         split = Split.of(self.supply, self.network, ask.claiming(0))
         gain = Rerouting(self._handovers, split).gain(
             np.append(0 * self.demand, split.reachable + 1)
@@ -103,13 +114,12 @@ class Book:
         (phases, _), scale = ask.claiming(0).in_phases(), self.supply.scale
         cells = map(np.ix_, phases.days, phases.segments)
         matched = sum(self.supply.units[own].sum() for own in cells)
-        answer = Availability(
+        return Availability(
             matched=int(matched) // scale,
             reachable=split.reachable // scale,
             available=gain.units // scale,
             contenders=np.flatnonzero(gain.tight),
         )
-        return self._among_rivals(ask, answer) if self._has_rivals(ask, answer) else answer
 
     def costs(self, ask: EnquiryCells, answer: Availability) -> dict[int, int]:
         """By contender, how many more impressions `ask` could have without that one claim.
@@ -135,6 +145,12 @@ class Book:
     @cached_property
     def _handovers(self) -> Handovers:
         return Handovers.of(self.network, self.flow)
+
+    @cached_property
+    def _relaxed(self) -> "Book":
+        relaxed = Book(self.supply, self.claims)
+        relaxed.contests, relaxed._merged = None, self._merged
+        return relaxed
 
     @cached_property
     def _merged(self) -> DatedNetwork:

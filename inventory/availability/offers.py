@@ -4,6 +4,7 @@ from bisect import bisect_left
 from dataclasses import dataclass, replace
 from datetime import timedelta
 from enum import StrEnum
+from functools import partial
 
 from campaigns.targeting import Clause, Targeting
 from campaigns.wording import long_date
@@ -52,8 +53,33 @@ def offers(quote: Quote, impressions: int, stock: ImpressionStock | None = None)
     return [offer for offer in found if offer]
 
 
+def _may_fit(stock: ImpressionStock, enquiry: Enquiry, impressions: int) -> bool:
+    """Whether it fits, but for the rivals, who take a program of their own."""
+    ask = stock.ask(enquiry)
+    return stock.for_sale(ask, stock.selling_book_for(ask).at_most(ask))[0] >= impressions
+
+
 def _fits(stock: ImpressionStock, enquiry: Enquiry, impressions: int) -> bool:
-    return stock.availability(stock.ask(enquiry)).available >= impressions
+    return (
+        _may_fit(stock, enquiry, impressions)
+        and stock.availability(stock.ask(enquiry)).available >= impressions
+    )
+
+
+def _first_fitting(
+    stock: ImpressionStock, ever_wider: list[Enquiry], impressions: int
+) -> int | None:
+    """The place of the first enquiry that fits, where each has all the room of those before."""
+    place = 0
+    for test in _may_fit, _fits:
+        fits = partial(test, stock, impressions=impressions)
+        # Doubling first keeps the asks short, and short asks are the quick ones.
+        high, step = place, 1
+        while high < len(ever_wider) and not fits(ever_wider[high]):
+            place, step = high + 1, 2 * step
+            high = max(place, min(high + step // 2, len(ever_wider) - 1))
+        place = bisect_left(ever_wider, True, place, high, key=fits)
+    return place if place < len(ever_wider) else None
 
 
 def _higher_cap(stock: ImpressionStock, enquiry: Enquiry, impressions: int) -> Offer | None:
@@ -63,8 +89,7 @@ def _higher_cap(stock: ImpressionStock, enquiry: Enquiry, impressions: int) -> O
         return None
     caps = [cap._replace(impressions=count) for count in range(cap.impressions + 1, MAX_DEPTH + 1)]
     higher = [replace(enquiry, frequency=own) for own in caps]
-    place = bisect_left(higher, True, key=lambda own: _fits(stock, own, impressions))
-    if place == len(higher):
+    if (place := _first_fitting(stock, higher, impressions)) is None:
         return Offer(Change.CAP, "Run without a frequency cap", uncapped, impressions)
     return Offer(
         Change.CAP, f"Raise the cap to {caps[place].describe()}", higher[place], impressions
@@ -72,26 +97,15 @@ def _higher_cap(stock: ImpressionStock, enquiry: Enquiry, impressions: int) -> O
 
 
 def _later_end(stock: ImpressionStock, enquiry: Enquiry, impressions: int) -> Offer | None:
-    """An offer with the earliest last day that fits, if there is one.
-
-    More days never lower availability, so the earliest end is found by bisection.
-    """
-
-    def extended(days: int) -> Enquiry:
-        return replace(enquiry, end=enquiry.end + timedelta(days=days))
-
-    def fits(days: int) -> bool:
-        return _fits(stock, extended(days), impressions)
-
+    """An offer with the earliest last day that fits, if there is one."""
     most = ((stock.outlook.horizon or enquiry.end) - enquiry.end).days
-    # Doubling first keeps the asks short, and short asks are the quick ones.
-    low, high = 0, min(1, most)
-    while not fits(high):
-        if high == most:
-            return None
-        low, high = high, min(2 * high, most)
-    longer = extended(bisect_left(range(high), True, lo=low + 1, key=fits))
-    return Offer(Change.END, f"Run until {long_date(longer.end)}", longer, impressions)
+    ends = (enquiry.end + timedelta(days=days) for days in range(1, most + 1))
+    longer = [replace(enquiry, end=end) for end in ends]
+    if (place := _first_fitting(stock, longer, impressions)) is None:
+        return None
+    return Offer(
+        Change.END, f"Run until {long_date(longer[place].end)}", longer[place], impressions
+    )
 
 
 def _wider(stock: ImpressionStock, enquiry: Enquiry, impressions: int) -> Offer | None:

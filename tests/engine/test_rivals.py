@@ -17,7 +17,7 @@ def test_it_equals_the_printed_problem_and_what_is_sold_fits(seed):
     book = Book(supply, claims)
     available = book.availability(ask).available
 
-    assert available == available_by_pulp(supply, claims, ask)
+    assert available == available_by_pulp(supply, claims, ask) <= book.at_most(ask)
     assert book.deficit == Book(supply, claims + ask.claiming(available)).deficit == 0
 
 
