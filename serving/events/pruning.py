@@ -3,13 +3,14 @@
 from datetime import timedelta
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from campaigns import clock
 from campaigns.locks import locked
-from serving.events.storing import EVENTS, any_waiting
+from serving.events.storing import EVENTS
 from serving.events.tokens import LIFETIMES
 from serving.events.unknown import forget_unknown
+from serving.events.waiting import first_id, waiting_events
 from serving.models import Backlog, Batch, Event
 
 #: A day longer than any token counts, for a replay that is held up in a spool.
@@ -20,10 +21,10 @@ _ROWS_AT_ONCE = 10_000
 
 def prune() -> None:
     cutoff = clock.now() - KEPT
-    old = Event.objects.filter(issued__lt=cutoff.timestamp())
+    old = Q(issued__lt=cutoff.timestamp())
     # A click that is still waiting needs its impression.
-    if not any_waiting(old):
-        _delete(old.filter(rolled_up=True), "issued")
+    if first_id(waiting_events().filter(old)) is None:
+        _delete(Event.objects.filter(old, rolled_up=True), "issued")
     _delete(Batch.objects.filter(stored__lt=cutoff, tally__isnull=True), "stored")
     with locked(EVENTS):
         Backlog.objects.filter(impressions=0).delete()

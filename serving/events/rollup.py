@@ -25,10 +25,11 @@ from inventory.traffic.rendering import review_handouts
 from serving.events.handouts import count_handouts
 from serving.events.page_views import store_page_counts
 from serving.events.spool import Spool
-from serving.events.storing import EVENTS, add_to_backlog, any_waiting, store_spool
+from serving.events.storing import EVENTS, add_to_backlog, store_spool
 from serving.events.tally import Tally
 from serving.events.tokens import HOUSE
 from serving.events.unknown import note_unknown
+from serving.events.waiting import first_id, note_progress, waiting_events
 from serving.models import Batch, Event, Ignored, Kind, Progress, Reason
 
 #: A click or a viewable beacon can overtake its impression, so it waits this long for one.
@@ -60,7 +61,7 @@ class _Group(NamedTuple):
 def roll_up(spool: Spool | None = None) -> None:
     """Count all that is waiting, with whatever a dead process left in this machine's spool."""
     store_spool(spool or Spool())
-    more = _waiting_batches().exists() or any_waiting(Event.objects.all())
+    more = _waiting_batches().exists() or first_id(waiting_events()) is not None
     while more:
         with locked(COUNTS):
             more = _round()
@@ -73,7 +74,7 @@ def _round() -> bool:
     batches = dict(_waiting_batches().values_list("pk", "tally")[:BATCHES_A_ROUND])
     tally = Tally.sum_of(filter(None, batches.values()))
     # Events are inserted under one lock, so none can still appear below an id that is visible.
-    waiting = Event.objects.filter(rolled_up=False, kind=Kind.IMPRESSION)
+    waiting = waiting_events().filter(kind=Kind.IMPRESSION)
     ids = list(waiting.order_by("pk").values_list("pk", flat=True)[:EVENTS_A_ROUND])
     impressions = waiting.filter(pk__lte=ids[-1] if ids else 0)
     more = len(ids) == EVENTS_A_ROUND or len(batches) == BATCHES_A_ROUND
@@ -96,6 +97,7 @@ def _round() -> bool:
         for events in _by_id(settled):
             events.update(rolled_up=True)
         Batch.objects.filter(pk__in=batches).update(tally=None)
+        note_progress()
     return more
 
 
@@ -115,7 +117,7 @@ def _due(kind: str, last_impression: int, most: int) -> tuple[list[int], list[in
         beacon = beacon.filter(measurable=True)
     counted = Exists(beacon.filter(Q(rolled_up=True) | Q(pk__lte=last_impression)))
     overdue = Q(stored__lte=(clock.now() - CLICK_WAITS).timestamp()) & ~Exists(beacon)
-    waiting = Event.objects.filter(rolled_up=False, kind=kind).annotate(seen=counted)
+    waiting = waiting_events().filter(kind=kind).annotate(seen=counted)
     due = list(waiting.filter(Q(seen=True) | overdue).values_list("pk", "seen")[:most])
     return [pk for pk, seen in due if seen], [pk for pk, seen in due if not seen]
 

@@ -6,7 +6,6 @@ from datetime import UTC, datetime
 from functools import lru_cache
 
 from django.db import connection
-from django.db.models import QuerySet
 
 from campaigns import clock, locks
 from campaigns.counters import VALUES_AT_ONCE, accumulate
@@ -63,15 +62,6 @@ def add_to_backlog(impressions: Mapping[int, int]) -> None:
     rows = [Backlog(contract_id=c, impressions=n) for c, n in impressions.items() if c != HOUSE]
     if rows:
         accumulate(Backlog.objects.all(), rows, ["contract_id"], ["impressions"])
-
-
-def any_waiting(events: QuerySet[Event]) -> bool:
-    """Whether some of `events` are not rolled up.
-
-    In the order of their index: for `exists`, PostgreSQL reads the whole table if its statistics
-    date from a backlog.
-    """
-    return events.filter(rolled_up=False).order_by("kind", "pk").first() is not None
 
 
 def _insert(kind: str, measurable: bool, tickets: Sequence[Ticket], stored: int) -> int:
