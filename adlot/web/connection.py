@@ -13,7 +13,7 @@ from typing import cast
 from adlot.web.limits import Limits
 from adlot.web.reader import IN_MEMORY, BodyTooLong, Reader, Request
 from serving.http.incoming import BadRequest, Environ
-from serving.http.replies import Reply, error_reply
+from serving.http.replies import JSON, Headers, Reply, error_reply
 
 logger = logging.getLogger(__name__)
 
@@ -232,15 +232,24 @@ def _is_abortable(environ: Environ) -> bool:
     return environ["REQUEST_METHOD"] == "GET" and "HTTP_ADLOT_ABORTABLE" in environ
 
 
-def _head(reply: Reply, is_head: bool, keep_alive: bool, date: str) -> bytes:
-    """The status line and the headers. Only the answer to a HEAD may state its own length."""
-    status, headers, body = reply
+def _lines(headers: Headers) -> str:
     lines = "".join([f"{name}: {value}\r\n" for name, value in headers])
     if not lines.count("\r") == lines.count("\n") == len(headers):
         raise ValueError("A header has a line break in it.")
+    return lines
+
+
+#: Of nearly every answer.
+_JSON_LINES = _lines(JSON)
+
+
+def _head(reply: Reply, is_head: bool, keep_alive: bool, date: str) -> bytes:
+    """The status line and the headers. Only the answer to a HEAD may state its own length."""
+    status, headers, body = reply
+    lines = _JSON_LINES if headers is JSON else _lines(headers)
     if status not in (204, 304) and not (is_head and "Content-Length" in dict(headers)):
         lines += f"Content-Length: {len(body)}\r\n"
     return (
-        f"HTTP/1.1 {status:d} {responses.get(status, '')}\r\n{lines}Date: {date}\r\n"
+        f"HTTP/1.1 {int(status)} {responses.get(status, '')}\r\n{lines}Date: {date}\r\n"
         f"Connection: {'keep-alive' if keep_alive else 'close'}\r\n\r\n"
     ).encode("latin-1")
