@@ -95,6 +95,9 @@ def _load_tables(archive: ZipFile, manifest: Manifest) -> None:
     executor.migrate([node for node in nodes if children[node].isdisjoint(nodes)])
     tables = tables_after(manifest.migrations)
     with transaction.atomic(), connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            # A migration that adds a foreign key has it checked row by row until the commit.
+            cursor.execute("SET CONSTRAINTS ALL DEFERRED")
         for name, table in tables.items():
             with archive.open(f"tables/{name}.jsonl") as file:
                 if read_rows(table, manifest.columns[name], file) != manifest.rows[name]:

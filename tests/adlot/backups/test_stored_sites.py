@@ -41,19 +41,28 @@ def test_a_stored_site_opens_whole(home, client, file, request, time_machine):
     assert b"Zo\xc3\xab" in client.get("/admin/campaigns/contract/").content
 
 
+# Its key was added by a later migration, and its table is loaded after the contracts'.
+PUT_IN_AN_ORDER = """
+from campaigns.models import Contract, Order
+order = Order.objects.create(name="Spring", advertiser=Contract.objects.first().advertiser)
+Contract.objects.filter(advertiser=order.advertiser).update(order=order)
+"""
+
+
 @pytest.mark.services
 def test_a_site_moves_from_sqlite_to_postgresql(new_site, tmp_path):
     old, new = new_site(set_up=False), new_site(postgres=True, set_up=False)
     old.home.mkdir()
     (old.home / "adlot.sqlite3").write_text("A database past repair. " * 100)
     old.run("restore", CURRENT, "--overwrite")
+    old.python(PUT_IN_AN_ORDER)
     saved = old.json("backup", tmp_path)
 
     restored = new.json("restore", saved["file"])
 
     assert restored["rows"] == saved["rows"]
     for query in (
-        "SELECT id, name, impressions, notes FROM campaigns_contract ORDER BY id",
+        "SELECT id, name, impressions, notes, order_id FROM campaigns_contract ORDER BY id",
         "SELECT count(*), sum(pageviews) FROM inventory_traffic",
         "SELECT data FROM scheduling_scheduleday ORDER BY id",
     ):
