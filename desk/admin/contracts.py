@@ -65,6 +65,7 @@ class ContractAdmin(WithHistory, WritingAdmin):
             path("quote/", panel.quote, name="campaigns_contract_quote"),
             path("quote/verdict/", panel.verdict, name="campaigns_contract_verdict"),
             path("quote/details/", panel.details, name="campaigns_contract_details"),
+            path("quote/contenders/", panel.contenders, name="campaigns_contract_contenders"),
             path("breakdown/", panel.breakdown, name="campaigns_contract_breakdown"),
             path("<int:pk>/importance/", panel.importance, name="campaigns_contract_importance"),
             path("<int:pk>/status/<slug:status>/", step_page, name="campaigns_contract_status"),

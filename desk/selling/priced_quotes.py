@@ -59,14 +59,19 @@ class PricedQuote:
 
 
 def priced_quote(
-    terms: Contract, enquiry: Enquiry, stored: Contract | None = None, *, details: bool = True
+    terms: Contract,
+    enquiry: Enquiry,
+    stored: Contract | None = None,
+    *,
+    details: bool = True,
+    contenders: bool = True,
 ) -> PricedQuote:
     """Quote the unsaved `terms`. `stored`, with its totals, is the contract that they edit.
 
-    Without `details` it is quick, and has no contenders, offers or click rate.
+    The slow parts can be left out: `details` are the offers and the click rate.
     """
     stock = stock_for(enquiry)
-    answer = quote(enquiry, stock, costs=details)
+    answer = quote(enquiry, stock, costs=contenders)
     measured = stored.delivered_here if stored else 0
     delivered = measured + terms.delivered_elsewhere
     need = max(0, terms.impressions - delivered) if terms.impressions else None
@@ -78,7 +83,7 @@ def priced_quote(
         need=need,
         delivered=delivered,
         standing=standing,
-        rivals=listed_contenders(stock, enquiry, answer.contenders) if details else [],
+        rivals=listed_contenders(stock, enquiry, answer.contenders) if contenders else [],
         remedies=[offer_fields(offer, terms, delivered) for offer in remedies],
         click_rate=rate,
         clicks=round(terms.impressions * rate) if rate and terms.impressions else None,

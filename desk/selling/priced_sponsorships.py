@@ -41,11 +41,16 @@ class PricedSponsorship:
 
 
 def priced_sponsorship(
-    terms: Contract, enquiry: Enquiry, stored: Contract | None = None, *, details: bool = True
+    terms: Contract,
+    enquiry: Enquiry,
+    stored: Contract | None = None,
+    *,
+    details: bool = True,
+    contenders: bool = True,
 ) -> PricedSponsorship:
     """Quote the unsaved `terms`. `stored`, with its totals, is the contract that they edit.
 
-    Without `details` it is quick, and has no contenders, offers or click rate.
+    The slow parts can be left out: `details` are the offers and the click rate.
     """
     stock, share = stock_for(enquiry), terms.share
     answer = quote_sponsorship(enquiry, stock)
@@ -55,13 +60,13 @@ def priced_sponsorship(
     delivered = terms.delivered_elsewhere + (stored.delivered_here if stored else 0)
     expected.impressions = delivered + answer.impressions_at(expected.share)
     offers = sponsorship_offers(answer, share, stock) if share and details else []
-    contenders = [Contender(c, None) for c in answer.contenders] if details else []
+    in_the_way = [Contender(c, None) for c in answer.contenders] if contenders else []
     return PricedSponsorship(
         quote=answer,
         share=share,
         fits=share is not None and answer.fits(share, stock),
         standing=stored is not None and _stands(stored, enquiry),
-        rivals=listed_contenders(stock, enquiry, contenders),
+        rivals=listed_contenders(stock, enquiry, in_the_way),
         remedies=[offer_fields(offer, terms, delivered) for offer in offers],
         impressions=expected.impressions,
         click_rate=rate,

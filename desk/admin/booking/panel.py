@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from decimal import Decimal
+from functools import partial
 from http import HTTPStatus
 from threading import Lock
 from typing import Any
@@ -50,26 +51,32 @@ _solving = Lock()
 
 @staff_page("campaigns.view_contract")
 def quote(request: HttpRequest) -> HttpResponse:
-    """The verdict and the details in one answer."""
+    """The verdict, the details and the contenders in one answer."""
     return _answer(request, "quote", quote_context)
 
 
 @staff_page("campaigns.view_contract")
 def verdict(request: HttpRequest) -> HttpResponse:
     """Whether it fits, and the supply: the quick part of `quote`."""
-    return _answer(request, "verdict", lambda question: quote_context(question, details=False))
+    return _answer(request, "verdict", partial(quote_context, details=False, contenders=False))
 
 
 @staff_page("campaigns.view_contract")
 def details(request: HttpRequest) -> HttpResponse:
-    """The offers, the value and clicks, and the contenders with their costs."""
-    return _answer(request, "details", quote_context)
+    """The offers, the value and the expected clicks."""
+    return _answer(request, "details", partial(quote_context, contenders=False))
+
+
+@staff_page("campaigns.view_contract")
+def contenders(request: HttpRequest) -> HttpResponse:
+    """The competing contracts with their costs, which depend on neither quantity nor price."""
+    return _answer(request, "contenders", partial(quote_context, details=False))
 
 
 @staff_page("campaigns.view_contract")
 def breakdown(request: HttpRequest) -> HttpResponse:
     by = request.GET.get("by", WEEK)
-    return _answer(request, "breakdown", lambda question: breakdown_context(question, by))
+    return _answer(request, "breakdown", partial(breakdown_context, by=by))
 
 
 @staff_page("campaigns.view_contract")
@@ -98,7 +105,9 @@ def _solve_book(enquiry: Enquiry) -> None:
     stop_if_abandoned()
 
 
-def quote_context(question: EnquiryForm, *, details: bool = True) -> dict[str, Any]:
+def quote_context(
+    question: EnquiryForm, *, details: bool = True, contenders: bool = True
+) -> dict[str, Any]:
     if not question.has_dates:
         return {}
     if question.fault:
@@ -107,14 +116,15 @@ def quote_context(question: EnquiryForm, *, details: bool = True) -> dict[str, A
     if stored and stored.end == terms.end < clock.today():
         sentence = "Choose a later last day to see what more it could have."
         return {"verdict": QuoteSummary("plain", "The flight is over", sentence)}
+    parts = {"details": details, "contenders": contenders}
     priced: PricedQuote | PricedSponsorship
     try:
         _solve_book(question.enquiry)
         if question.is_sponsorship:
-            priced = priced_sponsorship(terms, question.enquiry, stored, details=details)
+            priced = priced_sponsorship(terms, question.enquiry, stored, **parts)
             summary, bar = sponsorship_summary(priced), sponsorship_bar(priced)
         else:
-            priced = priced_quote(terms, question.enquiry, stored, details=details)
+            priced = priced_quote(terms, question.enquiry, stored, **parts)
             summary, bar = summary_of(priced), bar_of(priced)
     except Refusal as refusal:
         headline = "Cannot be checked yet" if refusal.field == "frequency_cap" else _NOTHING

@@ -13,6 +13,7 @@ let by = "week";
 const region = (name, onDrawn) => new Region(part(name), part(name).dataset[name], { onDrawn, abortable: true });
 const quote = region("quote", afterQuote);
 const details = region("details");
+const contenders = region("contenders");
 const breakdown = region("breakdown", afterBreakdown);
 
 function enquiry() {
@@ -29,11 +30,12 @@ function askForQuote(pause) {
   askForTheRest();
 }
 
-/** The details and the breakdown cost more than the verdict, so they wait for it. */
+/** The other parts cost more than the verdict, so they wait for it. */
 function askForTheRest() {
+  contenders.prepare(enquiry());
   breakdown.prepare({ ...enquiry(), by });
   if (quote.busy) return;
-  for (const rest of [details, breakdown]) {
+  for (const rest of [details, breakdown, contenders]) {
     if (part("verdict")) rest.load();
     else rest.clear();
   }

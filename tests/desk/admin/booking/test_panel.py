@@ -46,14 +46,12 @@ def calls(monkeypatch):
 
 
 @pytest.mark.parametrize("deal", [GOAL, SPONSORSHIP])
-def test_the_verdict_and_the_details_make_up_the_whole_quote(ask, sections, deal):
+def test_the_parts_make_up_the_whole_quote(ask, sections, deal):
     booked(3000, name="Rival")
-    verdict, details, whole = (ask(view, **deal).text for view in ("verdict", "details", "quote"))
-    assert "It does not fit" in verdict
-    for text in "What would fit", "Expected clicks", "Rival":
-        assert text in details
-        assert text not in verdict
-    assert whole.split() == verdict.split() + details.split()
+    parts = [ask(view, **deal).text for view in ("verdict", "details", "contenders")]
+    for part, text in zip(parts, ["It does not fit", "What would fit", "Rival"], strict=True):
+        assert [own for own in parts if text in own] == [part]
+    assert ask(**deal).text.split() == " ".join(parts).split()
 
 
 @pytest.mark.parametrize("deal", [GOAL, SPONSORSHIP])
@@ -63,6 +61,7 @@ def test_the_verdict_waits_for_no_costs_offers_or_clicks(ask, sections, calls, d
     priced = ask("verdict", **deal).context["priced"]
     assert (costs, priced.remedies, priced.click_rate) == ([], [], None)
     assert ask("details", **deal).context["priced"].click_rate
+    assert costs == []
 
 
 def test_the_largest_share_is_searched_for_once_until_the_book_changes(ask, sections, calls):
@@ -82,7 +81,7 @@ def test_the_largest_share_is_searched_for_once_until_the_book_changes(ask, sect
     ("view", "deal", "step"),
     [
         ("details", GOAL, (Book, "availability")),
-        ("details", GOAL, (Book, "costs")),
+        ("contenders", GOAL, (Book, "availability")),
         ("breakdown", GOAL, (Book, "availability")),
         ("verdict", SPONSORSHIP, (Commitments, "displace_sponsors_of")),
     ],
@@ -187,7 +186,8 @@ def test_creative_sizes_limit_the_quote(ask):
 def test_a_half_filled_form_gets_an_answer(ask, sections, fields, message):
     assert message in ask(**fields).text
     assert message in ask("verdict", **fields).text
-    assert ask("details", **fields).status_code == ask("breakdown", **fields).status_code == 200
+    for view in "details", "contenders", "breakdown":
+        assert ask(view, **fields).status_code == 200
 
 
 def test_an_empty_site_is_told_to_bring_traffic(ask):
@@ -202,7 +202,8 @@ def test_a_solver_failure_is_not_shown_as_availability(ask, sections, monkeypatc
     text = ask().text
     assert "could not be worked out" in text
     assert "INFEASIBLE" not in text
-    assert "could not be worked out" in ask("details").text
+    for view in "details", "contenders":
+        assert "could not be worked out" in ask(view).text
 
 
 def test_the_weeks_cover_the_flight(ask, sections):

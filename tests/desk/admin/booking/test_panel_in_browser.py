@@ -12,6 +12,7 @@ pytestmark = [pytest.mark.browser, pytest.mark.usefixtures("live_server", "secti
 
 expect.set_options(timeout=20_000)
 
+PARTS = ["verdict", "details", "breakdown", "contenders"]
 #: Notes each request, and holds its answer. One that has arrived cannot be aborted any more.
 HOLD_ANSWERS = """
   const fetchNow = window.fetch;
@@ -71,11 +72,13 @@ def test_the_verdict_is_shown_before_the_rest_is_asked_for(admin_page, requests,
 
     requests.release(0)
     expect(panel).to_contain_text("It does not fit")
-    expect(panel).not_to_contain_text("Rival")
-    assert requests.parts() == ["verdict", "details", "breakdown"]
+    assert requests.parts() == PARTS
 
     requests.release(1)
-    expect(panel).to_contain_text(re.compile("What would fit.*Expected clicks.*Rival", re.DOTALL))
+    expect(panel).to_contain_text(re.compile("What would fit.*Expected clicks", re.DOTALL))
+    expect(panel).not_to_contain_text("Rival")
+    requests.release(3)
+    expect(panel).to_contain_text("Rival")
     requests.release(2)
     expect(panel.locator("[aria-busy]")).to_have_count(0)
 
@@ -83,23 +86,27 @@ def test_the_verdict_is_shown_before_the_rest_is_asked_for(admin_page, requests,
 def test_an_answer_to_an_old_question_is_aborted_and_never_shown(admin_page, requests):
     panel, quantity = open_booking(admin_page, "impressions=9000"), "#id_impressions"
     requests.release(0)
-    requests.wait_for(2)
-    admin_page.fill(quantity, "8000")
     requests.wait_for(3)
+    admin_page.fill(quantity, "8000")
+    requests.wait_for(4)
     admin_page.fill(quantity, "2000")
-    assert requests.parts() == ["verdict", "details", "breakdown", "verdict"]
-    # The breakdown does not depend on the quantity.
-    assert requests.aborted()[1:] == [True, False, True]
+    assert requests.parts()[:5] == [*PARTS, "verdict"]
+    # The breakdown and the contenders do not depend on the quantity.
+    assert requests.aborted()[1:5] == [True, False, False, True]
 
-    requests.release(3)
-    expect(panel).to_contain_text("2,000 too few")
     requests.release(4)
+    expect(panel).to_contain_text("2,000 too few")
+    requests.release(5)
     expect(panel).to_contain_text("It fits")
     requests.release(1)
     expect(panel).not_to_contain_text("What would fit")
-    requests.release(5)
-    expect(panel).to_contain_text("Rival")
-    expect(panel).not_to_contain_text("What would fit")
+    requests.release(6)
+    expect(panel).to_contain_text("Expected clicks")
+
+    admin_page.fill("#id_end", str(day(9)))
+    assert requests.aborted()[2:4] == [True, True]
+    requests.release(3)
+    expect(panel).not_to_contain_text("Rival")
 
 
 def test_an_old_offer_does_not_outlast_its_verdict(admin_page, requests):
@@ -107,6 +114,6 @@ def test_an_old_offer_does_not_outlast_its_verdict(admin_page, requests):
     requests.release(0)
     requests.release(1)
     panel.get_by_role("button", name="Lower the quantity to 7,000").click()
-    requests.release(3)
+    requests.release(4)
     expect(panel).to_contain_text("It fits")
     expect(panel).not_to_contain_text("What would fit")
