@@ -87,7 +87,7 @@ class ContractField(forms.ModelChoiceField):  # type: ignore[type-arg]
     """A choice of contracts, in which those that share a name show their advertisers."""
 
     def label_from_instance(self, obj: Any) -> str:
-        return self._names.get(obj.pk, obj.name)
+        return self._names.get(obj.pk, str(obj))
 
     @cached_property
     def _names(self) -> dict[int, str]:

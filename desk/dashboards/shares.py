@@ -115,7 +115,7 @@ class Shares(Sequence[ShareRow]):
         place = np.full(size, -1)
         place[keys] = places
         place[np.bincount(keys, minlength=size) > 1] = len(names)
-        return np.array([*names, _SEVERAL, ""])[place]
+        return np.take(np.array([*names, _SEVERAL, ""], dtype=np.str_), place)
 
     def _group_label(self, key: int) -> str:
         segments, traffic = self._table.segments, self._table.supply

@@ -10,6 +10,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
 from campaigns.errors import Refusal
+from campaigns.models import Placement
 from desk.dashboards.readiness import QUOTED_DAYS, Stage, available_on, readiness
 from desk.editing.clashes import clashes_refused
 from desk.forms import CountField, StyledFormMixin, add_refusal
@@ -26,7 +27,7 @@ class EstimateForm(StyledFormMixin, forms.Form):
         "0 removes an estimate.",
     )
     placements = forms.ModelMultipleChoiceField(
-        None,
+        Placement.objects.none(),
         label="On which placements",
         widget=forms.CheckboxSelectMultiple({"class": "ui-check"}),
         help_text="Each one gets all of these page views.",
