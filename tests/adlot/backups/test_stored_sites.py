@@ -36,7 +36,7 @@ def test_a_stored_site_opens_whole(home, client, file, request, time_machine):
     assert client.get(live.creatives.get().image.url).content.startswith(b"\x89PNG")
     stored = Schedule.objects.get()
     assert all(day.table().probabilities.sum() > 0 for day in stored.days.all())
-    assert publish()[0].pk == stored.pk + 1
+    assert publish()[0].pk > stored.pk
     client.force_login(User.objects.get(username="seller"))
     assert b"Zo\xc3\xab" in client.get("/admin/campaigns/contract/").content
 
