@@ -42,7 +42,8 @@ class Handovers:
         unsold = len(flow.received)
         left = network.supply - sum_by(flow.node, flow.amount, len(network.supply))
         spare = np.flatnonzero(left)
-        node, amount = np.append(spare, flow.node), np.append(left[spare], flow.amount)
+        node: Ints = np.append(spare, flow.node)
+        amount = np.append(left[spare], flow.amount)
         holder = np.append(np.full(len(spare), unsold), flow.claim)
         holding, arc = _deal_out(network, node)
         amount = np.minimum(amount[holding], _room(network, flow, arc))
@@ -128,7 +129,7 @@ def _blocks(network: Network) -> Indices:
     return np.where(page < 0, nodes, len(nodes) + page)
 
 
-def _deal_out(network: Network, node: Ints) -> tuple[Ints, Ints]:
+def _deal_out(network: Network, node: Ints) -> tuple[Indices, Indices]:
     """Give the holdings on `node` a different arc each while there are any: which, and the arcs."""
     holdings, first_holding = _by_node(node, len(network.supply))
     arcs, first_arc = _by_node(network.arc_node, len(network.supply))
@@ -147,7 +148,7 @@ def _by_node(node: np.ndarray, count: int) -> tuple[Indices, Indices]:
     return rows.indices, rows.indptr
 
 
-def _room(network: Network, flow: ClaimFlow, arcs: Ints) -> Ints:
+def _room(network: Network, flow: ClaimFlow, arcs: Indices) -> Ints:
     """What each of `arcs` can take on while all the others do."""
     flows = np.zeros(len(network.arc_node), dtype=np.int64)
     flows[flow.arc] = flow.amount

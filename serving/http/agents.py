@@ -4,6 +4,7 @@ import json
 import re
 from functools import lru_cache
 from importlib.metadata import distribution
+from pathlib import Path
 from typing import Any, NamedTuple
 
 
@@ -11,7 +12,7 @@ def _crawlers() -> list[dict[str, Any]]:
     """The package's list, which its own module would read in the locale's encoding."""
     name = "crawleruseragents/crawler-user-agents.json"
     file = distribution("crawler-user-agents").locate_file(name)
-    return list(json.loads(file.read_text(encoding="utf-8")))
+    return list(json.loads(Path(str(file)).read_bytes()))
 
 
 _LONGEST = 400
