@@ -17,8 +17,6 @@ from serving.http.replies import JSON, Headers, Reply, error_reply
 
 logger = logging.getLogger(__name__)
 
-_FAILED = error_reply(500, "Adlot has failed. Its log has the cause.")
-
 
 @dataclass
 class Service:
@@ -46,10 +44,10 @@ class Stage(Enum):
 
 class Connection(asyncio.Protocol):
     def __init__(self, service: Service) -> None:
-        self._service = service
+        self._service, self._loop = service, asyncio.get_running_loop()
         #: The seconds that the client has left to get on with the present stage.
         self.patience = service.limits.idle
-        self._work: asyncio.Task[None] | None = None
+        self._work: asyncio.Task[None] | asyncio.Handle | None = None
         #: Whether `_work` is given up when the client hangs up.
         self._abortable = False
         #: What to answer last, and then read no more.
@@ -185,27 +183,31 @@ class Connection(asyncio.Protocol):
     def _answer(self, request: Request) -> None:
         try:
             reply = self._service.answer(request.environ)
-            if isinstance(reply, Reply):
-                self._send(request, reply)
-            else:
-                self._work = asyncio.create_task(self._answer_later(request, reply))
-                self._abortable = _is_abortable(request.environ)
         except Exception:
-            self._fail(request)
+            reply = _failure(request)
+        if isinstance(reply, Reply):
+            # Sent after the other requests of this turn of the loop, since writes in a row cost
+            # less. A client that sends many requests ahead also gets only one a turn.
+            self._work, self._abortable = self._loop.call_soon(self._finish, request, reply), False
+        else:
+            self._work = self._loop.create_task(self._answer_later(request, reply))
+            self._abortable = _is_abortable(request.environ)
 
     async def _answer_later(self, request: Request, reply: Awaitable[Reply]) -> None:
         self._worked_on = 0 if self._refused else int(request.environ["CONTENT_LENGTH"])
         try:
-            self._send(request, await reply)
+            ready = await reply
         except Exception:
-            self._fail(request)
+            ready = _failure(request)
+        self._finish(request, ready)
+
+    def _finish(self, request: Request, reply: Reply) -> None:
+        try:
+            self._send(request, reply)
+        except ValueError:
+            self._send(request, _failure(request))
         self._work, self._worked_on = None, 0
         self._go_on()
-
-    def _fail(self, request: Request) -> None:
-        # Further on, a path can hold a secret.
-        logger.exception("Cannot answer a request for %.16s…", request.environ["PATH_INFO"])
-        self._send(request, _FAILED)
 
     def _send(self, request: Request, reply: Reply) -> None:
         transport, (environ, keep_alive) = self._transport, request
@@ -226,6 +228,12 @@ class Connection(asyncio.Protocol):
             transport.write_eof()
         elif not keep_alive:
             transport.close()
+
+
+def _failure(request: Request) -> Reply:
+    """Logs the present exception, with too little of the path to give away a secret in it."""
+    logger.exception("Cannot answer a request for %.16s…", request.environ["PATH_INFO"])
+    return error_reply(500, "Adlot has failed. Its log has the cause.")
 
 
 def _is_abortable(environ: Environ) -> bool:

@@ -89,3 +89,14 @@ def test_a_view_learns_of_a_hang_up_only_on_an_abortable_get(open_port, method, 
 
     assert seen.get(timeout=20) == abandoned
     assert client.rest().endswith(b"done") != abandoned
+
+
+def test_a_fault_in_an_ad_route_is_logged_without_its_token_and_ends_nothing(
+    port, monkeypatch, caplog
+):
+    monkeypatch.setattr("serving.http.endpoints.Endpoints.respond", lambda *_: 1 / 0)
+    client = port.connect()
+
+    assert client.ask("/ads/v1/click/token").status == 500
+    assert client.ask("/admin/").status == 200
+    assert caplog.messages == ["Cannot answer a request for /ads/v1/click/to…"]
