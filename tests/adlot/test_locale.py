@@ -1,6 +1,7 @@
 """Under LC_ALL=C with Python's UTF-8 mode off, as on a bare server, every encoding is ASCII."""
 
 import ast
+import re
 import subprocess
 import sys
 
@@ -32,8 +33,9 @@ def lacks_an_encoding(call):
     if any(keyword.arg == "encoding" for keyword in call.keywords):
         return False
     modes = {argument.value for argument in call.args if isinstance(argument, ast.Constant)}
+    is_bare = not call.args and re.search("path|file|^open", ast.unparse(call.func), re.IGNORECASE)
     opens_text = name in ("open", "NamedTemporaryFile", "TemporaryFile") and (
-        modes & {"r", "w", "a", "x"} or (name == "open" and not call.args)
+        modes & {"r", "w", "a", "x"} or (name == "open" and is_bare)
     )
     return opens_text or (name, len(call.args)) in {("read_text", 0), ("write_text", 1)}
 
