@@ -211,6 +211,8 @@ if REDIS_URL:
         "socket_connect_timeout": 5,
         "socket_keepalive": True,
         "health_check_interval": 5,
+        # After an acknowledgement that failed, a worker would take no other task.
+        "ack_emulation": False,
     }
 else:
     CELERY_BROKER_TRANSPORT = "adlot.broker:Transport"

@@ -1,8 +1,10 @@
 """Real processes with a task that hangs, a Redis that goes silent, or a node that does."""
 
+import runpy
 import sys
 
 import pytest
+from kombu import Connection
 
 from tests.adlot.processes.test_serve import add_expired_session, none_alive, sessions_cleared
 from tests.network import Relay
@@ -65,6 +67,24 @@ def test_work_goes_on_when_the_connections_to_redis_are_lost_in_silence(new_site
             wait_for(lambda before=before: last_roll_up(site) != before)
         assert server.children() == first
         server.stop()
+
+
+@pytest.mark.services
+def test_a_worker_needs_no_answer_from_redis_to_be_done_with_a_task(monkeypatch):
+    with Relay(REDIS) as relay:
+        monkeypatch.setenv("REDIS_URL", relay.url)
+        options = runpy.run_module("adlot.settings")["CELERY_BROKER_TRANSPORT_OPTIONS"]
+        with Connection(relay.url, transport_options=options) as connection:
+            queue = connection.SimpleQueue("test")
+            queue.channel.basic_qos(prefetch_count=1)
+            queue.put("task")
+            message = queue.get_nowait()
+
+            with relay.frozen():
+                message.ack()
+
+            assert queue.channel.qos.can_consume()
+            queue.queue.delete()
 
 
 @pytest.mark.services
