@@ -4,7 +4,7 @@ The answer is the maximum flow with the ask unbounded, less the maximum flow wit
 solves the second once and keeps it. An ask then re-routes only what stands in its way.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -121,19 +121,25 @@ class Book:
             contenders=np.flatnonzero(gain.tight),
         )
 
-    def costs(self, ask: EnquiryCells, answer: Availability) -> dict[int, int]:
+    def costs(
+        self,
+        ask: EnquiryCells,
+        answer: Availability,
+        before_each: Callable[[], None] = lambda: None,
+    ) -> dict[int, int]:
         """By contender, how many more impressions `ask` could have without that one claim.
 
         The largest claims come first, and are the only ones if `COST_BUDGET` runs out. What a claim
-        frees goes first to those that are short.
+        frees goes first to those that are short. `before_each` may stop the work by raising.
         """
         largest_first = sorted(answer.contenders.tolist(), key=lambda c: -self.demand[c])
         if self._has_rivals(ask, answer):
-            return self._costs_among_rivals(ask, answer, largest_first)
+            return self._costs_among_rivals(ask, answer, largest_first, before_each)
         split = Split.of(self.supply, self.network, ask.claiming(0))
         rerouting, short = Rerouting(self._handovers, split), self.demand - self.flow.received
         costs = {}
         for contender in largest_first:
+            before_each()
             gained = rerouting.gain(np.append(short, split.reachable + 1), contender).units
             if short.any():
                 gained -= rerouting.gain(np.append(short, 0), contender).units
@@ -193,12 +199,17 @@ class Book:
         )
 
     def _costs_among_rivals(
-        self, ask: EnquiryCells, answer: Availability, contenders: list[int]
+        self,
+        ask: EnquiryCells,
+        answer: Availability,
+        contenders: list[int],
+        before_each: Callable[[], None],
     ) -> dict[int, int]:
         """Each takes a quote of its own, so fewer are affordable than in a flow."""
         affordable = PROGRAM_ARCS // 4 // max(1, len(self.network.arc_claim))
         costs = {}
         for contender in contenders[:affordable]:
+            before_each()
             others = Book(self.supply, self.claims[np.arange(len(self.claims)) != contender])
             costs[contender] = max(0, others.availability(ask).available - answer.available)
         return costs

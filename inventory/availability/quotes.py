@@ -75,8 +75,7 @@ def quote(enquiry: Enquiry, stock: ImpressionStock | None = None, *, costs: bool
     ask = stock.ask(enquiry)
     book = stock.selling_book_for(ask)
     found = book.availability(ask)
-    stop_if_abandoned()
-    freed = book.costs(ask, found) if costs and len(found.contenders) else {}
+    freed = book.costs(ask, found, stop_if_abandoned) if costs and len(found.contenders) else {}
     answer = stock.offered(ask, found)
     without = stock.for_sale(ask, *(found.available + more for more in freed.values()))
     cost = {c: available - answer.available for c, available in zip(freed, without, strict=True)}

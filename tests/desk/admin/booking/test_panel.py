@@ -7,6 +7,7 @@ from campaigns.abandoning import CLIENT_LEFT
 from campaigns.models import Constraint
 from engine.availability import Book
 from engine.flow import SolverError
+from engine.rerouting import Rerouting
 from inventory.availability.commitments import Commitments
 from inventory.booking.changes import save_checked
 from inventory.models import Adjustment
@@ -101,6 +102,14 @@ def test_no_solve_is_begun_once_the_browser_has_hung_up(ask, sections, calls, vi
     assert when_it_left == [sum(map(len, solves))]
     assert when_it_left[0] <= 2
     assert ask(view, **deal).status_code == 200
+
+
+def test_a_hang_up_stops_the_costs_between_two_contenders(ask, sections, calls):
+    for _ in range(3):
+        booked(1000)
+    gains = calls(Rerouting, "gain")
+    assert ask("contenders", environ={CLIENT_LEFT: lambda: len(gains) > 1}).status_code == 204
+    assert len(gains) == 2
 
 
 def test_a_contender_that_shares_no_day_is_named_with_its_cost(ask):
