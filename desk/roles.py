@@ -43,7 +43,7 @@ PERMISSIONS = {
     "imports.upload": (_ADD, _WRITE, _NONE),
 }
 #: What Finance may do beside all that a Viewer may. Adding a closed month is closing one.
-_FINANCE = {"billing.closedmonth": ("add",)}
+FINANCE_PERMISSIONS = {"billing.closedmonth": ("add",)}
 
 
 @transaction.atomic
@@ -63,7 +63,7 @@ def _wanted(role: str) -> list[tuple[str, str]]:
     position = ROLES.index(VIEWER if role == FINANCE else role)
     granted = {label: actions[position] for label, actions in PERMISSIONS.items()}
     wanted = []
-    for label, actions in (granted | _FINANCE if role == FINANCE else granted).items():
+    for label, actions in (granted | FINANCE_PERMISSIONS if role == FINANCE else granted).items():
         app, model = label.split(".")
         wanted += [(app, f"{action}_{model}") for action in actions]
     return wanted

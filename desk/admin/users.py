@@ -18,7 +18,7 @@ from unfold.widgets import UnfoldAdminCheckboxSelectMultipleWidget
 from desk.admin import cells
 from desk.admin.base import ListAdmin
 from desk.figures import counted
-from desk.roles import PERMISSIONS
+from desk.roles import FINANCE_PERMISSIONS, PERMISSIONS
 
 admin.site.unregister([User, Group])
 # Every heading and message takes these. Migrations read the names as they were declared.
@@ -96,7 +96,8 @@ class RoleAdmin(GroupAdmin, ListAdmin):
         self, db_field: Any, request: HttpRequest, **kwargs: Any
     ) -> Any:
         """Offer only the permissions that a page checks."""
-        labels = {*PERMISSIONS, *(model._meta.label_lower for model in self.admin_site._registry)}
+        registered = (model._meta.label_lower for model in self.admin_site._registry)
+        labels = {*PERMISSIONS, *FINANCE_PERMISSIONS, *registered}
         models = map(apps.get_model, labels)
         kinds = ContentType.objects.get_for_models(*models, for_concrete_models=False).values()
         permissions = Permission.objects.filter(content_type__in=kinds)

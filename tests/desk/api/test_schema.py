@@ -4,7 +4,7 @@ from io import StringIO
 from django.core.management import call_command
 
 
-def test_the_schema_is_valid_and_served_to_anyone(client):
+def test_the_schema_is_valid_and_served_to_anyone(client, db):
     options = ["--validate", "--fail-on-warn", "--format", "openapi-json"]
     call_command("spectacular", *options, stdout=(output := StringIO()))
     paths = client.get("/api/schema/").json()["paths"]
