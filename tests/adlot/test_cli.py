@@ -1,6 +1,7 @@
 import pytest
 
 from adlot import cli
+from desk.roles import ROLES
 
 
 @pytest.fixture
@@ -60,5 +61,5 @@ def test_from_nothing_to_a_private_site_with_no_login(new_site):
 
     assert (again["migrations"], again["logins"]) == (0, 0)
     assert (site.home / "secret").read_text() == key
-    assert site.sql("SELECT count(*) FROM auth_group") == [(3,)]
+    assert site.sql("SELECT count(*) FROM auth_group") == [(len(ROLES),)]
     assert not any(path.stat().st_mode & 0o077 for path in [site.home, *site.home.iterdir()])

@@ -1,5 +1,6 @@
 """A publisher's site at a second origin, whose pages load the tag in Chromium."""
 
+from contextlib import suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from threading import Thread
 
@@ -57,7 +58,15 @@ def visit(page, publisher, live_server):
             settled(page)
         return decisions
 
-    return open_page
+    beacons = requests_to(page, "beacons")
+    yield open_page
+    # A beacon under way, or one that the page sends as it closes, would count in the next test.
+    from playwright.sync_api import Error
+
+    with suppress(Error):  # The page may be closed, or leaving.
+        page.evaluate("() => { window.fetch = () => new Promise(() => {}) }")
+        if beacons:
+            page.wait_for_timeout(200)
 
 
 def requests_to(page, route):
