@@ -12,7 +12,10 @@ demo: install
 
 install: .venv/.installed-requirements
 
-# The tests that need no browser and no service.
+# Each worker has a core, so NumPy's threads would only get in each other's way.
+test test-all: export OPENBLAS_NUM_THREADS = 1
+
+# The quick tests that need no browser and no service.
 test: .venv/.installed-requirements-test
 	$(BIN)/python -m pytest $(PARALLEL) $(ARGS)
 

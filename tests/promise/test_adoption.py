@@ -9,6 +9,8 @@ from serving.events.unknown import adopt_unknown
 from tests import factories as make
 from tests.promise.loop import Pages
 
+pytestmark = pytest.mark.slow
+
 UNKNOWN = "/admin/serving/unknownvalue/"
 VIEWS = {"news": 200, "travel": 240, "food": 120, "other": 40}
 PAGES = [Pages(views, [{"section": section}]) for section, views in VIEWS.items()]

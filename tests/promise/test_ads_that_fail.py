@@ -8,6 +8,8 @@ from inventory.booking import book
 from tests import factories as make
 from tests.promise.loop import Pages
 
+pytestmark = pytest.mark.slow
+
 
 class Renders:
     """Shows every ad but the `broken` creatives, and counts how often those were handed out."""

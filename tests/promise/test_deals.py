@@ -11,6 +11,8 @@ from campaigns.models import Advertiser
 from tests import factories as make
 from tests.promise.loop import Pages
 
+pytestmark = pytest.mark.slow
+
 BOTH = [{"placement": "top"}, {"placement": "side"}]
 
 

@@ -5,6 +5,8 @@ import pytest
 from tests import factories as make
 from tests.promise.loop import Pages
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(
     ("processes", "views", "count", "goal"),

@@ -6,6 +6,8 @@ from campaigns.models import Preferences
 from tests import factories as make
 from tests.promise.loop import Pages
 
+pytestmark = pytest.mark.slow
+
 PLACEMENTS = ("top", "side", "foot")
 
 

@@ -11,6 +11,8 @@ from inventory.models import Adjustment
 from tests import factories as make
 from tests.promise.loop import Pages
 
+pytestmark = pytest.mark.slow
+
 TEN_WEEKS = range(-70, 0)
 
 

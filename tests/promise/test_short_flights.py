@@ -1,6 +1,7 @@
 """A sold-out day is delivered on a day that is worse than the supply allows for."""
 
 import numpy as np
+import pytest
 
 from campaigns.models import Preferences
 from inventory.availability.stock import take_stock
@@ -8,6 +9,8 @@ from inventory.models import Traffic
 from inventory.traffic import Views, replace_traffic
 from tests import factories as make
 from tests.promise.loop import Pages
+
+pytestmark = pytest.mark.slow
 
 
 def test_the_reserve_carries_a_sold_out_day_through_a_bad_one(loop):

@@ -14,6 +14,8 @@ from scheduling.replay.scoring import ReplayScore
 from scheduling.replay.site import REALISTIC_SITE, SITES
 from scheduling.replay.world import ReplayWorld, Scenario
 
+pytestmark = pytest.mark.slow
+
 FIRST = date(2024, 1, 1)
 
 
