@@ -59,11 +59,12 @@ def _may_fit(stock: ImpressionStock, enquiry: Enquiry, impressions: int) -> bool
     return stock.for_sale(ask, stock.selling_book_for(ask).at_most(ask))[0] >= impressions
 
 
+def _is_available(stock: ImpressionStock, enquiry: Enquiry, impressions: int) -> bool:
+    return stock.availability(stock.ask(enquiry)).available >= impressions
+
+
 def _fits(stock: ImpressionStock, enquiry: Enquiry, impressions: int) -> bool:
-    return (
-        _may_fit(stock, enquiry, impressions)
-        and stock.availability(stock.ask(enquiry)).available >= impressions
-    )
+    return _may_fit(stock, enquiry, impressions) and _is_available(stock, enquiry, impressions)
 
 
 def _first_fitting(
@@ -71,7 +72,7 @@ def _first_fitting(
 ) -> int | None:
     """The place of the first enquiry that fits, where each has all the room of those before."""
     place = 0
-    for test in _may_fit, _fits:
+    for test in _may_fit, _is_available:
         fits = partial(test, stock, impressions=impressions)
         # Doubling first keeps the asks short, and short asks are the quick ones.
         high, step = place, 1
