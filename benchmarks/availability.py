@@ -4,21 +4,25 @@ python -m benchmarks.availability [exact] [pulp] [large] [pages] [rivals]
 """
 
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from statistics import median
 from unittest.mock import patch
 
 import numpy as np
+from scipy.optimize import linprog
 
-from benchmarks.books import Site, small_book, small_book_of_rivals
+from benchmarks.books import Site, larger_book_of_rivals, small_book, small_book_of_rivals
 from benchmarks.cpu import peak_gigabytes, timed
 from engine.availability import Book, EnquiryCells
 from engine.network import Claims, Supply
 from engine.pages import ONCE_PER_PAGE
 from engine.problem_two import available_by_pulp
 from engine.rivals import program, sharing
-from engine.rivals.program import EXACT_ARCS
+
+Question = tuple[Supply, Claims, EnquiryCells]
 
 
 def exact(count: int = 1000) -> None:
@@ -58,21 +62,39 @@ def pages(asks: int = 10) -> None:
     print(f"Peak memory: {peak_gigabytes():.2f} GB")
 
 
-def rivals(count: int = 200) -> None:
-    """Both ways of sharing pages out, as parts of what the exact program makes available."""
-    books = [small_book_of_rivals(seed) for seed in range(1000, 1000 + count)]
-    exact = [available_by_pulp(*book) for book in books]
-    for name, arcs in ("HiGHS", EXACT_ARCS), ("PDLP", 0):
-        with patch.object(program, "EXACT_ARCS", arcs), patch.object(sharing, "EXACT_ARCS", arcs):
-            found = [
-                Book(supply, claims).availability(ask).available for supply, claims, ask in books
-            ]
-        parts = [own / most for own, most in zip(found, exact, strict=True) if most]
-        print(
-            f"{name}: {sum(found) / sum(exact):.2%} in all; {sum(p >= 0.98 for p in parts)} of "
-            f"{len(parts)} books with room reach 98%, the worst {min(parts):.1%}; "
-            f"{sum(map(int.__gt__, found, exact))} are above it"
-        )
+def rivals(small: int = 200, larger: int = 12) -> None:
+    """Answers among rivals, as parts of what the exact program makes available."""
+    books = [small_book_of_rivals(seed) for seed in range(1000, 1000 + small)]
+    _compare("Small books, against PuLP", books, [available_by_pulp(*book) for book in books])
+    books = [larger_book_of_rivals(seed) for seed in range(1000, 1000 + larger)]
+    by_barrier = partial(linprog, method="highs-ipm")
+    with _exact_up_to(10**9), patch.object(program, "linprog", by_barrier):
+        exact = list(map(_available, books))
+    with _exact_up_to(0):
+        _compare("Larger books by PDLP, against HiGHS", books, exact)
+
+
+@contextmanager
+def _exact_up_to(arcs: int) -> Iterator[None]:
+    with patch.object(program, "EXACT_ARCS", arcs), patch.object(sharing, "EXACT_ARCS", arcs):
+        yield
+
+
+def _available(book: Question) -> int:
+    supply, claims, ask = book
+    return Book(supply, claims).availability(ask).available
+
+
+def _compare(name: str, books: list[Question], exact: list[int]) -> None:
+    found, seconds = timed(lambda: list(map(_available, books)))
+    parts = [own / most for own, most in zip(found, exact, strict=True) if most]
+    excess = [own - most for own, most in zip(found, exact, strict=True) if own > most]
+    print(
+        f"{name}: {sum(found) / sum(exact):.2%} in all; {sum(p >= 0.98 for p in parts)} of "
+        f"{len(parts)} books with room reach 98%, from {min(parts):.1%} to {max(parts):.1%}; "
+        f"{len(excess)} are above it, by {max(excess, default=0)} impressions at most; "
+        f"{seconds / len(books):.2f} s a book"
+    )
 
 
 def _quotes(site: Site, claims: Claims, asks: int) -> None:

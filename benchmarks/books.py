@@ -112,6 +112,20 @@ def small_book_of_rivals(seed: int) -> tuple[Supply, Claims, EnquiryCells]:
     return supply, claims, replace(ask, terms=of_advertiser(ask.terms))
 
 
+def larger_book_of_rivals(seed: int) -> tuple[Supply, Claims, EnquiryCells]:
+    """Thirty contracts over thirty days, near their limits. Most are in one of two categories."""
+    site = Site.of((4, 4, 3), days=30, seed=seed).on_pages()
+
+    def terms(advertiser: int) -> PageTerms:
+        category = ("banks", "banks", "cars", "")[advertiser % 4]
+        return PageTerms(bool(site.rng.random() < 0.8), category=category, advertiser=advertiser)
+
+    claims = replace(site.claims(30, site.rng.uniform(0.5, 0.85)), terms=[*map(terms, range(30))])
+    fitting = Book(site.supply, claims).flow.received // site.supply.scale
+    ask = replace(site.ask(), terms=terms(30 + seed % 3))
+    return site.supply, replace(claims, demand=fitting * 9 // 10), ask
+
+
 @dataclass
 class Site:
     """A site whose segments are all combinations of a few attributes, with long-tailed traffic."""

@@ -12,7 +12,7 @@ from collections import Counter, defaultdict
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
-from itertools import accumulate
+from itertools import accumulate, count
 from pathlib import Path
 from random import Random
 from tempfile import TemporaryDirectory
@@ -29,6 +29,7 @@ from campaigns import clock
 from campaigns.audience import audiences
 from campaigns.frequency import FrequencyCap
 from campaigns.models import Advertiser, Contract, Preferences
+from campaigns.targeting import Targeting
 from desk.imports.reader.options import Options
 from inventory.availability.enquiry import Enquiry
 from inventory.availability.quotes import quote
@@ -42,7 +43,9 @@ from scheduling.replay.world import ReplayWorld, Scenario
 from serving.decision.deal_page import Visit
 from serving.decision.visitor import Visitor
 
-SCENARIO = Scenario(days=7, contracts=20, daily_views=3000, site="realistic", measured_days=7)
+SCENARIO = Scenario(
+    days=7, contracts=20, daily_views=3000, step=120, site="realistic", measured_days=7
+)
 #: The share of the visitors who keep count.
 KEEPING = 0.7
 #: Buyers come in this order, over and over.
@@ -55,10 +58,10 @@ SMALLEST = 150
 class Readers:
     """As many people as a day has page views. Most come seldom, and a few all the time."""
 
-    def __init__(self, count: int, seed: int) -> None:
+    def __init__(self, size: int, seed: int) -> None:
         self._rng = Random(seed)
-        self._weights = list(accumulate(self._rng.lognormvariate(0, 1.5) for _ in range(count)))
-        self.strings = {n: "" for n in range(count) if self._rng.random() < KEEPING}
+        self._weights = list(accumulate(self._rng.lognormvariate(0, 1.5) for _ in range(size)))
+        self.strings = {n: "" for n in range(size) if self._rng.random() < KEEPING}
 
     def next(self) -> int:
         return self._rng.choices(range(len(self._weights)), cum_weights=self._weights)[0]
@@ -114,6 +117,19 @@ def sell(world: ReplayWorld, rng: np.random.Generator) -> None:
             else _goal(contract, enquiry, part)
         ):
             book(contract, [made_up_creative()])
+    _sell_the_rest(world)
+
+
+def _sell_the_rest(world: ReplayWorld) -> None:
+    """Buyers of the whole site take what is left, until one is offered too little."""
+    advertiser = Advertiser.objects.create(name="Last buyer")
+    enquiry = Enquiry(world.first_day, world.day(world.scenario.days - 1), Targeting())
+    for number in count(1):
+        name, start, end = f"The rest {number}", enquiry.start, enquiry.end
+        contract = Contract(advertiser=advertiser, name=name, start=start, end=end)
+        if not _goal(contract, enquiry, 1):
+            return
+        book(contract, [made_up_creative()])
 
 
 def _sponsor(contract: Contract, enquiry: Enquiry, rng: np.random.Generator) -> bool:

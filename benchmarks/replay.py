@@ -38,8 +38,9 @@ ROWS = {
 _POLICIES = ("adlot", "remaining_by_days", "lottery")
 _HEAD = (
     "| traffic | sold | hindsight | Adlot | remaining ÷ days | lottery | Adlot ÷ hindsight "
-    "| clicks over the lottery | click rate over it | repeats | overshoot | smooth |\n"
-    "|---|" + "--:|" * 11
+    "| the same, but for last days | clicks over the lottery | click rate over it "
+    "| repeats | overshoot | smooth |\n"
+    "|---|" + "--:|" * 12
 )
 
 
@@ -58,6 +59,7 @@ def table_row(label: str, outcome: dict[str, Any]) -> str:
         f"{outcome['best_possible']:.2%}",
         *(f"{outcome[policy]['delivered']:.2%}" for policy in _POLICIES),
         f"{adlot['delivered'] / outcome['best_possible']:.2%}",
+        f"{adlot['delivered'] / outcome['best_but_for_last_days']:.2%}",
         f"{clicks - 1:+.0%}",
         f"{clicks * lottery['delivered'] / adlot['delivered'] - 1:+.0%}",
         str(sum(outcome[policy]["repeats"] for policy in _POLICIES)),

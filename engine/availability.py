@@ -11,14 +11,16 @@ from functools import cached_property
 import numpy as np
 
 from engine.arrays import Bools, Ints, same
-from engine.claim_flow import ClaimFlow, demand_units, maximum_flow
+from engine.claim_flow import ClaimFlow, demand_units
 from engine.handovers import Handovers
 from engine.merging import build_network
 from engine.network import Claims, ClosedCells, DatedNetwork, Supply
 from engine.pages import PLAIN, PageTerms
-from engine.rerouting import Rerouting
+from engine.replacing import Replacement
+from engine.rerouting import Gain, Rerouting
 from engine.rivals.contests import Contests
-from engine.rivals.sharing import PROGRAM_ARCS, gain_of_last, settle
+from engine.rivals.sharing import PROGRAM_ARCS, gain_of_last, is_exact, settle
+from engine.sampling import sample_of_arcs, sampled_flow
 from engine.splitting import Split
 
 #: Each contender's cost takes a solve of its own. Past this many arcs in all, the rest get none.
@@ -54,11 +56,15 @@ class Availability:
 
 
 class Book:
-    """The claims on a supply, solved once for any number of asks."""
+    """The claims on a supply, solved once for any number of asks.
 
-    def __init__(self, supply: Supply, claims: Claims) -> None:
+    Each of `days_apart` has a stretch of its own in the network.
+    """
+
+    def __init__(self, supply: Supply, claims: Claims, days_apart: Sequence[int] = ()) -> None:
         self.supply = supply
         self.claims = claims
+        self.days_apart = days_apart
         self.demand = demand_units(supply, claims)
 
     @cached_property
@@ -68,23 +74,37 @@ class Book:
 
     @cached_property
     def flow(self) -> ClaimFlow:
-        return self._settled[1] or maximum_flow(self.network, self.demand)
+        return self._settled[1] or sampled_flow(self.network, self.demand)
 
     @cached_property
     def contests(self) -> Contests | None:
         """Where rivals meet."""
         return Contests.find(self._merged, self.supply.parts.pages, self.claims)
 
-    def network_for(self, amounts: Ints, days_apart: Sequence[int]) -> DatedNetwork:
-        """A network that carries `amounts`, with a stretch of its own for each of `days_apart`."""
-        network = build_network(self.supply, self.claims, days_apart)
-        contests = Contests.find(network, self.supply.parts.pages, self.claims)
-        return settle(contests, amounts)[0] if contests else network
+    def network_for(self, amounts: Ints) -> DatedNetwork:
+        """A network that carries `amounts`, which fit the book. Of a large one, it is a sample."""
+        network, flow = (
+            settle(self.contests, amounts) if self.contests else (self.network, self.flow)
+        )
+        kept = sample_of_arcs(network, amounts) | flow.tight_claims[network.arc_claim]
+        kept[flow.arc] = True
+        return network.of_arcs(kept)
 
     @property
     def deficit(self) -> int:
         """The units that no schedule can deliver."""
         return sum(map(int, self.claims.demand)) * self.supply.scale - self.flow.total
+
+    def on_other_supply(self, supply: Supply, days: Bools) -> Gain | None:
+        """How much more, or less, is delivered on a supply that differs only on `days`.
+
+        `None` if the book has to be solved anew to tell.
+        """
+        if self.contests or supply.scale != self.supply.scale or not days.any():
+            return None
+        replacement = Replacement.of(self.network, supply, self.claims, days)
+        short = self.demand - self.flow.received
+        return Rerouting(self._handovers, replacement).gain(np.append(short, 0))
 
     def covers(self, other: "Book") -> bool:
         """Whether it is `other` but for larger demands, so that what fits here also fits there."""
@@ -160,7 +180,7 @@ class Book:
 
     @cached_property
     def _merged(self) -> DatedNetwork:
-        return build_network(self.supply, self.claims)
+        return build_network(self.supply, self.claims, self.days_apart)
 
     @cached_property
     def _settled(self) -> tuple[DatedNetwork, ClaimFlow | None]:
@@ -190,7 +210,7 @@ class Book:
         available = min(gain.units // self.supply.scale, answer.reachable)
         in_the_way = np.concatenate([answer.contenders, np.flatnonzero(gain.contenders), rivals])
         contenders = np.setdiff1d(in_the_way, [len(self.claims)])
-        if not len(own):
+        if not (len(own) or is_exact(joint.contests)):
             available = max(available, answer.available)
         return replace(
             answer,

@@ -7,12 +7,12 @@ true re-routing of the book. It has a thousand nodes where the book has a millio
 A **block** is a page node, or a supply node that is on none. Only claims link one block to another.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Self
 
 import numpy as np
-from scipy.sparse import coo_array
+from scipy.sparse import coo_array, csc_array
 
 from engine.arrays import Bools, Indices, Ints, sum_by
 from engine.caps import CAP_PARTS
@@ -36,6 +36,8 @@ class Handovers:
     pair: Ints
     block: Indices
     amount: Ints
+    #: By a cut's claims, the blocks that had to be opened once a re-routing had come to that cut.
+    needed_after: dict[bytes, Indices] = field(default_factory=dict)
 
     @classmethod
     def of(cls, network: Network, flow: ClaimFlow) -> Self:
@@ -50,7 +52,7 @@ class Handovers:
         taker, holder = network.arc_claim[arc].astype(np.int64), holder[holding]
         kept = (amount > 0) & (taker != holder)
         pairs, pair = np.unique((taker * (unsold + 1) + holder)[kept], return_inverse=True)
-        blocks = _blocks(network)
+        blocks = network.blocks
         where = blocks[node[holding[kept]]]
         return cls(network, flow, blocks, *np.divmod(pairs, unsold + 1), pair, where, amount[kept])
 
@@ -67,66 +69,82 @@ class Handovers:
 
     def overlooked(self, claims: Bools) -> Ints:
         """[blocks]; a bound on what `claims` could gain there beyond their handovers."""
-        flow, count = self.flow, self.block_count
-        own = np.flatnonzero(claims[flow.claim])
-        held = sum_by(self.block_of_node[flow.node[own]], flow.amount[own], count)
         leaving = claims[self.taker] & ~np.append(claims, False)[self.holder]
-        known = np.flatnonzero(leaving[self.pair])
-        return self._most(claims) - held - sum_by(self.block[known], self.amount[known], count)
+        return self._most(claims) - self._held.sums(claims) - self._handed.sums(leaving)
 
     @cached_property
     def _totals(self) -> Ints:
         return sum_by(self.pair, self.amount, len(self.taker))
 
+    @cached_property
+    def _held(self) -> "_Columns":
+        """[blocks, claims]"""
+        flow = self.flow
+        places = self.block_of_node[flow.node], flow.claim
+        return _Columns(flow.amount, places, (self.block_count, len(flow.received)))
+
+    @cached_property
+    def _handed(self) -> "_Columns":
+        """[blocks, pairs]"""
+        return _Columns(self.amount, (self.block, self.pair), (self.block_count, len(self.taker)))
+
     def _most(self, claims: Bools) -> Ints:
         """[blocks]; a bound on what `claims` could have there together, exact without gates."""
-        network, chosen = self.network, claims.astype(np.int32)
+        network = self.network
 
-        def within(caps: coo_array) -> Ints:
-            units = network.supply // CAP_PARTS * np.minimum(_sums(caps, chosen), CAP_PARTS)
+        def within(caps: _Columns) -> Ints:
+            units = network.supply // CAP_PARTS * np.minimum(caps.sums(claims), CAP_PARTS)
             return sum_by(self.block_of_node, units, self.block_count)
 
         most = within(self._caps)
         if network.pages:
             ungated, gates = self._gates
-            width, pages = _sums(gates, chosen), slice(len(network.supply), None)
+            width, pages = gates.sums(claims), slice(len(network.supply), None)
             through = network.pages.views // CAP_PARTS * np.minimum(width, _WIDEST_GATES)
             through = np.minimum(most[pages], through + within(ungated)[pages])
             most[pages] = np.where(width < _WIDEST_GATES, through, most[pages])
         return most
 
     @cached_property
-    def _caps(self) -> coo_array:
+    def _caps(self) -> "_Columns":
         """[nodes, claims]; the arcs' caps."""
         return self._caps_of(self.network)
 
     @cached_property
-    def _gates(self) -> tuple[coo_array, coo_array]:
+    def _gates(self) -> tuple["_Columns", "_Columns"]:
         """The caps of the arcs that pass no gate, and [page nodes, claims] the gates' widths."""
         network, first = self.network, self.network.gates.first_arc
         assert network.pages is not None
         places = network.pages.page_of_node[network.arc_node[first]], network.arc_claim[first]
         shape = len(network.pages.views), len(self.flow.received)
-        widths = coo_array((network.pages.arc_gate[first].astype(np.int32), places), shape)
+        widths = _Columns(network.pages.arc_gate[first].astype(np.int32), places, shape)
         return self._caps_of(network.of_arcs(network.pages.arc_gate == 0)), widths
 
-    def _caps_of(self, network: Network) -> coo_array:
+    def _caps_of(self, network: Network) -> "_Columns":
         shape = len(network.supply), len(self.flow.received)
         places = network.arc_node, network.arc_claim
-        return coo_array((network.arc_caps.astype(np.int32), places), shape)
+        return _Columns(network.arc_caps.astype(np.int32), places, shape)
 
 
-def _sums(matrix: coo_array, chosen: np.ndarray) -> Ints:
-    """A product with one row comes back from SciPy as a scalar."""
-    return np.atleast_1d(matrix @ chosen)
+class _Columns:
+    """A sparse table whose columns are added up many times, mostly very few or nearly all."""
 
+    def __init__(
+        self, entries: np.ndarray, places: tuple[np.ndarray, np.ndarray], shape: tuple[int, int]
+    ) -> None:
+        self._table = csc_array((entries, places), shape)
+        self._all = self._of(self._table)
 
-def _blocks(network: Network) -> Indices:
-    nodes = np.arange(len(network.supply), dtype=np.int32)
-    if network.pages is None:
-        return nodes
-    page = network.pages.page_of_node
-    return np.where(page < 0, nodes, len(nodes) + page)
+    def sums(self, columns: Bools) -> Ints:
+        """[rows]"""
+        if 2 * columns.sum() > len(columns):
+            return self._all - self._of(self._table[:, np.flatnonzero(~columns)])
+        return self._of(self._table[:, np.flatnonzero(columns)])
+
+    @staticmethod
+    def _of(table: csc_array) -> Ints:
+        # A product with one row comes back from SciPy as a scalar.
+        return np.atleast_1d(table @ np.ones(table.shape[1], dtype=table.dtype))
 
 
 def _deal_out(network: Network, node: Ints) -> tuple[Indices, Indices]:

@@ -33,7 +33,7 @@ def guard_last_day(
         return market
     held = last_hours & market.eligible[:, ending].any(axis=1)
     if held.any():
-        once = replace(market, terms=[replace(own, once_per_page=True) for own in market.terms])
+        once = replace(market, terms=[own.preferred for own in market.terms])
         checks = [market] if market.pages is None or once.terms == market.terms else [market, once]
         missing = sum(map(shortfall, checks))
         for share in _RELIANCES:

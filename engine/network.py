@@ -68,6 +68,11 @@ class Supply:
         scale = grain * CAP_PARTS
         return cls(_in_units(impressions, scale), _in_parts(caps), scale, pages)
 
+    def on(self, days: Bools) -> Self:
+        """The supply of only these days."""
+        pages = self.pages and replace(self.pages, views=self.pages.views[days])
+        return replace(self, units=self.units[days], pages=pages)
+
     @cached_property
     def parts(self) -> Parts:
         if (pages := self.pages) is None:
@@ -121,6 +126,11 @@ class Claims:
             (*self.terms, *other.terms),
             (*self.closed, *other.closed),
         )
+
+    def on(self, days: Bools) -> Self:
+        """The claims on a supply that has only these days."""
+        closed = [[cells._replace(days=cells.days[days]) for cells in own] for own in self.closed]
+        return replace(self, days=self.days[:, days], closed=closed)
 
     def segments_on(self, day: int) -> Bools:
         """[claims, segments]; where each may run on one day, if it runs then."""
@@ -211,6 +221,14 @@ class Network:
         return caps.astype(np.int16)[self.arc_node]
 
     @property
+    def layer(self) -> PageLayer:
+        """Its page layer, or one that changes nothing."""
+        if self.pages:
+            return self.pages
+        nowhere, arc_cap = np.full(len(self.supply), -1, dtype=np.int32), self.arc_caps
+        return PageLayer(np.zeros(0, dtype=np.int64), nowhere, arc_cap, np.zeros_like(arc_cap))
+
+    @property
     def arc_limits(self) -> Ints:
         """[arcs]; the most that each may carry."""
         if self.pages is None:
@@ -227,6 +245,14 @@ class Network:
         limit = capped(self.pages.views[page[first]], self.pages.arc_gate[arcs[first]])
         return Gates(arcs, np.cumsum(first) - 1, arcs[first], limit)
 
+    @property
+    def blocks(self) -> Indices:
+        """[nodes]; the same number for those of one page node, and one of its own for any other."""
+        nodes = np.arange(len(self.supply), dtype=np.int32)
+        if self.pages is None:
+            return nodes
+        return np.where(self.pages.page_of_node < 0, nodes, len(nodes) + self.pages.page_of_node)
+
     def room(self, claims: int) -> Ints:
         """[claims]; the units that each could have if no other were there."""
         limits, gates = self.arc_limits, self.gates
@@ -238,12 +264,12 @@ class Network:
 
     def of_arcs(self, kept: Bools) -> Self:
         """The network without the other arcs. Nothing is renumbered."""
-        if kept.all():
+        if len(arcs := np.flatnonzero(kept)) == len(kept):
             return self
         if pages := self.pages:
-            pages = replace(pages, arc_cap=pages.arc_cap[kept], arc_gate=pages.arc_gate[kept])
+            pages = replace(pages, arc_cap=pages.arc_cap[arcs], arc_gate=pages.arc_gate[arcs])
         return replace(
-            self, arc_claim=self.arc_claim[kept], arc_node=self.arc_node[kept], pages=pages
+            self, arc_claim=self.arc_claim[arcs], arc_node=self.arc_node[arcs], pages=pages
         )
 
     def add_supply(self, graph: MaxFlowGraph | MinCostGraph, taken: Ints | int = 0) -> Ints:

@@ -34,10 +34,27 @@ class PageTerms:
     #: Claims of one category share no page, unless they have the same advertiser.
     category: str = ""
     advertiser: int = 0
+    #: The share of those pages that it may have. Booking never counts on more than `PAGE_CAP`.
+    page_cap: float = PAGE_CAP
+
+    @property
+    def catching_up(self) -> Self:
+        """The same with the pages that `PAGE_CAP` keeps back, unless rivals have to share them."""
+        return replace(self, page_cap=1) if self.never_repeats and not self.category else self
+
+    @property
+    def preferred(self) -> Self:
+        """The terms that the schedule keeps to unless a guarantee needs more."""
+        return replace(self, once_per_page=True, page_cap=PAGE_CAP)
 
     @property
     def never_repeats(self) -> bool:
         return self.once_per_page or bool(self.visits)
+
+    @property
+    def is_page_bound(self) -> bool:
+        """Whether what else a page shows can keep the claim off it, whatever it needs."""
+        return self.never_repeats or bool(self.category)
 
     def is_rival_of(self, other: Self) -> bool:
         same_category = bool(self.category) and self.category == other.category
@@ -169,13 +186,13 @@ class Pages:
         return np.add.reduceat(amounts, self._first_parts) if len(amounts) else amounts
 
     def limits(self, segments: Bools, terms: PageTerms) -> PageLimits:
-        """The limits of a claim on `segments`. Whatever keeps them fits on `PAGE_CAP` of the pages.
+        """The limits of a claim on `segments`. Whatever keeps them fits on its `page_cap`.
 
         An ad that is not confirmed has used up its page all the same. So the gate supposes that
         the least confirmed parts are filled first, and each of those is cut in proportion to its
         share confirmed, so that a hidden sidebar costs the other placements next to nothing.
         """
-        budget = np.full(len(self.unplaced), PAGE_CAP)
+        budget = np.full(len(self.unplaced), float(terms.page_cap))
         if terms.visits:
             budget *= np.array(terms.visits)[self.audiences]
         eligible = segments[self.segment] & (self._open_to(terms) & (budget > 0))[self.kind]
@@ -207,15 +224,21 @@ class Pages:
             caps[claim], gates[claim] = self.limits(segments[claim], own)
         return PageLimits(caps, gates)
 
-    def most_for(self, segments: Bools, terms: PageTerms) -> Floats:
+    def most_for(
+        self, segments: Bools, terms: PageTerms, days: Bools | slice = slice(None)
+    ) -> Floats:
         """[days]; a bound on the impressions of a claim on `segments`, from its gates."""
         caps, gates = self.limits(segments, terms)
         if not gates.any():
-            more_than_all: Floats = 2 * self.views @ self.by_kind(self.slots)
-            return more_than_all
+            return self._more_than_all[days]
         a_page = self.by_kind(caps * (self.slots * self.confirmed))
-        most: Floats = self.views @ np.where(gates > 0, np.minimum(a_page, gates), a_page)
+        most: Floats = self.views[days] @ np.where(gates > 0, np.minimum(a_page, gates), a_page)
         return most / CAP_PARTS
+
+    @cached_property
+    def _more_than_all(self) -> Floats:
+        """[days]"""
+        return 2 * (self.views @ self.by_kind(self.slots))
 
     def _open_to(self, terms: PageTerms) -> Bools:
         """[kinds]; those that no rival sponsors."""

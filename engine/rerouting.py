@@ -1,4 +1,4 @@
-"""Re-routes a solved book in favour of one more claim, exactly, on a small part of its network.
+"""Re-routes a solved book for one more claim or another supply, exactly, on a part of its network.
 
 Only the open blocks are solved in full. All others take part through their `Handovers`. The
 minimum cut then shows which blocks could give more than their handovers do, and those are opened.
@@ -9,15 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Bools, Ints, sum_by
+from engine.arrays import Bools, Indices, Ints, sum_by
 from engine.flow import SINK, SOURCE, MaxFlowGraph
 from engine.handovers import Handovers
+from engine.replacing import Replacement
 from engine.splitting import Split
 
 #: A round opens the richest blocks, until they could give this many times what is still wanted.
 _AMPLY = 3
 #: The first round opens at least this many blocks, and each later one twice as many.
 _FEWEST_BLOCKS = 500
+_MOST_CUTS = 100
 
 
 class Gain(NamedTuple):
@@ -27,12 +29,12 @@ class Gain(NamedTuple):
 
 
 class Rerouting:
-    """A book and one more claim. What one question has opened stays open for the next."""
+    """A book and one change to it. What one question has opened stays open for the next."""
 
-    def __init__(self, handovers: Handovers, split: Split) -> None:
-        self._handovers, self._split = handovers, split
+    def __init__(self, handovers: Handovers, change: Split | Replacement) -> None:
+        self._handovers, self._change = handovers, change
         self._open = np.zeros(handovers.block_count, dtype=bool)
-        self._open[handovers.block_of_node[split.parent]] = True
+        self._open[handovers.block_of_node[change.parent]] = True
         #: The arcs of all solves so far.
         self.work = 0
 
@@ -41,25 +43,39 @@ class Rerouting:
 
         `wants` are units beyond the book's flow: for each of its claims, and last the new one.
         """
-        fewest = _FEWEST_BLOCKS
-        while True:
-            gain = self._solve(wants, without)
-            if not gain.tight.any():
-                return gain
+        fewest, known = _FEWEST_BLOCKS, self._handovers.needed_after
+        opened: list[tuple[bytes, Indices]] = []
+        while (gain := self._solve(wants, without)).tight.any():
             more = np.where(self._open, 0, self._handovers.overlooked(gain.tight))
             if not len(blocks := np.flatnonzero(more)):
-                return gain
+                break
             blocks = blocks[np.argsort(-more[blocks])]
             wanted = _AMPLY * float(sum(wants.tolist()) - gain.units)
             enough = np.searchsorted(np.cumsum(more[blocks]), wanted) + 1
-            self._open[blocks[: max(fewest, min(enough, self._open.sum()))]] = True
+            blocks, cut = blocks[: max(fewest, min(enough, self._open.sum()))], gain.tight.tobytes()
+            opened.append((cut, np.union1d(blocks, known.get(cut, blocks)).astype(np.int32)))
+            self._open[opened[-1][1]] = True
             fewest *= 2
+        if gain.tight.any():
+            self._remember(opened)
+        return gain
+
+    def _remember(self, opened: list[tuple[bytes, Indices]]) -> None:
+        """Asks on a sold-out book run into the same cuts, so the next can skip those rounds."""
+        known, later = self._handovers.needed_after, np.zeros(0, dtype=np.int32)
+        if len(known) > _MOST_CUTS:
+            known.clear()
+        for cut, blocks in reversed(opened):
+            later = known[cut] = np.union1d(later, blocks)
 
     def _solve(self, wants: Ints, without: int | None) -> Gain:
         handovers, book, count = self._handovers, self._handovers.flow, len(wants) - 1
         whole, nodes = handovers.network, self._open[handovers.block_of_node]
-        network = self._split.applied_to(whole.of_arcs(nodes[whole.arc_node]), count)
-        moving = np.flatnonzero(nodes[book.node])
+        moving, contested = np.flatnonzero(nodes[book.node]), nodes.copy()
+        contested[self._change.uncontested(whole, wants[-1])] = False
+        arcs = contested[whole.arc_node]
+        arcs[book.arc[moving]] = True
+        network = self._change.applied_to(whole.of_arcs(arcs), count)
         held = sum_by(book.claim[moving], book.amount[moving], len(wants))
         demand, amounts = held + wants, handovers.outside(self._open)
 

@@ -12,11 +12,12 @@ from engine.rivals.sharing import settle
 _SLICES = 50
 
 
-def deliverable(book: Book, importance: Floats) -> Ints:
+def deliverable(book: Book, importance: Floats, assured: Ints | None = None) -> Ints:
     """The units each claim gets when the fewest go undelivered, weighted by importance.
 
     The amounts that a network can deliver form a polymatroid, on which the greedy order is optimal
     for any weights. So ranks serve as costs, and only the claims in the minimum cut take part.
+    The units that each is `assured` of come before all others.
     """
     amounts = book.demand.copy()
     if not book.flow.tight_claims.any():
@@ -32,12 +33,15 @@ def deliverable(book: Book, importance: Floats) -> Ints:
     demand = book.demand[tight]
     _, rank = np.unique(-importance[tight], return_inverse=True)
     turn = np.arange(_SLICES)
-    slices = demand[:, None] // _SLICES + (turn < demand[:, None] % _SLICES)
+    first = 0 * demand if assured is None else assured[tight]
+    rest = (demand - first)[:, None]
+    slices = np.column_stack([first, rest // _SLICES + (turn < rest % _SLICES)])
+    costs = np.column_stack([0 * rank, 1 + rank[:, None] * _SLICES + turn])
 
     graph = MinCostGraph()
     claims = graph.add_nodes(len(tight))
     nodes = network.add_supply(graph)
-    feeds = graph.add_arcs(SOURCE, claims[:, None], slices, rank[:, None] * _SLICES + turn)
+    feeds = graph.add_arcs(SOURCE, claims[:, None], slices, costs)
     limits = np.minimum(network.arc_limits, demand[network.arc_claim])
     network.connect(graph, claims[network.arc_claim], nodes, limits)
     graph.solve(int(flow.received[tight].sum()))

@@ -4,11 +4,13 @@ The nodes that were there keep their numbers, so a flow that is known for them s
 """
 
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from engine.arrays import Ints, sum_by
+from engine.caps import CAP_PARTS
 from engine.merging import merge_parts
 from engine.network import Claims, DatedNetwork, Network, PageLayer, Supply, capped, joined_layers
 from engine.pages import Shares
@@ -78,7 +80,7 @@ class Split:
             views=sum_by(page[gated], page_views[gated], page.max(initial=-1) + 1),
         )
 
-    @property
+    @cached_property
     def reachable(self) -> int:
         """The units that the new claim could have if no other claim were there."""
         alone, limits = self.gates == 0, capped(self.supply, self.caps)
@@ -86,6 +88,11 @@ class Split:
         behind = sum_by(self.page[~alone], limits[~alone], len(self.views))[pages]
         gates = capped(self.views[pages], self.gates[~alone][first])
         return int(limits[alone].sum() + np.minimum(behind, gates).sum())
+
+    def uncontested(self, network: Network, wanted: int) -> Ints:
+        """The nodes where nobody needs more than before, since the new claim can have all."""
+        unlimited = (self.caps == CAP_PARTS) & (self.gates == 0) & (wanted > self.reachable)
+        return self.parent[unlimited & (self.supply == network.supply[self.parent])]
 
     def applied_to(self, network: Network, claim: int) -> Network:
         """`network` with the new nodes at its end, and the new claim under the number `claim`."""
@@ -121,7 +128,7 @@ class Split:
     def _layer(self, network: Network, rest: Network, copied: Ints, own: Ints) -> PageLayer | None:
         if network.pages is None and not self.gates.any():
             return None
-        whole, kept = _layer_of(network), _layer_of(rest)
+        whole, kept = network.layer, rest.layer
         old_page = np.full(len(self.views), -1)
         old_page[self.page[self.page >= 0]] = whole.page_of_node[self.parent[self.page >= 0]]
         moved = sum_by(old_page[old_page >= 0], self.views[old_page >= 0], len(whole.views))
@@ -132,14 +139,6 @@ class Split:
             np.concatenate([whole.arc_gate[copied], self.gates[own]]),
         )
         return joined_layers([replace(kept, views=whole.views - moved), new])
-
-
-def _layer_of(network: Network) -> PageLayer:
-    """Its page layer, or one that changes nothing."""
-    if network.pages:
-        return network.pages
-    nowhere, arc_cap = np.full(len(network.supply), -1, dtype=np.int32), network.arc_caps
-    return PageLayer(np.zeros(0, dtype=np.int64), nowhere, arc_cap, np.zeros_like(arc_cap))
 
 
 def _by_row(amounts: Ints, row: Ints) -> Ints:

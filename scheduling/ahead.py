@@ -11,19 +11,20 @@ import numpy as np
 
 from campaigns.models import Preferences
 from engine.arrays import Floats
-from engine.claim_flow import demand_units, maximum_flow
-from engine.plan import LEAD
+from engine.availability import Book
+from engine.plan import LEAD, Plan
 from inventory.availability.stock import ImpressionStock
 from scheduling.pacing import Pacing
 
 _DAY = timedelta(days=1)
 
 
-def limits_for_tonight(stock: ImpressionStock) -> Floats:
+def limits_for_tonight(stock: ImpressionStock, plan: Plan) -> Floats:
     """[contracts]; the total that each may have reached by tonight, or 0 if it keeps to the plan.
 
     Inventory is tight where it could not carry the contracts if each needed as much more as it may
-    run ahead. Needs are counted from the even line, so that a lead does not end the hurry.
+    run ahead. Needs are counted from the even line, so that a lead does not end the hurry. Days
+    after the last of today's contracts has ended are left as they are planned.
     """
     factor, contracts = 1 + Preferences.load().run_ahead / 100, stock.contracts
     if factor == 1 or not contracts:
@@ -36,8 +37,11 @@ def limits_for_tonight(stock: ImpressionStock) -> Floats:
     whole_day = stock.claims.segments @ (stock.outlook.sellable[0] * stock.per_view)
     left = stock.claims.segments @ stock.impressions(0) / np.maximum(whole_day, 1e-9)
     needs = np.maximum(stock.remaining, goals - line + left * (line - last_night))
-    needs *= stock.remaining > 0
-    larger = replace(stock.claims, demand=(needs * factor / stock.render_rates).astype(np.int64))
-    tight = maximum_flow(stock.book.network, demand_units(stock.supply, larger)).tight_claims
+    days = stock.claims.days
+    near = np.arange(days.shape[1]) <= np.flatnonzero(days[days[:, 0]].any(axis=0)).max(initial=0)
+    needs = (needs - plan.quotas @ ~near).clip(min=0) * (stock.remaining > 0) * (days @ near)
+    demand = (needs * factor / stock.render_rates).astype(np.int64)
+    larger = replace(stock.claims, demand=demand, days=days & near)
+    tight = Book(stock.supply, larger).flow.tight_claims
     limits: Floats = (before + (line - before) * factor / (1 + LEAD)) * tight
     return limits

@@ -164,7 +164,7 @@ class Allocator:
             importance=importance,
             priority=rank + len(running) * (days_left == 0),
             pages=pages,
-            terms=claims.terms,
+            terms=[terms.catching_up for terms in claims.terms],
         )
 
     def _guarded(
@@ -181,13 +181,13 @@ class Allocator:
         return guard_last_day(market, ending & (position == 0), last_hours, self._whole_day(0))
 
     def _cap_use(self, market: AllocationProblem, position: int, ids: Ints) -> Floats:
-        """[contracts]; the part of what its frequency cap still allows that its quota needs.
+        """[contracts]; the part of the pages that its terms still allow that its quota needs.
 
         Visitors who have had their fill today come back, so the rest of a day may allow less
         than its share of the day's page views.
         """
         use = np.zeros(len(ids))
-        capped = [column for column, terms in enumerate(market.terms) if terms.visits]
+        capped = [column for column, terms in enumerate(market.terms) if terms.is_page_bound]
         if not (capped and market.pages):
             return use
         outlook = self.stock.outlook
@@ -195,9 +195,10 @@ class Allocator:
         rest, whole = self.stock.impressions(position), self._whole_day(position)
         for column in capped:
             where = market.eligible[:, column]
-            room = market.pages.most_for(where, market.terms[column])[0]
-            all_day = room * whole[where].sum() / max(rest[where].sum(), 1e-9)
-            room = min(room, all_day - shown.get(int(ids[column]), 0))
+            room = market.pages.most_for(where, market.terms[column].preferred)[0]
+            if market.terms[column].visits:
+                all_day = room * whole[where].sum() / max(rest[where].sum(), 1e-9)
+                room = min(room, all_day - shown.get(int(ids[column]), 0))
             use[column] = min(1, market.quotas[column] / max(room, 1e-9))
         return use
 

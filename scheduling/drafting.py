@@ -82,7 +82,7 @@ def draft_schedule(
     progress("Planning every contract to its end", 20)
     plan = plan_days(stock, range(DAYS))
     short = [c.pk for c, missed in zip(stock.contracts, plan.shortfalls, strict=True) if missed]
-    tonight, days = limits_for_tonight(stock), []
+    tonight, days = limits_for_tonight(stock, plan), []
     for position in range(min(day_count, DAYS, len(stock.outlook.days))):
         progress(f"Placing ads, day {position + 1} of {DAYS}", 50 + 15 * position)
         most = None if position else tonight - delivered

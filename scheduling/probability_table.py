@@ -17,7 +17,7 @@ from scheduling.arrays import pack, unpack
 
 _VECTORS = ("supply", "clusters", "contracts", "quotas", "shortfalls", "click_rates", "even_shares")
 _NEWER_VECTORS = ("caps", "repeating", "cap_use")
-_TIGHT_CAP_USE = 0.75
+_TIGHT_CAP_USE, _CROWDING_CAP_USE = 0.75, 0.3
 _MATRICES = ("probabilities", "holdout")
 _MATRIX_PARTS = ("data", "indices", "indptr")
 
@@ -49,7 +49,7 @@ class ProbabilityTable:
     caps: Floats | None = None
     #: [contracts]; those that cannot be delivered without showing twice on some pages.
     repeating: Bools | None = None
-    #: [contracts]; the part of what its frequency cap allows that its quota needs, or 0.
+    #: [contracts]; the part of the pages that its terms allow that its quota needs, or 0.
     cap_use: Floats | None = None
 
     def shares(
@@ -93,8 +93,13 @@ class ProbabilityTable:
 
     @cached_property
     def needing_visitors(self) -> list[int]:
-        """The ids of the capped contracts that cannot let a new visitor pass."""
+        """The ids of the contracts that, if they are capped, cannot let a new visitor pass."""
         return [pk for pk, use in self.cap_used.items() if use >= _TIGHT_CAP_USE]
+
+    @cached_property
+    def crowding(self) -> list[int]:
+        """The ids of the contracts that need so many of their pages that draws often collide."""
+        return [pk for pk, use in self.cap_used.items() if use >= _CROWDING_CAP_USE]
 
     def knows(self, request: Values) -> bool:
         """Whether the schedule has this very segment."""

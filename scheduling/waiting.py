@@ -108,7 +108,7 @@ def _needed_today(stock: ImpressionStock, running: Ints) -> Floats:
     needs = np.zeros(len(running))
     for column in np.flatnonzero(~stock.showable[running].any(axis=1)).tolist():
         claim = stock.claims[running[column : column + 1]]
-        later = claim.days[0, 1:] @ stock.supply.units[1:] / stock.supply.scale
+        later = stock.supply.units[1:][claim.days[0, 1:]].sum(axis=0) / stock.supply.scale
         needs[column] = max(0, claim.demand[0] - (later * stock.caps) @ claim.segments[0])
     return needs
 

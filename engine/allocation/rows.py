@@ -52,7 +52,7 @@ class Rows:
             limits = RowLimits(market.ceilings, np.zeros((0, len(market.quotas))))
             nowhere, types = np.full(len(each), -1), np.zeros_like(each)
             return cls(market, each, market.supply, nowhere, types, limits, limits, values, floors)
-        once = [replace(terms, once_per_page=True) for terms in market.terms]
+        once = [terms.preferred for terms in market.terms]
         allowed, preferred = (
             pages.limits_of_all(market.eligible.T, t) for t in (market.terms, once)
         )
@@ -113,7 +113,7 @@ class Rows:
         """[m] the contracts that `probabilities` take past what they can have once a page."""
         past = self._through_gates(probabilities) > self.preferred.gates * (1 + _NOTICEABLE)
         found: Bools = past.sum(axis=0) > 0
-        return found
+        return found & [not terms.never_repeats for terms in self.market.terms]
 
     def _through_gates(self, probabilities: Floats) -> Floats:
         through, paged = np.zeros(self.preferred.gates.shape), self.page >= 0

@@ -22,7 +22,7 @@ def allocate(
     Each aim gives way to those before it:
 
     1. Deliver the quotas, by priority where they do not all fit.
-    2. Show no contract twice on a page.
+    2. Show no contract twice on a page, or on more than `PAGE_CAP` of the pages.
     3. Deliver the optional part of the quotas as well.
     4. Keep each probability at or above its floor. Floors shrink only where they do not fit.
     5. Earn the most importance × value.

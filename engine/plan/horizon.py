@@ -7,7 +7,7 @@ fits once a page, then the most even delivery.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -30,7 +30,8 @@ class Plan:
     #: [claims, days]; the h_j of each day's Problem 1. They are sure to fit on the days that were
     #: planned apart. On the others they are an outline: a stretch's amount, spread by supply.
     quotas: Floats
-    #: [claims]; what the whole horizon cannot deliver
+    #: [claims]; what the whole horizon cannot deliver within the limits that it was sold under.
+    #: The quotas make up for as much of that as the pages beyond `PAGE_CAP` allow.
     shortfalls: Ints
 
 
@@ -50,24 +51,39 @@ def plan_horizon(
     is what the first day has delivered so far. Without it, a plan made at noon would give a claim
     that does best in the morning a second helping, and one that waits for the evening half a one.
     """
+    book = Book(book.supply, book.claims, days_apart)
     amounts = deliverable(book, importance)
+    missed = shortfalls(book, amounts)
+    if wider := _catching_up(book):
+        book, amounts = wider, deliverable(wider, importance, assured=amounts)
     if not amounts.any():
-        return Plan(np.zeros(pace.shape), shortfalls(book, amounts))
-    network = book.network_for(amounts, days_apart)
+        return Plan(np.zeros(pace.shape), missed)
+    network = book.network_for(amounts)
     stretch_of_day = network.stretch_of_day
     legs = Legs.of(network, amounts, pace, hasty, done * book.supply.scale, _unrepeated(book))
-    solve = evenest if len(network.arc_node) <= EVENEST_ARCS else in_stages
+    solve = evenest if len(book.network.arc_node) <= EVENEST_ARCS else in_stages
 
     planned = np.zeros((len(amounts), len(network.node_of_cell)))
     planned[legs.claim, legs.stretch] = solve(legs) / book.supply.scale
     daily = book.supply.units.sum(axis=1).astype(float)
     share = daily / np.maximum(np.bincount(stretch_of_day, daily), 1)[stretch_of_day]
-    return Plan(planned[:, stretch_of_day] * share, shortfalls(book, amounts))
+    return Plan(planned[:, stretch_of_day] * share, missed)
+
+
+def _catching_up(book: Book) -> Book | None:
+    """The book in which the claims in its minimum cut may have all their pages, if that differs."""
+    pairs = zip(book.claims.terms, book.flow.tight_claims, strict=True)
+    terms = tuple(own.catching_up if tight else own for own, tight in pairs)
+    if book.supply.pages is None or terms == book.claims.terms:
+        return None
+    return Book(book.supply, replace(book.claims, terms=terms), book.days_apart)
 
 
 def _unrepeated(book: Book) -> Floats | None:
     """[claims, days]; the units that each could have without showing twice on a page."""
     if (pages := book.supply.pages) is None:
         return None
-    most = [pages.most_for(segments, ONCE_PER_PAGE) for segments in book.claims.segments]
-    return np.array(most) * book.supply.scale
+    most = np.zeros(book.claims.days.shape)
+    for own, segments, days in zip(most, book.claims.segments, book.claims.days, strict=True):
+        own[days] = pages.most_for(segments, ONCE_PER_PAGE, days)
+    return most * book.supply.scale

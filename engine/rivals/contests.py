@@ -125,20 +125,18 @@ class Contests:
         parts: Floats = weight * (free / np.maximum(wanted, 1e-300))[contest]
         return parts.clip(max=1)
 
-    def narrowed(
-        self, parts: Floats, assured: Floats | None = None, *, round_up: bool = False
-    ) -> DatedNetwork:
+    def narrowed(self, parts: Floats, assured: Floats | None = None) -> DatedNetwork:
         """The network in which each entry has `parts` of its room, on top of `assured` [arcs].
 
-        Rounding up takes a little of the pages that `PAGE_CAP` keeps back.
+        What is assured is rounded up, which takes a little of the pages that `PAGE_CAP` keeps back.
         """
         caps, gates = self.layer.arc_cap.copy(), self.layer.arc_gate.copy()
         more_caps, more_gates = (limits[self.arcs] * parts[self.entry] for limits in (caps, gates))
         if assured is not None:
             in_all, views = np.bincount(self.entry, assured), self.views[self.contest[self.seat]]
             supply = self.network.supply[self.network.arc_node[self.arcs]]
-            more_caps += assured / supply * CAP_PARTS + (assured > 0) * round_up
-            more_gates += (in_all / np.maximum(views, 1) * CAP_PARTS + round_up)[self.entry]
+            more_caps += assured / supply * CAP_PARTS + (assured > 0)
+            more_gates += (in_all / np.maximum(views, 1) * CAP_PARTS + 1)[self.entry]
         caps[self.arcs] = np.minimum(more_caps, caps[self.arcs])
         # A gate of 0 would be no gate.
         gates[self.arcs] = np.clip(more_gates, 1, gates[self.arcs])

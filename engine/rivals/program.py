@@ -1,8 +1,10 @@
 """The rivals' shares and the flow together, as one linear program.
 
 A small one is solved exactly, by HiGHS. The simplex method is too slow for the rest, which get a
-few hundred steps of PDLP: that is enough to choose the shares, and a maximum flow does the rest.
+limited run of PDLP: that is enough to choose the shares, and a maximum flow does the rest.
 """
+
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,17 +23,17 @@ EXACT_ARCS = 5_000
 #: In an exact solution, what is promised counts this many times as much as what is asked for.
 PROMISED = 1000
 
-_STEPS = 600
 #: A page past an advertiser's fair share costs this much of an impression, which breaks ties.
 _UNFAIRNESS = 1e-4
 
 
 def best_flows(
-    contests: Contests, demand: Ints, worth: Floats, needs: Floats, taken: Ints
+    contests: Contests, demand: Ints, worth: Floats, needs: Floats, taken: Ints, steps: int
 ) -> Floats:
     """[arcs]; the units with the most `worth` [claims], with `taken` gone from the nodes.
 
-    Among equals, the pages go in proportion to `needs` [claims].
+    Among equals, the pages go in proportion to `needs` [claims]. Only a large program is
+    stopped after so many `steps`.
     """
     network, seats = contests.network, len(contests.contest)
     count, gates = len(network.arc_node), network.gates
@@ -52,7 +54,7 @@ def best_flows(
     costs = np.concatenate(
         [-worth[network.arc_claim], np.zeros(seats), np.full(seats, _UNFAIRNESS)]
     )
-    solve = _exactly if count <= EXACT_ARCS else _roughly
+    solve = _exactly if count <= EXACT_ARCS else partial(_roughly, steps)
     flows: Floats = solve(costs, *rows.matrix(unit), upper)[:count].clip(min=0) * unit
     return flows
 
@@ -64,14 +66,16 @@ def _exactly(costs: Floats, matrix: csc_matrix, bounds: Floats, upper: Floats) -
     return np.asarray(result.x)
 
 
-def _roughly(costs: Floats, matrix: csc_matrix, bounds: Floats, upper: Floats) -> Floats:
+def _roughly(
+    steps: int, costs: Floats, matrix: csc_matrix, bounds: Floats, upper: Floats
+) -> Floats:
     program = pdlp.QuadraticProgram()
     program.objective_vector, program.constraint_matrix = costs, matrix
     program.constraint_lower_bounds = np.full(len(bounds), -np.inf)
     program.constraint_upper_bounds = bounds
     program.variable_lower_bounds, program.variable_upper_bounds = 0 * upper, upper
     parameters = PrimalDualHybridGradientParams()
-    parameters.termination_criteria.iteration_limit = _STEPS
+    parameters.termination_criteria.iteration_limit = steps
     solution = np.asarray(pdlp.primal_dual_hybrid_gradient(program, parameters).primal_solution)
     if len(solution) != len(upper) or not np.isfinite(solution).all():
         raise SolverError("The rivals' shares could not be worked out.")

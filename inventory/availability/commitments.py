@@ -12,6 +12,7 @@ from campaigns.abandoning import stop_if_abandoned
 from engine.arrays import Ints
 from engine.availability import Availability, Book
 from engine.network import Claims
+from engine.rerouting import Gain
 from engine.sponsorship import Sponsored
 from inventory.availability.enquiry import Enquiry
 from inventory.availability.sponsors import UNSAVED, Sponsorship
@@ -32,6 +33,8 @@ class Commitments:
     claims: Claims
     #: By the number of their claim.
     sponsorships: dict[int, Sponsorship]
+    #: The same without the last claim, if that is a sponsorship.
+    unsponsored: "Commitments | None" = None
 
     @classmethod
     def of(cls, stock: ImpressionStock) -> Self:
@@ -47,7 +50,8 @@ class Commitments:
             if enquiry.share
         }
         claims = self.claims + self.stock.reserved(self.stock.claims_of(enquiries, needs))
-        return type(self)(self.stock, claims, self.sponsorships | more)
+        unsponsored = self if len(enquiries) == len(more) == 1 else None
+        return type(self)(self.stock, claims, self.sponsorships | more, unsponsored)
 
     @cached_property
     def book(self) -> Book:
@@ -107,8 +111,18 @@ class Commitments:
     def _short_sponsors(self) -> frozenset[int]:
         return self._sponsored.short if self._sponsored else frozenset()
 
+    @cached_property
+    def _rerouted(self) -> Gain | None:
+        """What the last sponsorship changes, found from the book that was solved without it."""
+        if self.unsponsored is None:
+            return None
+        days = self.stock.days_of(self.sponsorships[len(self.claims) - 1])
+        return self.unsponsored.book.on_other_supply(self.book.supply, days)
+
     def _excess_over(self, other: Self) -> float:
         """The impressions that cannot be delivered here, less those that cannot in `other`."""
+        if other is self.unsponsored and self._rerouted:
+            return -self._rerouted.units / other.book.supply.scale
         own, theirs = (each.book.deficit / each.book.supply.scale for each in (self, other))
         return own - theirs
 
@@ -123,7 +137,7 @@ class Commitments:
                 rival = other.terms.is_rival_of(last)
                 blocking[number] |= rival and (claims.days[number] @ claims.days[-1])
             return np.flatnonzero(blocking[:-1])
-        tight = self.book.flow.tight_claims[:-1]
+        tight = self._rerouted.tight if self._rerouted else self.book.flow.tight_claims[:-1]
         return np.flatnonzero(
             blocking[:-1] | (tight & (meeting[:-1] | ~before.book.flow.tight_claims))
         )

@@ -92,6 +92,11 @@ class SiteSupply:
         sponsored = self._take_out(self._expected_pages, [Sponsorship(UNSAVED, enquiry)], ALL_DAYS)
         return round(float(sponsored.impressions[UNSAVED].sum()))
 
+    def days_of(self, sponsorship: Sponsorship) -> Bools:
+        """[days]; those on which it takes its lots, whether or not a creative runs."""
+        own = sponsorship.enquiry
+        return matching_days(self.outlook.days, own.start, own.end, own.targeting)
+
     def phases(self, enquiry: Enquiry) -> list[tuple[Bools, Bools]]:
         """For each of the enquiry's phases, its [days], and the [segments] that its sizes fit."""
         first = self.outlook.first_day
@@ -147,11 +152,7 @@ class SiteSupply:
     ) -> Sponsored:
         if not sponsorships:
             return Sponsored(pages, {}, frozenset())
-        running = {
-            own.key: matching_days(self.outlook.days[days], e.start, e.end, e.targeting)
-            for own in sponsorships
-            for e in [own.enquiry]
-        }
+        running = {own.key: self.days_of(own)[days] for own in sponsorships}
         by_group = zip(*map(self._sponsors_by_group, sponsorships), strict=True)
         return take_out(
             pages,

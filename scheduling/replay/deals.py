@@ -61,6 +61,14 @@ class Deals:
         nothing = np.zeros((0, 0, 0))
         return cls([], np.zeros(0, dtype=np.int64), np.zeros((0, 0), bool), nothing > 0, nothing, 0)
 
+    @property
+    def break_on_last_day(self) -> Bools:
+        """[contracts]; those whose creative is broken for some of their last day."""
+        broken = np.zeros(len(self.ids), dtype=bool)
+        for contract, hours, late in self.outages:
+            broken[contract] = not late and not self.days[contract, hours[-1] // HOURS + 1 :].any()
+        return broken
+
     def out_at(self, hour: int) -> frozenset[int]:
         """The contracts that cannot show in this hour, counted from the sale."""
         return self._out_by_hour.get(hour, frozenset())
@@ -105,7 +113,7 @@ def booked_deals(
         raise Refusal("The file has too little traffic to sell anything.")
     targetings = [contract.full_targeting for contract in stock.contracts]
     requests = [[values | {DAYPART: part} for values in world.site.segments] for part in dayparts]
-    sellable = stock.supply.units[: scenario.days].sum() / stock.supply.scale
+    sellable = stock.supply.parts.units[: scenario.days].sum() / stock.supply.scale
     rates = CLICK_RATES[scenario.click_rates](world.site, len(dayparts), len(targetings), rng)
     return Deals(
         ids=[contract.pk for contract in stock.contracts],

@@ -7,22 +7,27 @@ import numpy as np
 from ortools.graph.python.max_flow import SimpleMaxFlow
 
 from campaigns.dayparts import HOURS, Dayparts
+from engine.arrays import Ints
 from scheduling.replay.deals import Deals
 from scheduling.replay.world import ReplayWorld
 
 _SOURCE, _SINK = "source", "sink"
 
 
-def best_possible(world: ReplayWorld, deals: Deals, dayparts: Dayparts) -> float:
+def best_possible(
+    world: ReplayWorld, deals: Deals, dayparts: Dayparts, most: Ints | None = None
+) -> float:
     """The share of the book that a server which knew every page view and outage could deliver.
 
     It need not pace. It may use every slot that was asked for and not hidden, for any contract
     that targets it and whose creative works at that hour. A contract shows at most once on a
     placement, and once on a page if it was sold so. Beacons are lost at their mean rate.
+    No contract gets more than its goal, or than `most`.
     """
     confirmed = 1 - world.scenario.beacon_loss
     arcs: dict[tuple[Hashable, Hashable], int] = {}
-    for contract, goal in enumerate(deals.goals.tolist()):
+    goals = deals.goals if most is None else np.minimum(deals.goals, most)
+    for contract, goal in enumerate(goals.tolist()):
         arcs[_SOURCE, contract] = round(goal / confirmed)
     for stretch, ((daypart, running), views) in enumerate(
         _stretches(world, deals, dayparts).items()
@@ -41,7 +46,7 @@ def best_possible(world: ReplayWorld, deals: Deals, dayparts: Dayparts) -> float
                         arcs[contract, page] = arcs[page, place] = pages
                     else:
                         arcs[contract, place] = pages
-    booked = sum(arcs[_SOURCE, contract] for contract in range(len(deals.goals)))
+    booked = sum(round(goal / confirmed) for goal in deals.goals.tolist())
     return _most_flow(arcs) / booked
 
 

@@ -51,6 +51,8 @@ class Outcome:
     once_per_page_contracts: int = 0
     late_creatives: int = 0
     broken_creatives: int = 0
+    #: `best_possible`, if a contract whose creative breaks on its last day gets no more than it got.
+    best_but_for_last_days: float | None = None
 
 
 def replay(
@@ -102,4 +104,10 @@ def replay(
         once_per_page_contracts=len(deals.once_per_page),
         late_creatives=sum(outage.late for outage in deals.outages),
         broken_creatives=sum(not outage.late for outage in deals.outages),
+        best_but_for_last_days=best_possible(
+            world,
+            deals,
+            dayparts,
+            np.where(deals.break_on_last_day, counts[0, 0].sum(axis=1), deals.goals),
+        ),
     )

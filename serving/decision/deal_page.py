@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from campaigns.frequency import CapPeriod
 from engine.adselect import AdSelector
 from engine.sponsorship import Sponsor
+from serving.decision.arrears import Arrears
 from serving.decision.eligibility import obstacle
 from serving.decision.lots import LotCounters
 from serving.decision.page import Page, ShownAd
@@ -32,6 +33,7 @@ class DealPage(Page):
     """A page that keeps every sponsor's slots, every cap, and rivals apart."""
 
     visitor: Visitor | None = None
+    arrears: Arrears = field(default_factory=Arrears)
     #: By contract id and field of `AudienceCount`.
     audience: Counter[tuple[int, str]] = field(default_factory=Counter)
     _rivals: set[int] = field(default_factory=set)
@@ -83,12 +85,14 @@ class DealPage(Page):
         """A visitor who has come back will probably come again, and a new one perhaps never.
 
         So a capped contract waits for a new one: the longer, the more of its cap it needs, which
-        also puts it ahead of the others in the queue. Its last few impressions do not wait.
+        also puts it ahead of the others in the queue. Its last few impressions do not wait, and
+        nor does it once that many draws have been put off on all slots together.
         """
         if not self._returning or not (table := self.snapshot.table_for(self.moment.day)):
             return {}
         waiting = self._returning.difference(self.sources.allowance.closing)
-        return {pk: round(_MOST_PATIENCE * table.cap_used.get(pk, 0) ** 2) for pk in waiting}
+        draws = {pk: round(_MOST_PATIENCE * table.cap_used.get(pk, 0) ** 2) for pk in waiting}
+        return {pk: most for pk, most in draws.items() if self.arrears[pk] < most}
 
     def _booked(self, slot: Slot, pk: int | None) -> ShownAd | None:
         ad, deals = Page._booked(self, slot, pk), self.snapshot.deals

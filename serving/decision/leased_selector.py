@@ -6,6 +6,7 @@ from random import Random
 from typing import NamedTuple
 
 from engine.adselect import AdSelector
+from serving.decision.arrears import Arrears
 from serving.decision.leases import Allowance
 
 #: A slot is drawn again at most this many times.
@@ -23,6 +24,8 @@ class Candidates(NamedTuple):
     short: Sequence[int] = ()
     #: Those whose frequency cap leaves them few visitors to spare.
     eager: Sequence[int] = ()
+    #: Those that go first when they are in arrears. Empty where draws seldom collide.
+    crowded: Sequence[int] = ()
 
 
 @dataclass(slots=True)
@@ -41,24 +44,35 @@ class LeasedSelector(AdSelector[int]):
     On its last day, a contract's last few impressions are not left to dice: they take unsold slots.
     So does a contract that falls short, which can then pass the caps that it was sold under.
     One that needs nearly every visitor goes first on any page that does not bar it, since a
-    visitor's first page does not tell whether there will be a second.
+    visitor's first page does not tell whether there will be a second. Where there is none, those that
+    are furthest in `Arrears` go first.
     """
 
-    __slots__ = ("_allowance", "_candidates")
+    __slots__ = ("_allowance", "_arrears", "_candidates")
 
     def __init__(
-        self, candidates: Candidates, rng: Random, waiting: Iterable[int], allowance: Allowance
+        self,
+        candidates: Candidates,
+        rng: Random,
+        waiting: Iterable[int],
+        allowance: Allowance,
+        arrears: Arrears | None = None,
     ) -> None:
         super().__init__(candidates.shares, candidates.shares.values(), rng, waiting=waiting)
         self._candidates, self._allowance = candidates, allowance
+        self._arrears = arrears or Arrears()
 
     def select(self, count: int, barred: Container[int] = ()) -> list[int | None]:
-        allowance, overflows = self._allowance, self.overflows
+        allowance, overflows, crowded = self._allowance, self.overflows, self._candidates.crowded
+        eager = [pk for pk in self._candidates.eager if pk not in barred and allowance.has(pk)]
+        if crowded and not eager:
+            behind = self._arrears.behind(crowded, self._candidates.ending)
+            self._bring_forward(behind, count, barred)
         for owed in allowance.owed:
             if owed in self._candidates.working and owed not in self.queue:
                 self.queue.appendleft(owed)
-        for pk in self._candidates.eager:
-            if pk not in barred and pk not in self.queue and allowance.has(pk):
+        for pk in eager:
+            if pk not in self.queue:
                 self.queue.appendleft(pk)
         page = super().select(count, barred)
         for place, contract in enumerate(page):
@@ -75,7 +89,17 @@ class LeasedSelector(AdSelector[int]):
         ending = self._candidates.ending
         if closing and not any(allowance.has(pk) and pk not in page for pk in ending):
             allowance.ask_for(closing[0])  # So that one is ready for the next page.
+        if crowded:
+            self._arrears.add(self._candidates.shares, page)
         return page
+
+    def _bring_forward(self, contracts: list[int], count: int, barred: Container[int]) -> None:
+        """Put the first `count` of `contracts` that can show at the front of the queue."""
+        able = [pk for pk in contracts if pk not in barred and self._allowance.has(pk)]
+        for pk in reversed(able[:count]):
+            if pk in self.queue:
+                self.queue.remove(pk)
+            self.queue.appendleft(pk)
 
     def _stand_in(self, contract: int, barred: Container[int]) -> int | None:
         """Asks for one lease only, since each ties up impressions until a slot comes for it."""

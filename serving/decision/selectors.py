@@ -1,10 +1,12 @@
 """A process's ADSelect queues, one for each segment that it has lately served."""
 
 from collections import OrderedDict
+from collections.abc import Iterable
 from random import Random
 from typing import NamedTuple
 
 from engine.adselect import AdSelector
+from serving.decision.arrears import Arrears
 from serving.decision.eligibility import obstacle, probabilities
 from serving.decision.even_draws import EvenDraws
 from serving.decision.leased_selector import Candidates, LeasedSelector
@@ -33,6 +35,8 @@ class Selectors:
         self._entries: OrderedDict[tuple[str, bool, bool], _Entry] = OrderedDict()
         self._snapshot: Snapshot | None = None
         self._generation = 0
+        #: By whether the requests are held out, which must not take after the others.
+        self.arrears = {False: Arrears(), True: Arrears()}
 
     def __len__(self) -> int:
         return len(self._entries)
@@ -53,13 +57,15 @@ class Selectors:
             shares = probabilities(snapshot, slot.request_at(moment), moment.day, holdout=holdout)
             waiting = entry.selector.queue if entry else ()
             draws = entry.draws if entry else EvenDraws(self._rng)
-            selector = (
-                LeasedSelector(
-                    _candidates(snapshot, slot, moment, shares), draws, waiting, self._allowance
+            selector: AdSelector[int]
+            if counted and self._allowance:
+                candidates, arrears = (
+                    _candidates(snapshot, slot, moment, shares),
+                    self.arrears[holdout],
                 )
-                if counted and self._allowance
-                else AdSelector(shares, shares.values(), draws, waiting=waiting)
-            )
+                selector = LeasedSelector(candidates, draws, waiting, self._allowance, arrears)
+            else:
+                selector = AdSelector(shares, shares.values(), draws, waiting=waiting)
             entry = self._entries[key] = _Entry(validity, selector, draws)
             if len(self._entries) > self._capacity:
                 self._entries.popitem(last=False)
@@ -77,10 +83,18 @@ def _candidates(
         rotation = runners[pk].rotation(request, moment.day)
         return not (probes.hides(slot.values) or probes.all_fail(pk, rotation))
 
+    def able(contracts: Iterable[int]) -> list[int]:
+        running = (pk for pk in contracts if pk in runners)
+        return [
+            pk for pk in running if not obstacle(runners[pk], request, moment.day) and works(pk)
+        ]
+
     working = frozenset(filter(works, shares))
     ending = frozenset(pk for pk in working if runners[pk].last_day == moment.day)
-    short = [pk for pk in (table.falling_short if table else ()) if pk in runners]
-    short = [pk for pk in short if not obstacle(runners[pk], request, moment.day) and works(pk)]
+    if table is None:
+        return Candidates(shares, working, ending)
+    short, crowding = able(table.falling_short), able({*table.crowding, *snapshot.deals.caps})
     short.sort(key=lambda pk: (runners[pk].last_day, -runners[pk].contract.importance))
-    eager = [pk for pk in (table.needing_visitors if table else ()) if pk in working]
-    return Candidates(shares, working, ending, short, eager)
+    eager = [pk for pk in table.needing_visitors if pk in working and pk in snapshot.deals.caps]
+    crowded = sorted(working.union(crowding)) if crowding else []
+    return Candidates(shares, working, ending, short, eager, crowded)

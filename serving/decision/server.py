@@ -87,7 +87,8 @@ class AdServer:
             visitor = visit.visitor if visit else None
             given = self._sources, snapshot, moment, second, holdout, ignored, set(on_page)
             if snapshot.deals:
-                page: Page = (with_deals := DealPage(*given, visitor=visitor))
+                arrears = self._selectors.arrears[holdout]
+                page: Page = (with_deals := DealPage(*given, visitor=visitor, arrears=arrears))
                 with_deals.begin(slots, earlier, visit or Visit(), self._lots)
             else:
                 page = Page(*given)

@@ -11,7 +11,7 @@ from engine.problem_two import available_by_pulp
 from engine.rivals import program, sharing
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", [*range(25), 1132])
 def test_it_equals_the_printed_problem_and_what_is_sold_fits(seed):
     supply, claims, ask = small_book_of_rivals(seed)
     book = Book(supply, claims)

@@ -20,8 +20,8 @@ def first():
 
 @pytest.fixture
 def solves(monkeypatch):
-    calls, solve = [], availability.maximum_flow
-    monkeypatch.setattr(availability, "maximum_flow", lambda *a: calls.append(a) or solve(*a))
+    calls, solve = [], availability.sampled_flow
+    monkeypatch.setattr(availability, "sampled_flow", lambda *a: calls.append(a) or solve(*a))
     return calls
 
 
