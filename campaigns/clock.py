@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import UTC, date, datetime, time, timedelta
+from time import time as system_time
 from zoneinfo import ZoneInfo
 
 from django.conf import settings
@@ -36,6 +37,11 @@ def choose_zone(name: str) -> None:
 def now() -> datetime:
     """The present moment, in UTC, so that arithmetic on it is safe across clock changes."""
     return _sources[-1]().astimezone(UTC)
+
+
+def timestamp() -> float:
+    """`now` in seconds since 1970, which is several times as quick to tell."""
+    return _sources[-1]().timestamp() if len(_sources) > 1 else system_time()
 
 
 def local(moment: datetime) -> datetime:

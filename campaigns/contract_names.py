@@ -2,7 +2,8 @@
 
 from collections import Counter
 
-from django.db.models import QuerySet
+from django.db.models import Count, QuerySet
+from django.db.models.functions import Lower
 
 from campaigns.models import Contract
 
@@ -15,3 +16,10 @@ def distinct_names(contracts: QuerySet[Contract]) -> dict[int, str]:
         pk: name if uses[name.lower()] == 1 else f"{name} ({advertiser})"
         for pk, name, advertiser in rows
     }
+
+
+def shared_names() -> dict[int, str]:
+    """The `distinct_names` of only the contracts whose name another has too."""
+    keyed = Contract.objects.order_by().annotate(key=Lower("name"))
+    shared = keyed.values("key").annotate(uses=Count("pk")).filter(uses__gt=1).values("key")
+    return distinct_names(keyed.filter(key__in=shared))

@@ -1,6 +1,7 @@
 """What an ad process and a desk process do from start to stop."""
 
 import asyncio
+import gc
 import os
 import resource
 import signal
@@ -23,6 +24,8 @@ from serving.decision.server import AdServer
 #: The event loop needs the GIL anew for each request. With Python's 5 ms, a thread that stores
 #: events would let only 200 requests a second by.
 _SWITCH_SECONDS = 0.0005
+#: Requests leave no cycles, but their counts live for a second, which Python's 700 would not allow.
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 50_000
 #: Where cores are short, ads come first.
 _DESK_NICENESS = 5
 #: A connection can have an upload in a file and a line to a desk process.
@@ -33,6 +36,8 @@ def serve_ads(listening: socket.socket, desk: socket.socket) -> None:
     sys.setswitchinterval(_SWITCH_SECONDS)
     limits, server = with_enough_files(Limits()), AdServer()
     Background(server).start()
+    gc.freeze()  # What is loaded by now stays, and need not be searched for cycles ever again.
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
 
     async def serve() -> None:
         stop = asyncio.Event()

@@ -18,8 +18,18 @@ def _in_words(segment: Segment) -> str:
 
 @admin.register(Delivery)
 class DeliveryAdmin(ReadOnlyAdmin):
-    list_display = ["day", "sold_to", "creative", "where", "daypart", "shown", "clicked", "source"]
-    list_select_related = ["contract", "creative", "segment"]
+    list_display = [
+        "day",
+        "advertiser",
+        "sold_to",
+        "creative",
+        "where",
+        "daypart",
+        "shown",
+        "clicked",
+        "source",
+    ]
+    list_select_related = ["contract__advertiser", "creative", "segment"]
     list_filter = ["date", "source"]
     ordering = [F("date").desc(nulls_last=True), "-id"]
     search_fields = ["contract__name", "segment__key"]
@@ -30,6 +40,10 @@ class DeliveryAdmin(ReadOnlyAdmin):
     @admin.display(ordering="date")
     def day(self, row: Delivery) -> str:
         return long_date(row.date) if row.date else "No date"
+
+    @admin.display(ordering="contract__advertiser__name")
+    def advertiser(self, row: Delivery) -> str:
+        return row.contract.advertiser.name
 
     @admin.display(description="Contract", ordering="contract__name")
     def sold_to(self, row: Delivery) -> str:

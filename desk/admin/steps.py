@@ -7,6 +7,7 @@ from django.shortcuts import get_object_or_404, redirect
 
 from campaigns.errors import Refusal
 from campaigns.models import Contract
+from desk.admin.booking.slips import slips_before
 from desk.admin.holds import HoldField, suggested_hold
 from desk.forms import add_refusal
 from desk.pages import render_page, staff_page
@@ -38,5 +39,6 @@ def step_page(request: HttpRequest, pk: int, status: str) -> HttpResponse:
             return redirect("dashboards:contract", pk)
         except Refusal as refusal:
             add_refusal(form, refusal)
-    context = {"contract": contract, "step": step, "form": form}
+    context: dict[str, object] = {"contract": contract, "step": step, "form": form}
+    context["slips"] = slips_before(contract, step.status)
     return render_page(request, "desk/step.html", f"{step.label}: {contract}", context)

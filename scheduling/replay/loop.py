@@ -51,7 +51,7 @@ class Outcome:
     once_per_page_contracts: int = 0
     late_creatives: int = 0
     broken_creatives: int = 0
-    #: `best_possible`, if a contract whose creative breaks on its last day gets no more than it got.
+    #: `best_possible`, where one whose creative breaks on its last day gets only what it got.
     best_but_for_last_days: float | None = None
 
 

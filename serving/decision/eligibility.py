@@ -50,5 +50,5 @@ def probabilities(
     cap = cap_for(snapshot.placements[placement].slots)
     shares = table.shares(request, working, cap, holdout=holdout)
     # What a probe takes from a contract on its last day cannot be made up.
-    sparing = any(runners[pk].last_day == day for pk in shares)
-    return probes.added_to(shares, probed, request, sparing=sparing)
+    ending = {pk for pk in shares if runners[pk].last_day == day}
+    return probes.added_to(shares, probed, request, spared=ending)

@@ -44,8 +44,8 @@ class LeasedSelector(AdSelector[int]):
     On its last day, a contract's last few impressions are not left to dice: they take unsold slots.
     So does a contract that falls short, which can then pass the caps that it was sold under.
     One that needs nearly every visitor goes first on any page that does not bar it, since a
-    visitor's first page does not tell whether there will be a second. Where there is none, those that
-    are furthest in `Arrears` go first.
+    visitor's first page does not tell whether there will be a second. Where there is none, those
+    that are furthest in `Arrears` go first.
     """
 
     __slots__ = ("_allowance", "_arrears", "_candidates")
@@ -63,43 +63,45 @@ class LeasedSelector(AdSelector[int]):
         self._arrears = arrears or Arrears()
 
     def select(self, count: int, barred: Container[int] = ()) -> list[int | None]:
-        allowance, overflows, crowded = self._allowance, self.overflows, self._candidates.crowded
-        eager = [pk for pk in self._candidates.eager if pk not in barred and allowance.has(pk)]
-        if crowded and not eager:
-            behind = self._arrears.behind(crowded, self._candidates.ending)
-            self._bring_forward(behind, count, barred)
-        for owed in allowance.owed:
-            if owed in self._candidates.working and owed not in self.queue:
-                self.queue.appendleft(owed)
-        for pk in eager:
-            if pk not in self.queue:
-                self.queue.appendleft(pk)
-        page = super().select(count, barred)
+        allowance, candidates, overflows = self._allowance, self._candidates, self.overflows
+        if candidates.crowded or candidates.eager or allowance.owed:
+            self._reorder(count, barred)
+        page = AdSelector.select(self, count, barred)
         for place, contract in enumerate(page):
             if contract and not allowance.has(contract):
                 page[place] = None
                 page[place] = self._stand_in(contract, _Either(barred, page))
-        closing = [pk for pk in allowance.closing if pk in self._candidates.ending]
-        if closing or self._candidates.short:
+        if candidates.short or allowance.closing:
             # A slot that was lost to a full queue is the caller's to draw again.
-            unsold, taken = page.count(None) - (self.overflows - overflows), _Either(barred, page)
-            needy = dict.fromkeys([*closing, *self._candidates.short])
-            for pk in [pk for pk in needy if allowance.has(pk) and pk not in taken][:unsold]:
-                page[page.index(None)] = pk
-        ending = self._candidates.ending
-        if closing and not any(allowance.has(pk) and pk not in page for pk in ending):
-            allowance.ask_for(closing[0])  # So that one is ready for the next page.
-        if crowded:
-            self._arrears.add(self._candidates.shares, page)
+            self._use_unsold(page, page.count(None) - (self.overflows - overflows), barred)
+        if candidates.crowded:
+            self._arrears.add(candidates.shares, page)
         return page
 
-    def _bring_forward(self, contracts: list[int], count: int, barred: Container[int]) -> None:
-        """Put the first `count` of `contracts` that can show at the front of the queue."""
-        able = [pk for pk in contracts if pk not in barred and self._allowance.has(pk)]
-        for pk in reversed(able[:count]):
-            if pk in self.queue:
-                self.queue.remove(pk)
-            self.queue.appendleft(pk)
+    def _reorder(self, count: int, barred: Container[int]) -> None:
+        """Put those that go first at the front of the queue."""
+        candidates, queue = self._candidates, self.queue
+        if not (eager := self._able(candidates.eager, barred)):
+            behind = self._arrears.behind(candidates.crowded, candidates.ending)
+            for pk in reversed(self._able(behind, barred)[:count]):
+                if pk in queue:
+                    queue.remove(pk)
+                queue.appendleft(pk)
+        for pk in (*(self._allowance.owed & candidates.working), *eager):
+            if pk not in queue:
+                queue.appendleft(pk)
+
+    def _use_unsold(self, page: list[int | None], unsold: int, barred: Container[int]) -> None:
+        allowance, ending = self._allowance, self._candidates.ending
+        closing = [pk for pk in allowance.closing if pk in ending]
+        needy = dict.fromkeys([*closing, *self._candidates.short])
+        for pk in self._able(needy, _Either(barred, page))[:unsold]:
+            page[page.index(None)] = pk
+        if closing and not any(allowance.has(pk) and pk not in page for pk in ending):
+            allowance.ask_for(closing[0])  # So that one is ready for the next page.
+
+    def _able(self, contracts: Iterable[int], barred: Container[int]) -> list[int]:
+        return [pk for pk in contracts if pk not in barred and self._allowance.has(pk)]
 
     def _stand_in(self, contract: int, barred: Container[int]) -> int | None:
         """Asks for one lease only, since each ties up impressions until a slot comes for it."""

@@ -80,7 +80,8 @@ class Allowance:
         self._turn = Lock()
         self._left: dict[int, int] = {}
         self._low_marks: dict[int, int] = {}
-        self._unreported: Counter[tuple[int, int]] = Counter()
+        #: By period and contract. Not a `Counter`, which takes three times as long to count.
+        self._unreported: dict[tuple[int, int], int] = {}
         self._asked: dict[int, datetime] = {}
         self._finished: set[int] = set()
         self._renewed: datetime | None = None
@@ -108,7 +109,8 @@ class Allowance:
             self._left[contract] = left - 1
             if self._asked.pop(contract, None):
                 self.owed -= {contract}
-            self._unreported[second - second % _PERIOD, contract] += 1
+            key = second - second % _PERIOD, contract
+            self._unreported[key] = self._unreported.get(key, 0) + 1
             if left - 1 == self._low_marks.get(contract):
                 self.running_low.set()
             return True
@@ -137,7 +139,7 @@ class Allowance:
             spent = [x.pk for x in others if x.released and not _handed_out([x], since)]
             Lease.objects.filter(pk__in=spent).delete()
         with self._turn:
-            self._unreported -= reported
+            self._unreported = dict(Counter(self._unreported) - reported)
             self._left = {pk: self._left.get(pk, 0) + more for pk, more in cut.items()}
             self._low_marks = {pk: count // 2 for pk, count in grants.items()}
             self._finished = {pk for pk, standing in goals.items() if standing.missing <= 0}
@@ -157,7 +159,7 @@ class Allowance:
     def _report(self, own: Lease, since: int) -> Counter[tuple[int, int]]:
         """Add the ads handed out since the last renewal to the process's row."""
         with self._turn:
-            reported = self._unreported.copy()
+            reported = Counter(self._unreported)
         periods = defaultdict(dict, own.handed_out)
         for (period, contract), count in reported.items():
             counts = periods[str(period)]
@@ -177,7 +179,7 @@ class Allowance:
         held = _summed(lease.held for lease in others)
         used = _by_contract(reported)
         with self._turn:
-            meanwhile = _by_contract(self._unreported - reported)
+            meanwhile = _by_contract(Counter(self._unreported) - reported)
             self._asked = {c: at for c, at in self._asked.items() if as_of - at < _OWED_FOR}
             grants, left, more = dict(meanwhile), {}, {}
             for pk, standing in goals.items():

@@ -68,8 +68,11 @@ class Page:
 
         What no contract takes goes to house ads, or else stays empty.
         """
-        drawn = self._draw(slot, selector)
-        return [ad for pk in drawn if (ad := self._booked(slot, pk) or self._house(slot))]
+        ads = []
+        for pk in self._draw(slot, selector):
+            if ad := self._booked(slot, pk) or self._house(slot):
+                ads.append(ad)
+        return ads
 
     def _draw(self, slot: Slot, selector: AdSelector[int]) -> list[int | None]:
         """A contract's id, or `None`, for each ad that `slot` asks for.
@@ -133,18 +136,35 @@ class Page:
 
         A banner repeats only when the page has shown all the others that could stand in.
         """
-        rotation = self.snapshot.probes.narrowed(contract, rotation, self.sources.rng)
-        fresh = [pair for pair in rotation if (contract, pair[0].id) not in self._banners]
-        banner = _pick(fresh or rotation, self.sources.rng)
+        _, rng, nonces = self.sources
+        if contract in self.snapshot.probes.failing:
+            rotation = self.snapshot.probes.narrowed(contract, rotation, rng)
+        banner = _pick(rotation, rng)
+        if (contract, banner.id) in self._banners:
+            banner = _pick(self._fresh(contract, rotation) or rotation, rng)
         self._banners.add((contract, banner.id))
-        nonce, where = self.sources.nonces.getrandbits(63), (self.moment.daypart, slot.segment)
-        ticket = Ticket(self.second, nonce, contract, banner.id, self.holdout, *where, self.ignored)
+        ticket = Ticket(
+            self.second,
+            nonces.getrandbits(63),
+            contract,
+            banner.id,
+            self.holdout,
+            self.moment.daypart,
+            slot.segment,
+            self.ignored,
+        )
         return ShownAd(name, banner, ticket)
+
+    def _fresh(self, contract: int, rotation: Rotation) -> Rotation:
+        return [pair for pair in rotation if (contract, pair[0].id) not in self._banners]
 
 
 def _pick(rotation: Rotation, rng: Random) -> Banner:
     """A banner drawn by weight, faster than by `rng.choices`."""
-    mark = rng.random() * sum([weight for _, weight in rotation])
+    total = 0.0
+    for _, weight in rotation:
+        total += weight
+    mark = rng.random() * total
     for banner, weight in rotation:
         if (mark := mark - weight) < 0:
             return banner

@@ -82,17 +82,23 @@ class Probes:
         return failing is not None and all(banner.id in failing.ids for banner, _ in rotation)
 
     def added_to(
-        self, shares: dict[int, float], probed: Collection[int], request: Values, *, sparing: bool
+        self,
+        shares: dict[int, float],
+        probed: Collection[int],
+        request: Values,
+        spared: Collection[int],
     ) -> dict[int, float]:
         """The scheduled `shares`, with probes for the contracts that have no working ad here.
 
-        When `sparing`, probes take only what is unsold.
+        Probes take nothing from the `spared` contracts.
         """
         if probed:
             wanted = {pk: self.failing[pk].probability for pk in probed}
-            unsold = max(0, 1 - sum(shares.values()))
-            probes = _within(wanted, min(PROBE_SHARE, unsold) if sparing else PROBE_SHARE)
-            shares = _within(shares, 1 - sum(probes.values())) | probes
+            kept = {pk: share for pk, share in shares.items() if pk in spared}
+            others = {pk: share for pk, share in shares.items() if pk not in spared}
+            room = max(0, 1 - sum(kept.values()))
+            probes = _within(wanted, min(PROBE_SHARE, room))
+            shares = kept | _within(others, max(0, room - sum(probes.values()))) | probes
         if self.hides(request):
             return {pk: share * _HIDDEN_PART for pk, share in shares.items()}
         return shares

@@ -6,12 +6,14 @@ about once a second: `serving.decision.background` in a web process, a loop in a
 
 import logging
 from collections.abc import Collection, Mapping, Sequence
+from datetime import UTC, datetime
 from random import Random
 from threading import Lock
 from typing import NamedTuple
 from uuid import uuid4
 
 from campaigns import clock
+from engine.adselect import AdSelector
 from serving.connections import freshen_connection
 from serving.decision.deal_page import DealPage, Visit
 from serving.decision.leases import Allowance
@@ -20,7 +22,7 @@ from serving.decision.page import Page, ShownAd, Sources
 from serving.decision.selectors import Selectors
 from serving.decision.slots import Moment, Slot, read_slot
 from serving.decision.snapshot import Snapshot, fingerprint
-from serving.events.page_views import PlacementView, count_page, placement_views
+from serving.events.page_views import PageCounts, placement_views
 from serving.events.spool import TALLY, Record, Spool
 from serving.events.storing import MEASURABLE, store_batch, store_spool
 from serving.events.tally import Tally
@@ -50,7 +52,7 @@ class AdServer:
         self._last_present: _Present | None = None
         self._selectors = Selectors(self._rng, allowance=self.allowance)
         self._lots = LotCounters(self._rng)
-        self._tally = Tally()
+        self._tally, self._pages = Tally(), PageCounts()
         self._snapshot: Snapshot | None = None
         self._fingerprint: object = None
         self._deciding, self._syncing = Lock(), Lock()
@@ -86,14 +88,14 @@ class AdServer:
             holdout = self._rng.random() < holdout_share
             visitor = visit.visitor if visit else None
             given = self._sources, snapshot, moment, second, holdout, ignored, set(on_page)
-            if snapshot.deals:
+            if snapshot.has_deals:
                 arrears = self._selectors.arrears[holdout]
                 page: Page = (with_deals := DealPage(*given, visitor=visitor, arrears=arrears))
                 with_deals.begin(slots, earlier, visit or Visit(), self._lots)
             else:
                 page = Page(*given)
             ads = self._fill(page, slots)
-            self._note(page, placement_views(slots, ads, earlier))
+            self._note(page, slots, ads, earlier)
             if not (ignored or earlier or on_page):
                 self._tally.add_visit(moment, visitor.runs() if visitor else None)
                 if visitor:
@@ -112,7 +114,7 @@ class AdServer:
         self, events: Sequence[tuple[str, Ticket | None]], ignored: str, measurable: bool
     ) -> list[str]:
         """As `count`, for several kinds and tickets in one write. `None` is an altered token."""
-        now, reasons, records = clock.now().timestamp(), [], []
+        now, reasons, records = clock.timestamp(), [], []
         for kind, ticket in events:
             if ticket is None:
                 reasons.append(Reason.ALTERED.value)
@@ -146,7 +148,9 @@ class AdServer:
     def flush(self) -> None:
         """Move the request counts from memory to the spool."""
         with self._deciding:
-            tally, self._tally = self._tally, Tally()
+            tally, pages = self._tally, self._pages
+            self._tally, self._pages = Tally(), PageCounts()
+        pages.add_to(tally)
         if tally:
             self._keep([(TALLY, tally.to_json())])
 
@@ -169,10 +173,9 @@ class AdServer:
 
     def _present(self, snapshot: Snapshot) -> _Present:
         """The present hour and holdout share, worked out once a second."""
-        now, last = clock.now(), self._last_present
-        second = int(now.timestamp())
+        second, last = int(clock.timestamp()), self._last_present
         if last is None or last.second != second or last.snapshot is not snapshot:
-            moment = Moment.of(now, snapshot.dayparts)
+            moment = Moment.of(datetime.fromtimestamp(second, UTC), snapshot.dayparts)
             table = snapshot.table_for(moment.day)
             share = table.holdout_share if table else 0
             last = self._last_present = _Present(snapshot, second, moment, share)
@@ -183,27 +186,34 @@ class AdServer:
 
         Equals take turns at random, or the first would always win a contract that several draw.
         """
-        selectors = {
-            position: self._selectors.get(
-                page.snapshot, slot, page.moment, holdout=page.holdout, counted=not page.ignored
-            )
-            for position, slot in enumerate(slots)
-            if slot.placement.active
-        }
-        turns, random = list(selectors), self._rng.random
+        turns, counted = [], not page.ignored
+        for position, slot in enumerate(slots):
+            if slot.placement.active:
+                selector = self._selectors.get(
+                    page.snapshot, slot, page.moment, holdout=page.holdout, counted=counted
+                )
+                turns.append((slot, selector, position))
         if len(turns) > 1:
-            turns.sort(key=lambda position: random() - len(selectors[position].queue))
+            turns.sort(key=self._place_in_line)
         ads: list[list[ShownAd]] = [[]] * len(slots)
-        for position in turns:
-            ads[position] = page.fill(slots[position], selectors[position], position)
+        for slot, selector, position in turns:
+            ads[position] = page.fill(slot, selector, position)
         return ads
 
-    def _note(self, page: Page, views: Sequence[PlacementView]) -> None:
+    def _place_in_line(self, turn: tuple[Slot, AdSelector[int], int]) -> float:
+        return self._rng.random() - len(turn[1].queue)
+
+    def _note(
+        self, page: Page, slots: Sequence[Slot], ads: list[list[ShownAd]], earlier: Sequence[Slot]
+    ) -> None:
         if page.ignored:
-            requests = sum(not view.earlier for view in views)
+            requests = sum(not view.earlier for view in placement_views(slots, ads, earlier))
             self._tally.ignore(page.moment.day, Kind.REQUEST, page.ignored, requests)
-        else:
-            self._tally.overflows += page.overflows
-            count_page(self._tally, page.moment, views)
-            if isinstance(page, DealPage):
-                self._tally.add_audience(page.moment, page.audience)
+            return
+        self._tally.overflows += page.overflows
+        self._pages.add(page.moment, slots, ads, earlier)
+        for slot in slots:
+            if slot.unknown and slot.placement.active:
+                self._tally.add_unknown(slot)
+        if isinstance(page, DealPage):
+            self._tally.add_audience(page.moment, page.audience)

@@ -11,6 +11,7 @@ from inventory.traffic.visits import add_visits
 from serving.decision.page import ShownAd
 from serving.decision.slots import Moment, Slot
 from serving.events.tally import Tally
+from serving.events.tokens import Ticket
 
 
 @dataclass(slots=True)
@@ -45,20 +46,60 @@ def placement_views(
     return views
 
 
-def count_page(tally: Tally, moment: Moment, views: Sequence[PlacementView]) -> None:
-    """Add what is new in `views` to `tally`. A page that grows stays one page."""
+class PageCounts:
+    """The decisions since the last tally. Most are like many others, and are worked out once."""
+
+    def __init__(self) -> None:
+        self._alike: dict[tuple[object, ...], _Alike] = {}
+        self._ads: list[tuple[Slot, Ticket]] = []
+
+    def add(
+        self,
+        moment: Moment,
+        slots: Sequence[Slot],
+        ads: Sequence[list[ShownAd]],
+        earlier: Sequence[Slot],
+    ) -> None:
+        key: tuple[object, ...] = (moment,)
+        for slot in earlier:
+            key += (slot.segment, slot.count, slot.placement.active)
+        for slot, shown in zip(slots, ads, strict=True):
+            filled = False
+            for ad in shown:
+                filled = filled or bool(ad.contract)
+                self._ads.append((slot, ad.ticket))
+            key += (slot.segment, slot.count, slot.placement.active, len(shown), filled)
+        if alike := self._alike.get(key):
+            alike.times += 1
+        else:
+            self._alike[key] = _Alike(moment, placement_views(slots, ads, earlier))
+
+    def add_to(self, tally: Tally) -> None:
+        for alike in self._alike.values():
+            count_page(tally, alike.moment, alike.views, alike.times)
+        tally.add_ads(self._ads)
+
+
+@dataclass(slots=True)
+class _Alike:
+    moment: Moment
+    views: Sequence[PlacementView]
+    times: int = 1
+
+
+def count_page(tally: Tally, moment: Moment, views: Sequence[PlacementView], times: int) -> None:
+    """Add what is new in `views` to `tally`, so many `times`. A page that grows stays one page."""
     for view in views:
         slot, ads = view.slot, view.ads
         if not view.earlier:
-            tally.add_request(slot, moment, len(ads), any(ad.contract for ad in ads))
+            tally.add_views(slot, moment, len(ads), any(ad.contract for ad in ads), times)
         elif slot.count > view.earlier:
-            tally.add_slots(slot, moment, slot.count - view.earlier, len(ads))
-        for ad in ads:
-            tally.add_ad(slot, ad.ticket)
+            tally.add_slots(slot, moment, times * (slot.count - view.earlier), times * len(ads))
     if views:
-        tally.add_layout(moment, layout_text([(v.slot.segment, v.slot.count) for v in views]), 1)
+        layout = layout_text([(view.slot.segment, view.slot.count) for view in views])
+        tally.add_layout(moment, layout, times)
     if before := [(view.slot.segment, view.earlier) for view in views if view.earlier]:
-        tally.add_layout(moment, layout_text(before), -1)
+        tally.add_layout(moment, layout_text(before), -times)
 
 
 def store_page_counts(tally: Tally) -> None:

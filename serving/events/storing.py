@@ -1,9 +1,10 @@
 """Moves spooled events into the database, each exactly once."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import UTC, datetime
 from functools import lru_cache
+from itertools import chain
 
 from django.db import connection
 
@@ -36,7 +37,7 @@ def store_spool(spool: Spool) -> None:
 
 
 def store_batch(name: str, records: Sequence[Record]) -> None:
-    tally = Tally.sum_of(content for kind, content in records if kind == TALLY)
+    tallies, replays = [content for kind, content in records if kind == TALLY], Tally()
     groups: dict[tuple[str, int], list[Ticket]] = defaultdict(list)
     for kind, content in records:
         if kind != TALLY:
@@ -45,16 +46,17 @@ def store_batch(name: str, records: Sequence[Record]) -> None:
     with locked(EVENTS):
         if Batch.objects.filter(name=name).exists():
             return
-        now, today = clock.now(), clock.today()
+        now, today, day_of = clock.now(), clock.today(), lru_cache(_day_of)
         impressions: Counter[int] = Counter()
         for (spooled, contract), tickets in groups.items():
             kind = Kind.IMPRESSION if spooled == MEASURABLE else spooled
-            new = _insert(kind, spooled == MEASURABLE, tickets, int(now.timestamp()))
-            tally.ignore(today, kind, Reason.REPLAY, len(tickets) - new)
+            new = _insert(kind, spooled == MEASURABLE, tickets, int(now.timestamp()), day_of)
+            replays.ignore(today, kind, Reason.REPLAY, len(tickets) - new)
             if kind == Kind.IMPRESSION:
                 impressions[contract] += new
         add_to_backlog(impressions)
-        Batch.objects.create(name=name, stored=now, tally=tally.to_json() if tally else None)
+        tally = Tally.joined([*tallies, replays.to_json()])
+        Batch.objects.create(name=name, stored=now, tally=tally)
 
 
 def add_to_backlog(impressions: Mapping[int, int]) -> None:
@@ -64,28 +66,29 @@ def add_to_backlog(impressions: Mapping[int, int]) -> None:
         accumulate(Backlog.objects.all(), rows, ["contract_id"], ["impressions"])
 
 
-def _insert(kind: str, measurable: bool, tickets: Sequence[Ticket], stored: int) -> int:
+def _insert(
+    kind: str,
+    measurable: bool,
+    tickets: Sequence[Ticket],
+    stored: int,
+    day_of: Callable[[int], str],
+) -> int:
     """One insert both stores events and rejects their replays. Returns how many were new.
 
-    Plain SQL, because `bulk_create` cannot tell how many rows it left out.
+    Plain SQL, because `bulk_create` cannot tell how many rows it left out. `executemany`
+    would give up the GIL for each row, and then have to wait for the event loop.
     """
     head = f"INSERT INTO {Event._meta.db_table} ({', '.join(_COLUMNS)}) VALUES "
     row = f"({', '.join(['%s'] * len(_COLUMNS))})"
-    day_of, alike = lru_cache(_day_of), (str(kind), measurable, stored)
-    new = 0
+    alike = (str(kind), measurable, stored)
+    rows, new = [(*alike, day_of(ticket.issued), *ticket[:-1]) for ticket in tickets], 0
     with connection.cursor() as cursor:
-        for part in _parts(tickets):
-            cursor.execute(
-                f"{head}{', '.join([row] * len(part))} ON CONFLICT DO NOTHING",
-                [v for t in part for v in (*alike, day_of(t.issued), *t[:-1])],
-            )
+        for part in (rows[n : n + _ROWS_AT_ONCE] for n in range(0, len(rows), _ROWS_AT_ONCE)):
+            values = ", ".join([row] * len(part))
+            cursor.execute(f"{head}{values} ON CONFLICT DO NOTHING", [*chain.from_iterable(part)])
             new += cursor.rowcount
     return new
 
 
 def _day_of(issued: int) -> str:
     return clock.local(datetime.fromtimestamp(issued, UTC)).date().isoformat()
-
-
-def _parts(tickets: Sequence[Ticket]) -> Iterable[Sequence[Ticket]]:
-    return (tickets[n : n + _ROWS_AT_ONCE] for n in range(0, len(tickets), _ROWS_AT_ONCE))

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any, Self
@@ -52,11 +52,17 @@ class Tally:
         return any(getattr(self, name) for name in _COUNTERS)
 
     def add_request(self, slot: Slot, moment: Moment, served: int, filled: bool) -> None:
+        self.add_views(slot, moment, served, filled, 1)
+        self.add_unknown(slot)
+
+    def add_views(self, slot: Slot, moment: Moment, served: int, filled: bool, times: int) -> None:
         day, name, fill = moment.day.toordinal(), slot.placement.name, self.fill
-        self.views[day, moment.hour, slot.segment] += 1
-        fill[day, name, "filled" if filled else "unfilled"] += 1
-        fill[day, name, "slots"] += slot.placement.slots
-        self.add_slots(slot, moment, slot.count, served)
+        self.views[day, moment.hour, slot.segment] += times
+        fill[day, name, "filled" if filled else "unfilled"] += times
+        fill[day, name, "slots"] += times * slot.placement.slots
+        self.add_slots(slot, moment, times * slot.count, times * served)
+
+    def add_unknown(self, slot: Slot) -> None:
         for pair in slot.unknown:
             if pair in self.unknown or (
                 len(self.unknown) < MAX_UNKNOWN and not _PERSONAL.search(pair[1])
@@ -82,10 +88,17 @@ class Tally:
         for (contract, name), count in counts.items():
             self.audience[moment.day.toordinal(), contract, name] += count
 
-    def add_ad(self, slot: Slot, ticket: Ticket) -> None:
-        period, device = ticket.issued // PERIOD * PERIOD, slot.values.get(DEVICE, "")
-        house = ticket.contract_id == HOUSE
-        self.ads[period, slot.placement.name, device, house, ticket.ad_id] += 1
+    def add_ads(self, ads: Iterable[tuple[Slot, Ticket]]) -> None:
+        self.ads.update(
+            (
+                ticket.issued // PERIOD * PERIOD,
+                slot.placement.name,
+                slot.values.get(DEVICE, ""),
+                ticket.contract_id == HOUSE,
+                ticket.ad_id,
+            )
+            for slot, ticket in ads
+        )
 
     def ignore(self, day: date, kind: str, reason: str, count: int = 1) -> None:
         if count:
@@ -94,6 +107,13 @@ class Tally:
     def to_json(self) -> dict[str, Any]:
         rows = {name: [[*k, n] for k, n in getattr(self, name).items()] for name in _COUNTERS}
         return {**rows, "overflows": self.overflows}
+
+    @staticmethod
+    def joined(tallies: Sequence[dict[str, Any]]) -> dict[str, Any] | None:
+        """Several of what `to_json` wrote as one, for `sum_of` to add up. `None` if it is empty."""
+        rows = {name: [row for own in tallies for row in own.get(name, ())] for name in _COUNTERS}
+        overflows = sum(own["overflows"] for own in tallies)
+        return {**rows, "overflows": overflows} if any(rows.values()) else None
 
     @classmethod
     def sum_of(cls, tallies: Iterable[dict[str, Any]]) -> Self:

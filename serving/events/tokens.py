@@ -6,7 +6,7 @@ signs the ad's beacon, and the other half its click.
 """
 
 import struct
-from base64 import urlsafe_b64decode, urlsafe_b64encode
+from binascii import a2b_base64, b2a_base64
 from hashlib import blake2b
 from hmac import compare_digest
 from typing import NamedTuple
@@ -20,6 +20,7 @@ HOUSE = 0
 
 _VERSION = 1
 _NUMBERS = struct.Struct(">BIQQQ?")
+_TO_URL, _FROM_URL = bytes.maketrans(b"+/", b"-_"), bytes.maketrans(b"-_", b"+/")
 _SIGNATURE_LENGTH = 24  # Hexadecimal digits: 96 bits.
 _IMPRESSION, _CLICK = slice(_SIGNATURE_LENGTH), slice(_SIGNATURE_LENGTH, None)
 _HALVES: dict[str, slice] = {Kind.IMPRESSION: _IMPRESSION, Kind.CLICK: _CLICK}
@@ -51,8 +52,10 @@ class Signer:
         self._keyed = blake2b(key=key, digest_size=_SIGNATURE_LENGTH)
 
     def sign(self, ticket: Ticket) -> Tokens:
-        packed = _NUMBERS.pack(_VERSION, *ticket[:5]) + "\n".join(ticket[5:]).encode()
-        payload = urlsafe_b64encode(packed).rstrip(b"=")
+        issued, nonce, contract, ad, holdout, daypart, segment, ignored = ticket
+        packed = _NUMBERS.pack(_VERSION, issued, nonce, contract, ad, holdout)
+        packed += f"{daypart}\n{segment}\n{ignored}".encode()
+        payload = b2a_base64(packed).translate(_TO_URL, b"=\n")
         text, digits = payload.decode(), self._digits(payload)
         return Tokens(f"{text}.{digits[_IMPRESSION]}", f"{text}.{digits[_CLICK]}")
 
@@ -64,7 +67,7 @@ class Signer:
         payload, _, signature = token.encode("ascii", "replace").partition(b".")
         if not compare_digest(signature, self._digits(payload)[_HALVES[kind]].encode()):
             return None
-        packed = urlsafe_b64decode(payload + b"==")
+        packed = a2b_base64(payload.translate(_FROM_URL) + b"==")
         texts = packed[_NUMBERS.size :].decode().split("\n")
         return Ticket(*_NUMBERS.unpack_from(packed)[1:], *texts)
 

@@ -16,7 +16,7 @@ from serving.decision.banners import ROOT
 from serving.decision.deal_page import Visit
 from serving.decision.page import ShownAd
 from serving.decision.server import AdServer, NotReady
-from serving.decision.snapshot import contract_key
+from serving.decision.snapshot import Snapshot, contract_key
 from serving.decision.visitor import Visitor
 from serving.events.tokens import HOUSE, Signer, Ticket
 from serving.http import frames, incoming
@@ -90,37 +90,43 @@ class Endpoints:
         origin, snapshot, reader = incoming.origin(environ), self.server.snapshot, self._reader
         if reader is None or reader.snapshot is not snapshot:
             reader = self._reader = RequestReader(snapshot)
-        request = reader.read(sent, incoming.detected(environ))
+        request, visit = reader.read(sent, incoming.detected(environ)), None
         ignored = Reason.PREVIEW if request.preview else incoming.reason_to_ignore(environ)
-        keeps_count = request.visitor is not None
-        visit = Visit(
-            Visitor.read(request.visitor, clock.today()) if keeps_count else None, request.place
+        if several:
+            kept = request.visitor
+            visit = Visit(
+                None if kept is None else Visitor.read(kept, clock.today()), request.place
+            )
+        decided = self.server.decide(
+            snapshot, request.slots, request.on_page, ignored, request.earlier, visit
         )
         answers: list[dict[str, object]] = [
-            {"ads": [self._describe(ad, origin) for ad in ads]}
-            for ads in self.server.decide(
-                snapshot, request.slots, request.on_page, ignored, request.earlier, visit
-            )
+            {"ads": self._describe(snapshot, ads, origin)} for ads in decided
         ]
         for position, fault in request.faults.items():
             answers.insert(position, {"ads": [], "error": fault})
-        body = quick_json.dumps({"placements": answers, **_kept(visit)} if several else answers[0])
+        body = quick_json.dumps({"placements": answers, **_kept(visit)} if visit else answers[0])
         return Reply(200, _noting(JSON, ignored), body)
 
-    def _describe(self, ad: ShownAd, origin: str) -> dict[str, object]:
-        impression, click = self._signer.sign(ad.ticket)
-        click_url = f"{origin}{ROOT}click/{click}"
-        described: dict[str, object] = {
-            "contract": ad.contract,
-            "html": ad.banner.html(origin, click_url),
-            "impression_url": f"{origin}{ROOT}impression/{impression}",
-            "click_url": click_url,
-        }
-        if ad.contract and ad.contract in self.server.snapshot.namesakes:
-            described["contract_key"] = contract_key(ad.contract, ad.ticket.contract_id)
-        if not ad.ticket.ignored and (pixels := ad.banner.pixels()):
-            described["pixels"] = pixels
-        return described
+    def _describe(
+        self, snapshot: Snapshot, ads: list[ShownAd], origin: str
+    ) -> list[dict[str, object]]:
+        all_described = []
+        for contract, banner, ticket in ads:
+            impression, click = self._signer.sign(ticket)
+            click_url = f"{origin}{ROOT}click/{click}"
+            described: dict[str, object] = {
+                "contract": contract,
+                "html": banner.html(origin, click_url),
+                "impression_url": f"{origin}{ROOT}impression/{impression}",
+                "click_url": click_url,
+            }
+            if contract and contract in snapshot.namesakes:
+                described["contract_key"] = contract_key(contract, ticket.contract_id)
+            if not ticket.ignored and (pixels := banner.pixels()):
+                described["pixels"] = pixels
+            all_described.append(described)
+        return all_described
 
     def _impression(self, environ: Environ, token: str) -> Reply:
         ticket = self._read(Kind.IMPRESSION, token)

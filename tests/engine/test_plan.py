@@ -7,6 +7,7 @@ from scipy.optimize import linprog
 from benchmarks.books import small_book
 from engine.availability import Book
 from engine.network import Claims, Supply
+from engine.pages import ONCE_PER_PAGE, PLAIN, Pages
 from engine.plan import LEAD, even_pace, horizon, plan_horizon
 
 
@@ -124,3 +125,18 @@ def test_the_pace_is_ahead_by_its_lead_from_any_day_on(length):
 
 def test_what_is_overdue_is_wanted_at_once():
     assert even_pace(np.array([[0.5, 1.0]]), np.array([100])).tolist() == [[1, 0]]
+
+
+@pytest.mark.parametrize(("other", "caught_up"), [(500, 2000), (2100, 1900), (2200, 1800)])
+def test_a_claim_catches_up_on_the_pages_kept_back_if_nobody_loses(other, caught_up, either_way):
+    ones = np.ones(2, dtype=np.int64)
+    pages = Pages(
+        np.full((2, 1), 1000.0), np.zeros(1, bool), 0 * ones, np.arange(2), ones, ones, ones
+    )
+    everywhere = np.ones((2, 2), dtype=bool)
+    claims = Claims(np.array([2500, other]), everywhere, everywhere, [ONCE_PER_PAGE, PLAIN])
+
+    plan = planned(Book(Supply.of(pages.impressions, ones, pages), claims), importance=[2, 1])
+
+    assert plan.quotas.sum(axis=1) == pytest.approx([caught_up, other])
+    assert plan.shortfalls.tolist() == [700, 0]

@@ -31,6 +31,8 @@ class Pages:
     click_rate: Callable = lambda slot, ad: 0
     #: With these, the page views go round this many visitors, who keep their strings.
     visitors: int = 0
+    #: What the page asks for in a second call, once the reader has scrolled.
+    later: Sequence[dict] = ()
 
 
 class Loop:
@@ -88,7 +90,11 @@ class Loop:
         if kind.visitors:
             visit.visitor = Visitor.read(self._strings[who], clock.today())
         decided = server.decide(server.snapshot, slots, visit=visit)
-        for parameters, ads in zip(kind.slots, decided, strict=True):
+        if kind.later:
+            shown = [ad.ticket.contract_id for ads in decided for ad in ads if ad.contract]
+            later = [read_slot(server.snapshot, parameters) for parameters in kind.later]
+            decided += server.decide(server.snapshot, later, shown, earlier=slots, visit=visit)
+        for parameters, ads in zip((*kind.slots, *kind.later), decided, strict=True):
             for ad in ads:
                 if kind.shows(parameters, ad):
                     names += [ad.contract] if ad.contract else []

@@ -51,6 +51,28 @@ def test_a_sold_out_book_is_delivered_once_a_page(loop):
     assert repeats(loop) == 0
 
 
+def test_a_sold_out_book_is_delivered_where_a_slot_loads_late(loop):
+    make.traffic({"placement=top": 500, "placement=foot": 350})
+    top, foot = [{"placement": "top"}], [{"placement": "foot"}]
+    kinds = Pages(150, top), Pages(350, top, later=foot)
+    loop.run(*kinds, days=1, step=720)
+    contracts = []
+    for best in "foot", "top":
+        offer = make.available(0, 0, once_per_page=True)
+        contracts.append(make.booked(offer, 0, 0, once_per_page=True))
+        for placement in "top", "foot":
+            clicks = 500 if placement == best else 50
+            make.deliver(contracts[-1], 10_000, clicks, None, placement=placement)
+
+    loop.run(*kinds, days=1, step=360)
+
+    assert sum(c.impressions for c in contracts) > 750
+    assert [loop.delivered(c) for c in contracts] == pytest.approx(
+        [c.impressions for c in contracts], rel=0.01
+    )
+    assert repeats(loop) == 0
+
+
 def test_a_guarantee_that_needs_repeats_gets_them_and_hardly_more(loop):
     make.traffic(everywhere(600, "news"))
     contract = make.booked(800, 0, 0)

@@ -1,4 +1,4 @@
-"""Entries that are allowed but probably not meant, which the booking page asks about first.
+"""Entries that are allowed but probably not meant, which the admin asks about first.
 
 Only a press of one of the page's own buttons is asked, so a script's post books as it is.
 """
@@ -67,12 +67,24 @@ def question_about(form: ContractForm, data: QueryDict) -> Question | None:
     return Question(slips, verb, contract.status, confirmed)
 
 
+def slips_before(contract: Contract, status: str) -> list[Slip]:
+    """What to say of a stored contract on the page that would give it `status`."""
+    if contract.status in Contract.CLAIMING or status not in Contract.CLAIMING:
+        return []
+    free = () if contract.price else _free(contract, Currency.load())
+    return [*free, *_begun(contract)]
+
+
+def _free(contract: Contract, currency: Currency) -> Iterator[Slip]:
+    if not contract.make_good_for_id:
+        yield Slip("free", f"It has no price, so it would earn {currency.format(0)}.")
+
+
 def _of_price(form: ContractForm, signing: bool) -> Iterator[Slip]:
     contract, currency = form.instance, Currency.load()
     typed = without_currency(form.data.get("price", ""))
     if not typed or (signing and contract.pk and not contract.price and not form.initial["price"]):
-        if not contract.make_good_for_id:
-            yield Slip("free", f"It has no price, so it would earn {currency.format(0)}.")
+        yield from _free(contract, currency)
         return
     if not TWO_MEANINGS.fullmatch(typed) or (
         contract.pk and contract.price == form.initial["price"]
@@ -88,10 +100,15 @@ def _of_price(form: ContractForm, signing: bool) -> Iterator[Slip]:
 
 
 def _of_start(form: ContractForm, signing: bool) -> Iterator[Slip]:
-    contract, today = form.instance, clock.today()
-    chosen = not contract.pk or signing or contract.start != form.initial["start"]
+    contract = form.instance
+    if not contract.pk or signing or contract.start != form.initial["start"]:
+        yield from _begun(contract)
+
+
+def _begun(contract: Contract) -> Iterator[Slip]:
+    today = clock.today()
     # One that has run elsewhere, or is over, rightly starts in the past.
-    if chosen and contract.start < today <= contract.end and not contract.delivered_elsewhere:
+    if contract.start < today <= contract.end and not contract.delivered_elsewhere:
         text = (
             f"The first day, {long_date(contract.start)}, is past. "
             "Only the days from today on can still be delivered."

@@ -10,6 +10,7 @@ from billing.orders import order_value
 from campaigns.errors import Refusal
 from campaigns.models import Contract, Order
 from desk.admin import cells
+from desk.admin.booking.slips import slips_before
 from desk.admin.holds import suggested_hold
 from desk.admin.steps import StepForm
 from desk.dashboards.headlines import recent_click_rate
@@ -86,7 +87,8 @@ def step_page(request: HttpRequest, pk: int, step: str) -> HttpResponse:
             else:
                 messages.warning(request, f"“{order}” has no line that this applies to.")
             return redirect("admin:campaigns_order_overview", pk)
-    context = {"order": order, "button": button, "lines": lines, "form": form}
+    slips = [(line, slip) for line in lines for slip in slips_before(line, button.step.status)]
+    context = {"order": order, "button": button, "lines": lines, "slips": slips, "form": form}
     return render_page(request, "desk/orders/step.html", f"{button.label}: {order}", context)
 
 

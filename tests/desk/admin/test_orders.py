@@ -125,3 +125,11 @@ def test_a_viewer_only_reads(client):
     assert client.get(url_of(order, "history")).status_code == 200
     paths = NEW, url_of(order), step(order, "cancel"), url_of(order, "renew")
     assert {client.post(path).status_code for path in paths} == {403}
+
+
+def test_the_book_button_names_a_line_with_no_price(seller):
+    order = ordered(100, 200)
+    order.lines.filter(impressions=200).update(price=0)
+
+    assert seller.get(step(order, "book")).text.count("would earn $0.00") == 1
+    assert "would earn" not in seller.get(step(order, "cancel")).text

@@ -7,7 +7,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
-from campaigns.models import Contract, Creative, DailyTotal
+from campaigns.models import Advertiser, Contract, Creative, DailyTotal
 from campaigns.periods import Period
 from desk.dashboards import model_file
 from desk.reports.delivery import delivery_report
@@ -236,3 +236,15 @@ def test_importing_traffic_is_offered_only_to_those_who_may(client, role, offere
     old_traffic()
     for page in "dashboards:attention", "dashboards:calendar":
         assert (">Import traffic</a>" in text_of(client, page)) == offered
+
+
+def test_home_tells_contracts_of_one_name_apart(admin_client):
+    traffic(1000)
+    for name in "Acme", "Zenith":
+        booked(100, 0, 5, name="Sale", advertiser=Advertiser.objects.create(name=name))
+    booked(100, 0, 5, name="Launch")
+    publish()
+
+    home = admin_client.get(reverse("admin:index")).text
+
+    assert all(f">{name}</a>" in home for name in ("Sale (Acme)", "Sale (Zenith)", "Launch"))

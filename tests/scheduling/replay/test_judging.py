@@ -67,6 +67,16 @@ def test_hindsight_counts_what_could_really_show(world, deals, impressions):
     assert best_possible(world, deals, DAYPARTS) * deals.goals.sum() == pytest.approx(impressions)
 
 
+def test_hindsight_can_leave_out_what_a_break_on_the_last_day_cost():
+    world = one_day(PHONE_FRONT)
+    deals = everywhere(3, outages=[Outage(0, range(3, 8), False), Outage(1, range(8), True)])
+    got = np.where(deals.break_on_last_day, 0, deals.goals)
+
+    assert deals.break_on_last_day.tolist() == [True, False, False]
+    best = best_possible(world, deals, DAYPARTS, got) * deals.goals.sum()
+    assert best == pytest.approx(2 * 240)
+
+
 def test_the_audience_counts_a_repeat_on_one_page_of_a_contract_sold_once_a_page():
     audience = Audience(one_day(PHONE_FRONT), everywhere(2, once=[0]), np.random.default_rng(0))
     for contracts in (0, 1, 1), (0, None, None), (1, 0, 0):

@@ -5,6 +5,7 @@ from collections import Counter
 import pytest
 
 from serving.decision.eligibility import probabilities
+from serving.decision.probes import FailingAds, Probes
 from serving.decision.slots import Moment, read_slot
 from tests.factories import booked, day, placement, text_ad, traffic
 from tests.inventory.traffic.reviews import find_failing, review
@@ -47,6 +48,12 @@ def test_probes_take_nothing_from_a_contract_on_its_last_day(node, last, share):
     failing_contract(1000)
     traffic(1)
     assert chances(node)[working.pk] == pytest.approx(share)
+
+
+def test_probes_go_on_at_the_cost_of_others_beside_a_contract_on_its_last_day():
+    probes = Probes({3: FailingAds(frozenset({1}), 0, 0.02)})
+    shares = probes.added_to({1: 0.6, 2: 0.4}, [3], {"placement": "default"}, spared={1})
+    assert shares == pytest.approx({1: 0.6, 2: 0.38, 3: 0.02})
 
 
 def test_a_failing_house_ad_does_not_stand_in_for_a_repeat(node):

@@ -3,6 +3,7 @@
 from decimal import Decimal
 
 import pytest
+from django.urls import reverse
 from playwright.sync_api import expect
 
 from campaigns.models import Contract
@@ -116,3 +117,14 @@ def test_any_form_warns_unless_the_edit_is_undone(admin_page):
     assert not leaves_unasked(admin_page)
     admin_page.locator("#id_name").fill("")
     assert leaves_unasked(admin_page)
+
+
+@pytest.mark.parametrize(("price", "first", "said"), [(0, -2, 2), (0, 0, 1), (4, 0, 0)])
+def test_the_book_button_of_a_draft_names_its_slips(admin_client, price, first, said):
+    draft = booked(100, first, 5, status="draft", price=price)
+    address = reverse("admin:campaigns_contract_status", args=[draft.pk, "booked"])
+
+    page = admin_client.get(address).text
+
+    assert ("would earn $0.00" in page) + ("is past" in page) == said
+    assert ("Book anyway" in page) == bool(said)

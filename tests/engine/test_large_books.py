@@ -1,0 +1,60 @@
+"""The short cuts that large books take give the answers of the whole network."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from benchmarks.books import Site, small_book_of_deals
+from engine import sampling
+from engine.availability import Book
+from engine.claim_flow import maximum_flow
+from engine.network import Supply
+from engine.pages import PageTerms
+from engine.plan import horizon, plan_horizon
+
+
+@pytest.fixture(params=[(0.6, False), (0.6, True), (1.2, False), (1.2, True)], ids=str)
+def book(request, monkeypatch):
+    sold, once_per_page = request.param
+    monkeypatch.setattr(sampling, "WHOLE_ARCS", 0)
+    site = Site.of((4, 5, 3), days=20, seed=3)
+    site = site.on_pages() if once_per_page else site
+    claims = replace(site.claims(120, sold), terms=[PageTerms(once_per_page)] * 120)
+    claims.demand[0] *= 1000
+    return Book(site.supply, claims)
+
+
+def test_a_flow_from_a_sample_of_the_arcs_is_a_maximum_of_all(book):
+    network, flow = book.network, book.flow
+    whole = maximum_flow(network, book.demand)
+
+    assert sampling.sample_of_arcs(network, book.demand).mean() < 0.5
+    assert (flow.total, flow.tight_claims.tolist()) == (whole.total, whole.tight_claims.tolist())
+    assert (network.arc_node[flow.arc] == flow.node).all()
+    assert (flow.amount <= network.arc_limits[flow.arc]).all()
+
+
+def test_a_plan_from_a_sample_of_the_arcs_delivers_all_that_fits(book, monkeypatch):
+    monkeypatch.setattr(horizon, "EVENEST_ARCS", 0)
+    none, pace = np.zeros(len(book.claims)), book.claims.days.astype(float)
+
+    plan = plan_horizon(book, none + 1, pace, none > 0, none, [0])
+
+    lacking = book.deficit / book.supply.scale
+    assert plan.shortfalls.sum() == pytest.approx(lacking, abs=len(none))
+    assert (plan.quotas.sum(axis=1) + plan.shortfalls > book.claims.demand - 1).all()
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_another_supply_on_some_days_is_rerouted_as_if_solved_anew(seed):
+    supply, claims, ask = small_book_of_deals(seed)
+    left = np.random.default_rng(seed).choice([0, 0.5, 1], supply.pages.views.shape)
+    pages = replace(supply.pages, views=supply.pages.views * np.where(ask.days[:, None], left, 1))
+    less = Supply.of(supply.units / supply.scale, supply.caps / 1000, pages)
+    book, anew = Book(supply, claims), Book(less, claims)
+
+    change = book.on_other_supply(less, ask.days | (np.arange(len(ask.days)) == 0))
+
+    assert change.units == anew.flow.total - book.flow.total
+    assert change.tight.tolist() == anew.flow.tight_claims.tolist()
