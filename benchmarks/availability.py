@@ -17,6 +17,8 @@ from scipy.optimize import linprog
 from benchmarks.books import Site, larger_book_of_rivals, small_book, small_book_of_rivals
 from benchmarks.cpu import peak_gigabytes, timed
 from engine.availability import Book, EnquiryCells
+from engine.claim_flow import demand_units, maximum_flow
+from engine.merging import build_network
 from engine.network import Claims, Supply
 from engine.pages import ONCE_PER_PAGE
 from engine.problem_two import available_by_pulp
@@ -127,7 +129,9 @@ def _quotes(site: Site, claims: Claims, asks: int) -> None:
 
 
 def _solved_anew(supply: Supply, claims: Claims, ask: EnquiryCells) -> int:
-    return Book(supply, claims + ask.claiming(10**15)).flow.total
+    """The whole network, with none of the short cuts."""
+    everyone = claims + ask.claiming(10**15)
+    return maximum_flow(build_network(supply, everyone), demand_units(supply, everyone)).total
 
 
 if __name__ == "__main__":

@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 
+from campaigns import clock
 from campaigns.models import Contract, Placement
 from inventory.models import Fill, Traffic
+from inventory.traffic.age import oldest_useful
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,7 @@ def first_steps() -> list[FirstStep]:
         FirstStep(
             "Bring in traffic",
             "Import an analytics export or your own forecast, so Adlot knows what you can sell.",
-            Traffic.objects.exists(),
+            Traffic.objects.filter(date__gte=oldest_useful(clock.today())).exists(),
             "Import traffic",
             "admin:imports_upload_add",
             "inventory.add_traffic",

@@ -15,6 +15,7 @@ from inventory.availability.enquiry import Enquiry
 from inventory.availability.quotes import part, stock_for
 from inventory.forecast.loading import THIN_DAYS, load_outlook
 from inventory.models import Traffic
+from inventory.traffic.age import oldest_useful
 from inventory.traffic.launch import launches
 
 #: What is available is stated for so many days from tomorrow.
@@ -27,7 +28,7 @@ class Stage(Enum):
     """The grounds of a placement's forecast, the weakest first, and what they allow."""
 
     NOTHING = (
-        "No traffic data",
+        "No recent traffic data",
         "Nothing can be held or booked. You can save drafts, and house ads show.",
     )
     COUNTING = (
@@ -69,7 +70,8 @@ def readiness() -> list[Readiness]:
     launched, forecast = launches(today), load_outlook().segments.column(PLACEMENT)[0]
     rows = Traffic.objects.values_list("segment__placement", "source")
     days: dict[int, dict[str, int]] = defaultdict(dict)
-    for pk, source, number in rows.filter(date__lt=today).annotate(Count("date", distinct=True)):
+    useful = rows.filter(date__gte=oldest_useful(today), date__lt=today)
+    for pk, source, number in useful.annotate(Count("date", distinct=True)):
         days[pk][source] = number
     last = {(pk, source): day for pk, source, day in rows.annotate(Max("date"))}
 

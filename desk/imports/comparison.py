@@ -1,12 +1,14 @@
-"""A traffic file beside what the site has already, so that a wrong scale is seen in time."""
+"""A traffic file beside what the site has already, so that a wrong scale or age is seen in time."""
 
 from collections.abc import Mapping
 from datetime import date
 from statistics import median
 
 from campaigns import clock
+from campaigns.wording import long_date
 from desk.imports.reader.remarks import Remarks
 from inventory.models import Traffic
+from inventory.traffic.age import FORECAST_DAYS, oldest_useful
 from inventory.traffic.launch import Daily, daily_views, launches
 
 #: A usual day is the median of this many.
@@ -37,6 +39,17 @@ def compare_with_site(file: Mapping[str, Daily], remarks: Remarks) -> int | None
             )
     remarks.warnings += warnings[:_MOST_WARNINGS]
     return sum(usual[name] for name in file) if usual.keys() >= file.keys() else None
+
+
+def warn_if_too_old(file: Mapping[str, Daily], remarks: Remarks) -> None:
+    """Say so if the site can sell nothing from `file`, and has nothing newer either."""
+    last, oldest = max(max(days) for days in file.values()), oldest_useful(clock.today())
+    if last < oldest and not Traffic.objects.filter(date__gte=oldest).exists():
+        remarks.warnings.append(
+            f"Nothing can be sold from this file: it ends on {long_date(last)}, and a forecast "
+            f"reaches {FORECAST_DAYS} days past the last day. To sell today, import a recent "
+            "export, or type page views a day on Home."
+        )
 
 
 def _stored() -> dict[str, dict[date, int]]:

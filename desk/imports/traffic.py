@@ -11,7 +11,7 @@ from campaigns.names import PLACEMENT
 from campaigns.validation import validate
 from campaigns.wording import date_span
 from desk.imports.adoption import adopt_values, stored_segments
-from desk.imports.comparison import compare_with_site
+from desk.imports.comparison import compare_with_site, warn_if_too_old
 from desk.imports.pageviews import TrafficRows, read_pageviews
 from desk.imports.reader.columns import Progress
 from desk.imports.reader.frame import SourceFile
@@ -30,6 +30,7 @@ def import_traffic(source: SourceFile, dry_run: bool, progress: Progress) -> Imp
     daily = _daily_by_placement(rows)
     with all_or_nothing(dry_run), locked(INVENTORY):
         usual = compare_with_site(daily, remarks)
+        warn_if_too_old(daily, remarks)
         placements = _placements({name: rows.slots[name] for name in daily}, remarks)
         adopt_values(rows.audience.values(), remarks)
         segments = stored_segments(rows.audience)

@@ -9,11 +9,9 @@ from campaigns.dayparts import HOURS, Dayparts
 from engine.arrays import Bools, Floats, Ints
 from engine.forecast import robust
 from inventory.forecast.wall_hours import hour_lengths
+from inventory.traffic.age import FORECAST_DAYS
 from inventory.traffic.history import FittedForecast, TrafficRecord
 from inventory.traffic.launch import TEST_SHARE
-
-#: The forecast reaches this far past the last day of history.
-FORECAST_DAYS = 550
 
 
 @dataclass(frozen=True)

@@ -16,10 +16,11 @@ from campaigns.targeting import Targeting
 from campaigns.wording import listed, long_date
 from engine.arrays import Floats, Ints
 from engine.forecast import Spread
-from inventory.forecast.grid import FORECAST_DAYS, Grid
+from inventory.forecast.grid import Grid
 from inventory.forecast.outlook import TrafficOutlook
 from inventory.forecast.segments import Segments, matching_days
 from inventory.models import Adjustment, Traffic
+from inventory.traffic.age import FORECAST_DAYS
 from inventory.traffic.history import (
     FittedForecast,
     fitted_forecast,

@@ -17,6 +17,7 @@ from campaigns.models import Placement
 from campaigns.names import PLACEMENT
 from campaigns.segments import segment_ids, segment_key
 from inventory.models import Traffic
+from inventory.traffic.age import oldest_useful
 from inventory.traffic.storing import Views, forget_estimates, replace_traffic
 
 ESTIMATE_DAYS = 7
@@ -26,11 +27,11 @@ Source = Traffic.Source
 
 
 def open_to_estimates() -> QuerySet[Placement]:
-    """The active placements that have no import and under a week of measured days."""
+    """The active placements that have no recent import and under a week of measured days."""
     past = Traffic.objects.filter(date__lt=clock.today())
     measured = past.filter(source=Source.MEASURED).values("segment__placement")
     counted = measured.annotate(days=Count("date", distinct=True)).filter(days__gte=ESTIMATE_DAYS)
-    imported = past.filter(source=Source.IMPORTED)
+    imported = past.filter(source=Source.IMPORTED, date__gte=oldest_useful(clock.today()))
     known = Q(pk__in=counted.values("segment__placement"))
     known |= Q(pk__in=imported.values("segment__placement"))
     return Placement.objects.filter(active=True).exclude(known)

@@ -135,7 +135,9 @@ class _Sources:
         is_measured = np.arange(len(history.day)) < len(measured)
         trial = is_measured & (history.day < live_from[placement])
         weights = np.where(is_measured, 1.0 * ~trial, -IMPORTED_WEIGHT * gaps[placement])
+        history_from = np.array([each.history_from.toordinal() for each in launched])
         keep = _better(history, is_measured, weights) & ~trial
+        keep &= history.day >= history_from[placement]
         return cls(replace(record, history=history.select(keep)), is_measured[keep], launched)
 
     def as_measured(self) -> TrafficRecord:

@@ -21,6 +21,7 @@ from engine.arrays import Ints
 from engine.forecast import robust
 from engine.forecast.arrivals import lasting_gap
 from inventory.models import Traffic
+from inventory.traffic.age import oldest_useful
 
 #: A placement goes live on a day when it measures this share of its imported page views...
 LIVE_SHARE = 0.5
@@ -62,6 +63,8 @@ class Launch:
     untagged: tuple[str, ...] = ()
     #: Whether `imported` is an estimate that staff typed.
     estimated: bool = False
+    #: Imported days before this are left out, if they had grown too old when the site came back.
+    history_from: date = date.min
 
     @property
     def live(self) -> bool:
@@ -116,8 +119,12 @@ def _launches(_revision: str, day: date) -> dict[str, Launch]:
         name = placement.name
         # An estimate that is too high says nothing of how far the roll-out has come.
         share = TEST_SHARE if name in estimated else LIVE_SHARE
-        launch = _Comparison(placement, imported[name], measured[name], share).launch(day)
-        found[name] = replace(launch, estimated=name in estimated)
+        oldest = oldest_useful(min(measured[name], default=day))
+        useful = {on: views for on, views in imported[name].items() if on >= oldest}
+        launch = _Comparison(placement, useful, measured[name], share).launch(day)
+        started_anew = name in estimated or (measured[name] and not useful)
+        history_from = oldest if started_anew else date.min
+        found[name] = replace(launch, estimated=name in estimated, history_from=history_from)
     return found
 
 

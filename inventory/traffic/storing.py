@@ -12,6 +12,7 @@ from campaigns.counters import accumulate, insert
 from campaigns.dayparts import HOURS
 from campaigns.locks import COUNTS, TRAFFIC, locked
 from inventory.models import Traffic
+from inventory.traffic.age import oldest_useful
 
 #: Measured traffic is kept by the hour for this many days, and by the day after that.
 HOURLY_DAYS = 91
@@ -39,10 +40,12 @@ def replace_traffic(
     """
     replaced = 0
     with locked(TRAFFIC):
+        spans = {placement: _spans(dates) for placement, dates in days.items()}
         if source == Traffic.Source.IMPORTED:
-            forget_estimates(days)
-        for placement, dates in days.items():
-            for span in _spans(dates):
+            oldest = oldest_useful(clock.today())
+            forget_estimates(pk for pk, own in spans.items() if own and own[-1][1] >= oldest)
+        for placement, own in spans.items():
+            for span in own:
                 old = Traffic.objects.filter(
                     source=source, segment__placement=placement, date__range=span
                 )

@@ -6,6 +6,7 @@ import pytest
 
 from campaigns import clock
 from campaigns.errors import Refusal
+from desk.dashboards.first_steps import first_steps
 from desk.dashboards.readiness import Stage, available_on, readiness
 from desk.imports.export import traffic_rows
 from desk.roles import SALES
@@ -115,3 +116,19 @@ def test_sellers_read_the_page_and_cannot_type(client):
     posted = {"views": "100", "placements": placement().pk}
     assert "Save the estimate" not in client.get(START).text
     assert client.post(START, posted).status_code == 403
+
+
+@pytest.mark.parametrize("age", [600, 4000])
+@pytest.mark.parametrize("typed", [True, False])
+def test_an_old_export_of_a_larger_site_holds_back_neither_an_estimate_nor_the_tag(age, typed):
+    history(2_000_000, range(-age - 60, -age))
+    assert (stages(), first_steps()[1].done) == ([Stage.NOTHING], False)
+    if typed:
+        save_estimate([placement()], 6000)
+        history(2_000_000, range(-age - 60, -age))
+        assert 0.5 * 28 * 6000 < available(1, 28) < 28 * 6000
+    for on in range(4):
+        count(4800, on)
+    with later(4):
+        assert 0.5 * 28 * 4800 < available(1, 28) <= 28 * 4800
+        assert stages() == [Stage.SHORT]

@@ -109,6 +109,14 @@ def test_a_file_far_from_the_site_gets_a_warning(views, placement, said):
     assert [said in warning for warning in warnings] == ([True] if said else [])
 
 
+@pytest.mark.parametrize(("age", "recent", "warned"), [(551, 0, 1), (550, 0, 0), (551, 1, 0)])
+def test_a_file_too_old_to_sell_from_gets_a_warning(age, recent, warned):
+    factories.history(800, range(-recent, 0))
+    old = f"date,views\n{day(-age - 1)},800\n{day(-age)},800\n"
+    warnings = import_traffic(old, placement="default", dry_run=True)["warnings"]
+    assert ["Nothing can be sold" in warning for warning in warnings] == [True] * warned
+
+
 def test_the_preview_shows_the_scale(admin_client, tmp_path):
     import_traffic(steady(800))
     file = steady(8000).replace(f"{day(-9)},8000\n", "")
