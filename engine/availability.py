@@ -4,6 +4,7 @@ The answer is the maximum flow with the ask unbounded, less the maximum flow wit
 solves the second once and keeps it. An ask then re-routes only what stands in its way.
 """
 
+from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -19,12 +20,14 @@ from engine.pages import PLAIN, PageTerms
 from engine.replacing import Replacement
 from engine.rerouting import Gain, Rerouting
 from engine.rivals.contests import Contests
-from engine.rivals.sharing import PROGRAM_ARCS, gain_of_last, is_exact, settle
+from engine.rivals.resharing import PROGRAM_ARCS
+from engine.rivals.sharing import NEAR_ENOUGH, gain_of_last, is_exact, settle
 from engine.sampling import sample_of_arcs, sampled_flow
 from engine.splitting import Split
 
 #: Each contender's cost takes a solve of its own. Past this many arcs in all, the rest get none.
 COST_BUDGET = 4_000_000
+_KEPT_ANSWERS = 64
 
 
 @dataclass(frozen=True)
@@ -65,6 +68,7 @@ class Book:
         self.supply = supply
         self.claims = claims
         self.days_apart = days_apart
+        self._answers: deque[tuple[EnquiryCells, Availability]] = deque(maxlen=_KEPT_ANSWERS)
         self.demand = demand_units(supply, claims)
 
     @cached_property
@@ -116,11 +120,19 @@ class Book:
         )
 
     def availability(self, ask: EnquiryCells) -> Availability:
+        """The last few answers are kept, since the parts of a page ask for the same one."""
+        for asked, answer in tuple(self._answers):
+            if same(asked, ask):
+                return answer
         answer = self._in_own_network(ask)
-        return self._among_rivals(ask, answer) if self._has_rivals(ask, answer) else answer
+        answer = self._among_rivals(ask, answer) if self._has_rivals(ask, answer) else answer
+        self._answers.append((ask, answer))
+        return answer
 
     def at_most(self, ask: EnquiryCells) -> int:
         """What would be available if rivals could share pages. Among them it is far quicker."""
+        if not (self.contests or self._meeting(ask).any()):
+            return self.availability(ask).available
         relaxed = self._relaxed if self.contests else self
         regained = -((self.flow.total - relaxed.flow.total) // self.supply.scale)
         return relaxed._in_own_network(ask).available + regained
@@ -195,8 +207,11 @@ class Book:
 
     def _has_rivals(self, ask: EnquiryCells, answer: Availability) -> bool:
         """Whether the way that pages are shared out among rivals can bear on the answer."""
-        in_a_contest = self.contests and np.isin(answer.contenders, self.contests.claim).any()
-        return bool(in_a_contest or self._meeting(ask).any())
+        if self._meeting(ask).any():
+            return True
+        if not (self.contests and np.isin(answer.contenders, self.contests.claim).any()):
+            return False
+        return is_exact(self.contests) or answer.available < NEAR_ENOUGH * self.at_most(ask)
 
     def _among_rivals(self, ask: EnquiryCells, answer: Availability) -> Availability:
         """The answer once the pages have been shared out anew, with the ask among the rivals."""

@@ -95,11 +95,14 @@ def _stretch(
     if limits is None:
         by_segment = _alike(claims.segments[running], np.zeros(claims.segments.shape[1]))[1]
         labels = by_segment[pages.segment] * (CAP_PARTS + 1) + parts.caps
-        gated = np.zeros(len(pages.unplaced), dtype=bool)
+        gated = by_visitor = np.zeros(len(pages.unplaced), dtype=bool)
     else:
         labels = _alike(limits.caps[running] > 0, parts.caps)[1]
         gated = limits.gates[running].max(axis=0, initial=0) > 0
-    node_of_part, page_of_kind = merge_parts(labels, pages.kind, gated, pages.part_types)
+        counting = [claim for claim in running.tolist() if claims.terms[claim].visits]
+        by_visitor = limits.gates[counting].max(axis=0, initial=0) > 0
+    types = pages.part_types_for(by_visitor)
+    node_of_part, page_of_kind = merge_parts(labels, pages.kind, gated, types)
     example = np.zeros(node_of_part.max(initial=-1) + 1, dtype=np.int64)
     example[node_of_part] = np.arange(len(node_of_part))
     units = sum_by(node_of_part, parts.units[days].sum(axis=0), len(example))

@@ -172,8 +172,17 @@ class Pages:
     @cached_property
     def part_types(self) -> Ints:
         """[parts]; equal for parts that have the same slots, cap, share confirmed and visitors."""
-        traits = self.slots, self.caps, self.confirmed, self.audiences[self.kind]
-        return equal_rows(np.column_stack([*traits, self.has_several_slots[self.kind]]))[1]
+        return self.part_types_for(np.ones(len(self.unplaced), dtype=bool))
+
+    def part_types_for(self, capped: Bools) -> Ints:
+        """`part_types`, where visitors matter only on the `capped` kinds."""
+        visitors = (capped * (1 + self.audiences))[self.kind]
+        return self._slot_types * (2 + self.audiences.max(initial=0)) + visitors
+
+    @cached_property
+    def _slot_types(self) -> Ints:
+        traits = self.slots, self.caps, self.confirmed, self.has_several_slots[self.kind]
+        return equal_rows(np.column_stack(traits))[1]
 
     def by_segment(self, amounts: Floats, count: int) -> Floats:
         """[..., segments]; the sums of `amounts` [..., parts]."""

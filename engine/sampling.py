@@ -19,6 +19,8 @@ _ARCS_A_NODE, _ROOM = 3, 3
 #: A larger part of the arcs saves too little to be worth a try.
 _WORTHWHILE = 0.6
 _TRIES = 2
+#: No sample carries a book that wants more than this share of the supply.
+_SOLD_OUT = 0.9
 
 
 def sample_of_arcs(network: Network, demand: Ints) -> Bools:
@@ -40,6 +42,8 @@ def sample_of_arcs(network: Network, demand: Ints) -> Bools:
 
 def sampled_flow(network: Network, demand: Ints) -> ClaimFlow:
     """A maximum flow of the whole network, from as few of its arcs as will do."""
+    if demand.sum(dtype=float) > _SOLD_OUT * network.supply.sum(dtype=float):
+        return maximum_flow(network, demand)
     kept = sample_of_arcs(network, demand)
     for _ in range(_TRIES):
         if kept.sum() >= _WORTHWHILE * len(kept):

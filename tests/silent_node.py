@@ -5,12 +5,15 @@ from contextlib import contextmanager
 
 _PROGRAM = """
 import contextlib, os, signal
+from django.db import OperationalError
 from campaigns.locks import locked
-with contextlib.ExitStack() as stack:
-    for name in {names}:
-        stack.enter_context(locked(name))
-    print(flush=True)
-    os.kill(os.getpid(), signal.SIGSTOP)
+for _ in range(20):  # Whoever hung before it may still have one.
+    with contextlib.suppress(OperationalError), contextlib.ExitStack() as stack:
+        for name in {names}:
+            stack.enter_context(locked(name))
+        print(flush=True)
+        os.kill(os.getpid(), signal.SIGSTOP)
+        break
 """
 
 

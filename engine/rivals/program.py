@@ -28,12 +28,12 @@ _UNFAIRNESS = 1e-4
 
 
 def best_flows(
-    contests: Contests, demand: Ints, worth: Floats, needs: Floats, taken: Ints, steps: int
+    contests: Contests, demand: Ints, worth: Floats, needs: Floats, taken: Ints, steps: int | None
 ) -> Floats:
     """[arcs]; the units with the most `worth` [claims], with `taken` gone from the nodes.
 
-    Among equals, the pages go in proportion to `needs` [claims]. Only a large program is
-    stopped after so many `steps`.
+    Among equals, the pages go in proportion to `needs` [claims]. A large program is
+    stopped after so many `steps`, if they are given.
     """
     network, seats = contests.network, len(contests.contest)
     count, gates = len(network.arc_node), network.gates
@@ -54,7 +54,7 @@ def best_flows(
     costs = np.concatenate(
         [-worth[network.arc_claim], np.zeros(seats), np.full(seats, _UNFAIRNESS)]
     )
-    solve = _exactly if count <= EXACT_ARCS else partial(_roughly, steps)
+    solve = _exactly if steps is None or count <= EXACT_ARCS else partial(_roughly, steps)
     flows: Floats = solve(costs, *rows.matrix(unit), upper)[:count].clip(min=0) * unit
     return flows
 

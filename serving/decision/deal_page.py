@@ -9,13 +9,15 @@ from engine.adselect import AdSelector
 from engine.sponsorship import Sponsor
 from serving.decision.arrears import Arrears
 from serving.decision.eligibility import obstacle
-from serving.decision.lots import LotCounters
+from serving.decision.lots import Line, LotCounters
 from serving.decision.page import Page, ShownAd
-from serving.decision.slots import Slot
+from serving.decision.slots import Moment, Slot
+from serving.decision.snapshot import Snapshot
 from serving.decision.visitor import Visitor
 
 #: The draws that wait for a new visitor, for a contract that needs all that its cap allows.
 _MOST_PATIENCE = 12
+_MOST_REMEMBERED = 20_000
 
 
 @dataclass(slots=True)
@@ -48,8 +50,7 @@ class DealPage(Page):
         for pk in self.contracts:
             self._rivals.update(deals.rivals.get(pk, ()))
         if visitor := self.visitor:
-            for pk, (cap, end) in deals.caps.items():
-                visitor.follow(pk, cap, end)
+            for pk, (cap, _) in deals.caps.items():
                 if visitor.views.get(0) if cap.period == CapPeriod.DAY else visitor.views:
                     self._returning.add(pk)
         if deals.sponsorships and slots:
@@ -138,6 +139,36 @@ class DealPage(Page):
         if not slot.placement.active or obstacle(runner, request, day):
             return False
         return not self.snapshot.probes.all_fail(pk, runner.rotation(request, day))
+
+
+class DealPages:
+    """The pages that a sponsor wants in one hour, or where a capped contract or a rival can show.
+
+    All others are decided as if no deal ran.
+    """
+
+    def __init__(self, snapshot: Snapshot, moment: Moment) -> None:
+        self._snapshot, self._moment = snapshot, moment
+        self._known: dict[str, bool] = {}
+
+    def include(self, slots: Sequence[Slot]) -> bool:
+        key = ""
+        for slot in slots:
+            key += slot.segment + "\n"
+        if (included := self._known.get(key)) is None:
+            if len(self._known) >= _MOST_REMEMBERED:
+                self._known = {}
+            included = self._known[key] = self._work_out(slots)
+        return included
+
+    def _work_out(self, slots: Sequence[Slot]) -> bool:
+        snapshot, deals = self._snapshot, self._snapshot.deals
+        requests = [slot.request_at(self._moment) for slot in slots]
+        targetings = (snapshot.runners[pk].targeting for pk in (*deals.caps, *deals.rivals))
+        if any(targeting.matches(request) for targeting in targetings for request in requests):
+            return True
+        sponsors = Line.of(snapshot, slots, self._moment).sponsors if slots else ()
+        return bool(_wanting(sponsors, slots)) or any(s.key in deals.rivals for s in sponsors)
 
 
 def _wanting(sponsors: Sequence[Sponsor], slots: Sequence[Slot]) -> set[int]:

@@ -15,7 +15,7 @@ from uuid import uuid4
 from campaigns import clock
 from engine.adselect import AdSelector
 from serving.connections import freshen_connection
-from serving.decision.deal_page import DealPage, Visit
+from serving.decision.deal_page import DealPage, DealPages, Visit
 from serving.decision.leases import Allowance
 from serving.decision.lots import LotCounters
 from serving.decision.page import Page, ShownAd, Sources
@@ -41,6 +41,8 @@ class _Present(NamedTuple):
     second: int
     moment: Moment
     holdout_share: float
+    #: `None` while no deal runs.
+    deal_pages: DealPages | None
 
 
 class AdServer:
@@ -84,11 +86,13 @@ class AdServer:
         page gets no capped contract.
         """
         with self._deciding:
-            _, second, moment, holdout_share = self._present(snapshot)
+            _, second, moment, holdout_share, deal_pages = self._present(snapshot)
             holdout = self._rng.random() < holdout_share
             visitor = visit.visitor if visit else None
             given = self._sources, snapshot, moment, second, holdout, ignored, set(on_page)
-            if snapshot.has_deals:
+            if visitor:
+                visitor.follow_all(snapshot.deals.caps)
+            if deal_pages and deal_pages.include([*earlier, *slots] if earlier else slots):
                 arrears = self._selectors.arrears[holdout]
                 page: Page = (with_deals := DealPage(*given, visitor=visitor, arrears=arrears))
                 with_deals.begin(slots, earlier, visit or Visit(), self._lots)
@@ -178,7 +182,11 @@ class AdServer:
             moment = Moment.of(datetime.fromtimestamp(second, UTC), snapshot.dayparts)
             table = snapshot.table_for(moment.day)
             share = table.holdout_share if table else 0
-            last = self._last_present = _Present(snapshot, second, moment, share)
+            if last and last.snapshot is snapshot and last.moment == moment:
+                deal_pages = last.deal_pages
+            else:
+                deal_pages = DealPages(snapshot, moment) if snapshot.deals else None
+            last = self._last_present = _Present(snapshot, second, moment, share, deal_pages)
         return last
 
     def _fill(self, page: Page, slots: Sequence[Slot]) -> list[list[ShownAd]]:

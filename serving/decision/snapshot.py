@@ -156,10 +156,6 @@ class Snapshot:
         )
 
     @cached_property
-    def has_deals(self) -> bool:
-        return bool(self.deals)
-
-    @cached_property
     def ids(self) -> dict[str, int]:
         """The id of each running contract, by its `contract_key` and by a name of its own."""
         names = {pk: runner.contract.name for pk, runner in self.runners.items()}

@@ -8,7 +8,7 @@ checksum. It is not signed, since a visitor who changes it only changes its own 
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple, Self
@@ -84,6 +84,11 @@ class Visitor:
 
     def add_page_view(self) -> None:
         self._keep_views({0: 0} | self.views | {0: self.views.get(0, 0) + 1})
+
+    def follow_all(self, caps: Mapping[int, tuple[FrequencyCap, date]]) -> None:
+        """`follow` each of these that it has seen."""
+        for contract in self._seen.keys() & caps.keys():
+            self.follow(contract, *caps[contract])
 
     def follow(self, contract: int, cap: FrequencyCap, end: date) -> None:
         """Keep its count of a contract for as long as that now runs."""

@@ -14,14 +14,19 @@ from engine.pages import PageTerms
 from engine.plan import horizon, plan_horizon
 
 
-@pytest.fixture(params=[(0.6, False), (0.6, True), (1.2, False), (1.2, True)], ids=str)
+@pytest.fixture(params=[(0.6, False), (0.6, True), (0.88, False), (0.88, True)], ids=str)
 def book(request, monkeypatch):
     sold, once_per_page = request.param
     monkeypatch.setattr(sampling, "WHOLE_ARCS", 0)
+    monkeypatch.setattr(sampling, "_SOLD_OUT", 2)
     site = Site.of((4, 5, 3), days=20, seed=3)
     site = site.on_pages() if once_per_page else site
     claims = replace(site.claims(120, sold), terms=[PageTerms(once_per_page)] * 120)
-    claims.demand[0] *= 1000
+    short, impressions = (
+        claims.segments.sum(axis=1).argmin(),
+        site.supply.units // site.supply.scale,
+    )
+    claims.demand[short] = claims.days[short] @ impressions @ claims.segments[short] + 1
     return Book(site.supply, claims)
 
 
@@ -29,6 +34,7 @@ def test_a_flow_from_a_sample_of_the_arcs_is_a_maximum_of_all(book):
     network, flow = book.network, book.flow
     whole = maximum_flow(network, book.demand)
 
+    assert flow.tight_claims.any()
     assert sampling.sample_of_arcs(network, book.demand).mean() < 0.5
     assert (flow.total, flow.tight_claims.tolist()) == (whole.total, whole.tight_claims.tolist())
     assert (network.arc_node[flow.arc] == flow.node).all()

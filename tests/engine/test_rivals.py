@@ -8,7 +8,7 @@ from engine.availability import Book, EnquiryCells
 from engine.network import Supply
 from engine.pages import Pages, PageTerms
 from engine.problem_two import available_by_pulp
-from engine.rivals import program, sharing
+from engine.rivals import program, resharing, sharing
 
 
 @pytest.mark.parametrize("seed", [*range(25), 1132])
@@ -26,7 +26,7 @@ def test_it_equals_the_printed_problem_and_what_is_sold_fits(seed):
 def test_the_way_for_large_books_never_sells_what_the_book_then_lacks(seed, arcs, monkeypatch):
     for module in program, sharing:
         monkeypatch.setattr(module, "EXACT_ARCS", 0)
-    monkeypatch.setattr(sharing, "PROGRAM_ARCS", arcs)
+    monkeypatch.setattr(resharing, "PROGRAM_ARCS", arcs)
     supply, claims, ask = small_book_of_rivals(seed)
     book = Book(supply, claims)
 
@@ -67,3 +67,15 @@ def test_one_advertisers_contracts_may_share_a_page(supply):
 def test_a_rival_moves_to_its_other_days(supply):
     book = Book(supply, ask(1).claiming(1000))
     assert book.availability(ask(2, days=(True, False))).available == 800
+
+
+def test_a_large_book_offers_nearly_all_of_the_exact_answer_and_no_more(monkeypatch):
+    books = [small_book_of_rivals(seed) for seed in range(200, 212)]
+    exact = np.array([Book(*book[:2]).availability(book[2]).available for book in books])
+    monkeypatch.setattr(sharing, "EXACT_ARCS", 0)
+
+    found = np.array([Book(*book[:2]).availability(book[2]).available for book in books])
+
+    assert (found <= exact).all()
+    assert (found >= 0.98 * exact - 1).all()
+    assert exact.sum() > 1000
