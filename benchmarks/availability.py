@@ -73,7 +73,7 @@ def rivals(small: int = 200, larger: int = 12) -> None:
     with _exact_up_to(10**9), patch.object(program, "linprog", by_barrier):
         exact = list(map(_available, books))
     with _exact_up_to(0):
-        _compare("Larger books by PDLP, against HiGHS", books, exact)
+        _compare("Larger books, against HiGHS on the whole program", books, exact)
 
 
 @contextmanager

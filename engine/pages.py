@@ -177,7 +177,8 @@ class Pages:
     def part_types_for(self, capped: Bools) -> Ints:
         """`part_types`, where visitors matter only on the `capped` kinds."""
         visitors = (capped * (1 + self.audiences))[self.kind]
-        return self._slot_types * (2 + self.audiences.max(initial=0)) + visitors
+        types: Ints = self._slot_types * (2 + self.audiences.max(initial=0)) + visitors
+        return types
 
     @cached_property
     def _slot_types(self) -> Ints:
@@ -247,7 +248,8 @@ class Pages:
     @cached_property
     def _more_than_all(self) -> Floats:
         """[days]"""
-        return 2 * (self.views @ self.by_kind(self.slots))
+        twice: Floats = 2 * (self.views @ self.by_kind(self.slots))
+        return twice
 
     def _open_to(self, terms: PageTerms) -> Bools:
         """[kinds]; those that no rival sponsors."""

@@ -57,4 +57,4 @@ def sampled_flow(network: Network, demand: Ints) -> ClaimFlow:
 
 
 def _in_256ths(shares: np.ndarray) -> np.ndarray:
-    return np.ceil(shares.clip(max=1) * 256).astype(np.uint16)
+    return np.asarray(np.ceil(shares.clip(max=1) * 256), dtype=np.uint16)

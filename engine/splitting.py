@@ -9,7 +9,7 @@ from typing import Self
 
 import numpy as np
 
-from engine.arrays import Ints, sum_by
+from engine.arrays import Bools, Ints, sum_by
 from engine.caps import CAP_PARTS
 from engine.merging import merge_parts
 from engine.network import Claims, DatedNetwork, Network, PageLayer, Supply, capped, joined_layers
@@ -91,8 +91,9 @@ class Split:
 
     def uncontested(self, network: Network, wanted: int) -> Ints:
         """The nodes where nobody needs more than before, since the new claim can have all."""
-        unlimited = (self.caps == CAP_PARTS) & (self.gates == 0) & (wanted > self.reachable)
-        return self.parent[unlimited & (self.supply == network.supply[self.parent])]
+        unlimited: Bools = (self.caps == CAP_PARTS) & (self.gates == 0) & (wanted > self.reachable)
+        whole: Bools = self.supply == network.supply[self.parent]
+        return self.parent[unlimited & whole]
 
     def applied_to(self, network: Network, claim: int) -> Network:
         """`network` with the new nodes at its end, and the new claim under the number `claim`."""

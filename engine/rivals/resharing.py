@@ -95,7 +95,9 @@ class Resharing:
         gates = np.where(wide, contests.layer.arc_gate, fair.layer.arc_gate)
         network = replace(fair, pages=replace(fair.layer, arc_cap=caps, arc_gate=gates))
         if (own := contests.within(network.of_arcs(kept), reopened)) is None:
-            return Shares(fair, kept, None, np.zeros(0), needs, 1.0 * self.fair_flow.received)
+            return Shares(
+                fair, kept, None, np.zeros(0), needs, self.fair_flow.received.astype(float)
+            )
         flows = best_flows(own, self.demand, worth, needs, taken, steps)
         received = np.bincount(own.network.arc_claim, flows, len(self.demand)).astype(float)
         return Shares(network, kept, own, flows[own.arcs], needs, received)

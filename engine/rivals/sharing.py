@@ -138,4 +138,4 @@ def _nearly_most(book: Resharing, focus: Bools, delivered: int, most: int) -> Ga
 
 
 def _last(demand: Ints) -> Bools:
-    return np.arange(len(demand)) == len(demand) - 1
+    return np.equal(np.arange(len(demand)), len(demand) - 1)

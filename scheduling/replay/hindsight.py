@@ -46,7 +46,7 @@ def best_possible(
                         arcs[contract, page] = arcs[page, place] = pages
                     else:
                         arcs[contract, place] = pages
-    booked = sum(round(goal / confirmed) for goal in deals.goals.tolist())
+    booked: int = sum(round(goal / confirmed) for goal in deals.goals.tolist())
     return _most_flow(arcs) / booked
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from datetime import UTC, datetime
 from functools import lru_cache
 from itertools import chain
+from typing import Any
 
 from django.db import connection
 
@@ -85,7 +86,8 @@ def _insert(
     with connection.cursor() as cursor:
         for part in (rows[n : n + _ROWS_AT_ONCE] for n in range(0, len(rows), _ROWS_AT_ONCE)):
             values = ", ".join([row] * len(part))
-            cursor.execute(f"{head}{values} ON CONFLICT DO NOTHING", [*chain.from_iterable(part)])
+            cells: list[Any] = [*chain.from_iterable(part)]
+            cursor.execute(f"{head}{values} ON CONFLICT DO NOTHING", cells)
             new += cursor.rowcount
     return new
 
