@@ -1,8 +1,10 @@
 """What an ad process and a desk process do from start to stop."""
 
 import asyncio
+import ctypes
 import gc
 import os
+import platform
 import resource
 import signal
 import socket
@@ -24,10 +26,9 @@ from serving.decision.server import AdServer
 #: The event loop needs the GIL anew for each request. With Python's 5 ms, a thread that stores
 #: events would let only 200 requests a second by.
 _SWITCH_SECONDS = 0.0005
-#: Requests leave no cycles, but their counts live for a second, which Python's 700 would not allow.
-_ALLOCATIONS_BETWEEN_COLLECTIONS = 50_000
 #: Where cores are short, ads come first.
 _DESK_NICENESS = 5
+_M_ARENA_MAX = -8
 #: A connection can have an upload in a file and a line to a desk process.
 _FILES_A_CONNECTION, _SPARE_FILES = 3, 64
 
@@ -37,7 +38,6 @@ def serve_ads(listening: socket.socket, desk: socket.socket) -> None:
     limits, server = with_enough_files(Limits()), AdServer()
     Background(server).start()
     gc.freeze()  # What is loaded by now stays, and need not be searched for cycles ever again.
-    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
 
     async def serve() -> None:
         stop = asyncio.Event()
@@ -50,6 +50,7 @@ def serve_ads(listening: socket.socket, desk: socket.socket) -> None:
 
 def serve_desk(queue: socket.socket, threads: int) -> None:
     os.nice(_DESK_NICENESS)
+    _share_one_heap()
     stop = Event()
     signal.signal(signal.SIGTERM, lambda *_: stop.set())
     arguments = queue, WSGIHandler(), stop
@@ -58,6 +59,12 @@ def serve_desk(queue: socket.socket, threads: int) -> None:
         thread.start()
     for thread in pool:
         thread.join()
+
+
+def _share_one_heap() -> None:
+    """Or glibc gives each thread its own, and each would keep the memory of its largest solve."""
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
 
 
 def with_enough_files(limits: Limits) -> Limits:

@@ -109,7 +109,7 @@ class TrafficOutlook:
         if self.horizon < self.first_day:
             raise Refusal(
                 f"The traffic data is too old: its forecast horizon was {long_date(self.horizon)}. "
-                "Import recent traffic, or type today's page views a day on Home."
+                "Import recent traffic, or type the page views of an ordinary day."
             )
         if end > self.horizon:
             raise Refusal(

@@ -30,7 +30,7 @@ class Visit:
     place: int | None = None
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, kw_only=True)
 class DealPage(Page):
     """A page that keeps every sponsor's slots, every cap, and rivals apart."""
 
