@@ -59,10 +59,8 @@ class Selectors:
             draws = entry.draws if entry else EvenDraws(self._rng)
             selector: AdSelector[int]
             if counted and self._allowance:
-                candidates, arrears = (
-                    _candidates(snapshot, slot, moment, shares),
-                    self.arrears[holdout],
-                )
+                candidates = _candidates(snapshot, slot, moment, shares)
+                arrears = self.arrears[holdout]
                 selector = LeasedSelector(candidates, draws, waiting, self._allowance, arrears)
             else:
                 selector = AdSelector(shares, shares.values(), draws, waiting=waiting)

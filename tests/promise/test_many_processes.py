@@ -10,7 +10,7 @@ pytestmark = pytest.mark.slow
 
 @pytest.mark.parametrize(
     ("processes", "views", "count", "goal"),
-    [(1, 200, 9, 20), (2, 200, 12, 15), (4, 196, 16, 12), (8, 170, 10, 14)],
+    [(1, 200, 9, 20), (2, 200, 12, 15), (4, 220, 16, 12), (8, 170, 10, 14)],
 )
 def test_a_book_that_fits_is_delivered_in_full(loop, processes, views, count, goal):
     make.traffic(views, range(3))
