@@ -6,6 +6,7 @@ from datetime import timedelta
 from enum import StrEnum
 from functools import partial
 
+from campaigns.abandoning import stop_if_abandoned
 from campaigns.targeting import Clause, Targeting
 from campaigns.wording import long_date
 from engine.visitors import MAX_DEPTH
@@ -55,6 +56,7 @@ def offers(quote: Quote, impressions: int, stock: ImpressionStock | None = None)
 
 def _may_fit(stock: ImpressionStock, enquiry: Enquiry, impressions: int) -> bool:
     """Whether it fits, but for the rivals, who take a program of their own."""
+    stop_if_abandoned()
     ask = stock.ask(enquiry)
     return stock.for_sale(ask, stock.selling_book_for(ask).at_most(ask))[0] >= impressions
 
