@@ -247,8 +247,15 @@
     for (const name in shrunk) document.documentElement.style[name] = scale > 0 && scale < 1 ? shrunk[name] : "";
   }
 
+  /** Chromium may give a frame its first size without a resize event. */
+  function shrinkOnceLaidOut() {
+    const hasSize = isLaidOut();
+    shrink();
+    if (!hasSize) setTimeout(shrinkOnceLaidOut, LOOK_MS);
+  }
+
   addEventListener("resize", shrink);
-  shrink();
+  shrinkOnceLaidOut();
   tell("ready");
   look();
 })();

@@ -1,9 +1,11 @@
 """Which frames are impressions, and what they and their pixels get to see."""
 
+import gzip
 import re
 
 import pytest
 
+from serving.http.script import Script, frame_script
 from tests.serving.publisher import until
 
 pytestmark = pytest.mark.browser
@@ -13,6 +15,9 @@ STORAGE = """<p id=out></p><script>
     sessionStorage.b = 3; void document.cookie;
     out.textContent = [localStorage.getItem("a"), sessionStorage.getItem("b"), origin].join(" ")
 </script>"""
+IN_THE_CORNER = (
+    '<a id=go href="%%CLICK_URL%%" style="position: absolute; left: 690px; top: 65px">Go</a>'
+)
 
 
 def test_only_a_frame_that_draws_is_an_impression(stage, second_origin, browser_problems):
@@ -119,10 +124,7 @@ def test_third_parties_get_the_visitors_consent_and_a_fresh_number(stage, second
 def test_no_ad_overflows_a_phone(stage):
     stage.page.set_viewport_size({"width": 360, "height": 700})
     wide = {"width": 728, "height": 90}
-    corner = (
-        '<a id=go href="%%CLICK_URL%%" style="position: absolute; left: 690px; top: 65px">Go</a>'
-    )
-    stage.add("framed", html=corner, **wide)
+    stage.add("framed", html=IN_THE_CORNER, **wide)
     stage.add("image", kind="image", image_url=f"{stage.advertiser.url}/boots.png", **wide)
     stage.add("words", kind="text", text="Boots" * 60)
     stage.open()
@@ -130,4 +132,20 @@ def test_no_ad_overflows_a_phone(stage):
     assert stage.page.evaluate("document.documentElement.scrollWidth") == 360
     frame = stage.page.locator("iframe").bounding_box()
     assert frame["height"] == pytest.approx(frame["width"] * 90 / 728, abs=1)
+    assert stage.click("framed") == "/landing/framed"
+
+
+def test_a_frame_that_is_not_told_of_its_first_size_still_shrinks(stage, monkeypatch):
+    stage.page.set_viewport_size({"width": 360, "height": 700})
+    deaf = b"addEventListener('resize', e => e.stopImmediatePropagation());"
+    script = deaf + frame_script("frame.js").plain
+    served = Script(script, gzip.compress(script), '"deaf"')
+    monkeypatch.setattr("serving.http.endpoints.frame_script", lambda _: served)
+    stage.add("framed", html=IN_THE_CORNER, width=728, height=90)
+    stage.open(head="<style>div { display: none }</style>")
+
+    stage.page.evaluate("document.querySelector('style').remove()")
+    corner = stage.frame("framed").locator("#go")
+    in_sight = "link => innerWidth > 0 && link.getBoundingClientRect().right <= innerWidth"
+    until(stage.page, lambda: corner.evaluate(in_sight))
     assert stage.click("framed") == "/landing/framed"
