@@ -4,11 +4,13 @@ python -m benchmarks.availability [exact] [pulp] [large] [pages] [rivals]
 """
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from statistics import median
+from typing import TypeVar
 from unittest.mock import patch
 
 import numpy as np
@@ -16,6 +18,7 @@ from scipy.optimize import linprog
 
 from benchmarks.books import Site, larger_book_of_rivals, small_book, small_book_of_rivals
 from benchmarks.cpu import peak_gigabytes, timed
+from engine.arrays import Ints
 from engine.availability import Book, EnquiryCells
 from engine.claim_flow import demand_units, maximum_flow
 from engine.merging import build_network
@@ -25,6 +28,7 @@ from engine.problem_two import available_by_pulp
 from engine.rivals import program, sharing
 
 Question = tuple[Supply, Claims, EnquiryCells]
+Result = TypeVar("Result")
 
 
 def exact(count: int = 1000) -> None:
@@ -54,14 +58,12 @@ def large(asks: int = 20) -> None:
     site = Site.of((4, 20, 10, 3), days=365, seed=1)
     for wanted in 0.6, 0.85, 0.95:
         _quotes(site, site.claims(1000, wanted), asks)
-    print(f"Peak memory: {peak_gigabytes():.2f} GB")
 
 
 def pages(asks: int = 10) -> None:
     """The same at 85% sold, on pages with every placement and with every contract once a page."""
     site = Site.of((4, 20, 10, 3), days=365, seed=1).on_pages()
     _quotes(site, replace(site.claims(1000, 0.85), terms=[ONCE_PER_PAGE] * 1000), asks)
-    print(f"Peak memory: {peak_gigabytes():.2f} GB")
 
 
 def rivals(small: int = 200, larger: int = 12) -> None:
@@ -101,14 +103,14 @@ def _compare(name: str, books: list[Question], exact: list[int]) -> None:
 
 def _quotes(site: Site, claims: Claims, asks: int) -> None:
     """Half of the asks are random, and half are twice as wide and as long, to meet contenders."""
-    claims = replace(claims, demand=Book(site.supply, claims).flow.received // site.supply.scale)
+    claims = replace(claims, demand=_apart(_fitting, site.supply, claims))
     sold = claims.demand.sum() * site.supply.scale / site.supply.units.sum()
     ask, *asked = (replace(site.ask(), terms=claims.terms[0]) for _ in range(asks + 1))
     asked[::2] = [
         replace(own, segments=own.segments | more.segments, days=own.days | np.roll(own.days, 30))
         for own, more in zip(asked[::2], asked[1::2], strict=True)
     ]
-    total, anew = timed(partial(_solved_anew, site.supply, claims, ask))
+    total, anew = _apart(timed, partial(_solved_anew, site.supply, claims, ask))
     book = Book(site.supply, claims)
     answer, first = timed(partial(book.availability, ask))
     assert answer.available == (total - book.flow.total) // site.supply.scale
@@ -126,6 +128,17 @@ def _quotes(site: Site, claims: Claims, asks: int) -> None:
     own, found, _ = max(answers, key=lambda entry: len(entry[1].contenders))
     costs, spent = timed(partial(book.costs, own, found))
     print(f"  the costs of {len(costs)} of {len(found.contenders)} contenders: {spent:.1f} s")
+    print(f"  peak memory so far: {peak_gigabytes():.2f} GB")
+
+
+def _apart(function: Callable[..., Result], *arguments: object) -> Result:
+    """Call it in a process of its own, so that its memory is not taken for the quotes'."""
+    with ProcessPoolExecutor(1) as pool:
+        return pool.submit(function, *arguments).result()
+
+
+def _fitting(supply: Supply, claims: Claims) -> Ints:
+    return Book(supply, claims).flow.received // supply.scale
 
 
 def _solved_anew(supply: Supply, claims: Claims, ask: EnquiryCells) -> int:

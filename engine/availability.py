@@ -78,7 +78,7 @@ class Book:
 
     @cached_property
     def flow(self) -> ClaimFlow:
-        return self._settled[1] or sampled_flow(self.network, self.demand)
+        return self._settled[1] or sampled_flow(self.network, self.demand, self._sample)
 
     @cached_property
     def contests(self) -> Contests | None:
@@ -90,7 +90,7 @@ class Book:
         network, flow = (
             settle(self.contests, amounts) if self.contests else (self.network, self.flow)
         )
-        kept = sample_of_arcs(network, amounts) | flow.tight_claims[network.arc_claim]
+        kept = self._sample | flow.tight_claims[network.arc_claim]
         kept[flow.arc] = True
         return network.of_arcs(kept)
 
@@ -183,6 +183,10 @@ class Book:
     @cached_property
     def _handovers(self) -> Handovers:
         return Handovers.of(self.network, self.flow)
+
+    @cached_property
+    def _sample(self) -> Bools:
+        return sample_of_arcs(self._merged, self.demand)
 
     @cached_property
     def _relaxed(self) -> "Book":

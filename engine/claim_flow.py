@@ -1,6 +1,6 @@
 """The maximum flow of a network: as much of every claim as the supply can carry."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -20,15 +20,12 @@ class ClaimFlow:
     #: a short claim could use and have nowhere else to go. Tight nodes are what they fight over.
     tight_claims: Bools
     tight_nodes: Bools
-    #: [claims] and [nodes]: those from which re-routing can still get to unsold supply.
-    loose_claims: Bools
-    loose_nodes: Bools
     #: [arcs in use]
     claim: Indices
     node: Indices
     amount: Ints
     #: [arcs in use]; their places among the network's arcs.
-    arc: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
+    arc: Ints
 
 
 def maximum_flow(network: Network, demand: Ints, taken: Ints | int = 0) -> ClaimFlow:
@@ -41,14 +38,12 @@ def maximum_flow(network: Network, demand: Ints, taken: Ints | int = 0) -> Claim
     flow = graph.solve()
     amounts = flow.on(arcs)
     used = np.flatnonzero(amounts)
-    tight, loose = flow.source_side(), flow.sink_side()
+    tight = flow.source_side()
     return ClaimFlow(
         total=flow.value,
         received=flow.on(feeds),
         tight_claims=tight[claims],
         tight_nodes=tight[nodes] & (nodes >= 0),
-        loose_claims=loose[claims],
-        loose_nodes=loose[nodes] | (nodes < 0),
         claim=network.arc_claim[used],
         node=network.arc_node[used],
         amount=amounts[used],

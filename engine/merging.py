@@ -34,7 +34,8 @@ def build_network(supply: Supply, claims: Claims, days_apart: Sequence[int] = ()
     owners = owners.astype(np.int32)
     apart = np.zeros(len(supply.units), dtype=np.int64)
     apart[list(days_apart)] = 1 + np.arange(len(days_apart))
-    first_days, stretch_of_day = _alike(claims.days, apart)
+    examples, group = _alike(claims.days, apart)
+    first_days, stretch_of_day = np.unique(examples[group], return_inverse=True)
     parts, limits = supply.parts, _page_limits(supply.parts.pages, claims)
 
     stretches, arc_count = [], 0

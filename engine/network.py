@@ -179,6 +179,18 @@ class Gates(NamedTuple):
     first_arc: Ints
     limit: Ints
 
+    def folded(self, limits: Ints) -> tuple["Gates", Ints]:
+        """The gates that need a node, and the arcs' `limits` with those of the others in them."""
+        if not len(self.arcs):
+            return self, limits
+        limits = limits.copy()
+        limits[self.arcs] = np.minimum(limits[self.arcs], self.limit[self.gate_of_arc])
+        binding = sum_by(self.gate_of_arc, limits[self.arcs], len(self.limit)) > self.limit
+        behind = binding[self.gate_of_arc]
+        numbers = (np.cumsum(binding) - 1)[self.gate_of_arc[behind]]
+        gates = Gates(self.arcs[behind], numbers, self.first_arc[binding], self.limit[binding])
+        return gates, limits
+
     def add_to(self, graph: MaxFlowGraph | MinCostGraph, tails: Ints, flows: Ints | None) -> Ints:
         """Put the gates behind the arcs' `tails`, and return the tails that the arcs then have.
 
@@ -285,19 +297,35 @@ class Network:
         self, graph: MaxFlowGraph | MinCostGraph, tails: Ints, nodes: Ints, limits: Ints
     ) -> Ints:
         """Give `graph` the arcs, from `tails` [arcs] through their gates to `nodes` [nodes]."""
-        return graph.add_arcs(self.gates.add_to(graph, tails, None), nodes[self.arc_node], limits)
+        gates, limits = self.gates.folded(limits)
+        return graph.add_arcs(gates.add_to(graph, tails, None), nodes[self.arc_node], limits)
 
 
 @dataclass(frozen=True)
 class DatedNetwork(Network):
     """A network that knows which days and parts each node stands for."""
 
-    #: [days]. A stretch is a set of days on which the same claims run.
+    #: [days]. A stretch is a set of days on which the same claims run. Stretches are numbered
+    #: by their first days, and nodes and arcs are sorted by stretch.
     stretch_of_day: Ints
     #: [nodes]
     stretch_of_node: Indices
     #: [stretches, parts]
     node_of_cell: Indices
+
+    def of_stretches(self, first: int, stop: int) -> tuple[Network, slice]:
+        """The network of these stretches, with its nodes numbered anew, and which arcs it has."""
+        start, end = np.searchsorted(self.stretch_of_node, np.array([first, stop], np.int32))
+        # Within a stretch the arcs are in no order, which does not mislead a search for its ends.
+        nodes, arcs = slice(start, end), slice(*self.arc_node.searchsorted(np.int32([start, end])))
+        pages = self.pages and PageLayer(
+            self.pages.views,
+            self.pages.page_of_node[nodes],
+            self.pages.arc_cap[arcs],
+            self.pages.arc_gate[arcs],
+        )
+        own = self.arc_claim[arcs], self.arc_node[arcs] - np.int32(start)
+        return Network(self.supply[nodes], self.limit[nodes], *own, pages=pages), arcs
 
 
 def joined_layers(layers: Sequence[PageLayer]) -> PageLayer | None:

@@ -26,7 +26,8 @@ _SOLD_OUT = 0.9
 def sample_of_arcs(network: Network, demand: Ints) -> Bools:
     """[arcs]; always the same ones. Those of one gate tend to stay together."""
     claim, node = network.arc_claim, network.arc_node
-    if len(node) <= WHOLE_ARCS:
+    sold_out = demand.sum(dtype=float) > _SOLD_OUT * network.supply.sum(dtype=float)
+    if sold_out or len(node) <= WHOLE_ARCS:
         return np.ones(len(node), dtype=bool)
     room = np.bincount(claim, network.limit.astype(float)[node], len(demand))
     by_claim = _ROOM * demand / np.maximum(room, 1)
@@ -40,11 +41,9 @@ def sample_of_arcs(network: Network, demand: Ints) -> Bools:
     return kept
 
 
-def sampled_flow(network: Network, demand: Ints) -> ClaimFlow:
-    """A maximum flow of the whole network, from as few of its arcs as will do."""
-    if demand.sum(dtype=float) > _SOLD_OUT * network.supply.sum(dtype=float):
-        return maximum_flow(network, demand)
-    kept = sample_of_arcs(network, demand)
+def sampled_flow(network: Network, demand: Ints, sample: Bools) -> ClaimFlow:
+    """A maximum flow of the whole network, from as few more arcs than the `sample` as will do."""
+    kept = sample
     for _ in range(_TRIES):
         if kept.sum() >= _WORTHWHILE * len(kept):
             break
@@ -52,7 +51,7 @@ def sampled_flow(network: Network, demand: Ints) -> ClaimFlow:
         wanted = flow.tight_claims[network.arc_claim]
         if not (wanted & ~kept).any():
             return replace(flow, arc=np.flatnonzero(kept)[flow.arc])
-        kept |= wanted
+        kept = kept | wanted
     return maximum_flow(network, demand)
 
 

@@ -71,10 +71,16 @@ def plan_horizon(
 
 
 def _catching_up(book: Book) -> Book | None:
-    """The book in which the claims in its minimum cut may have all their pages, if that differs."""
-    pairs = zip(book.claims.terms, book.flow.tight_claims, strict=True)
+    """The book in which the claims in its minimum cut may have all their pages, if that can help.
+
+    It cannot where they reach no supply beyond the cut.
+    """
+    flow, network = book.flow, book.network
+    pairs = zip(book.claims.terms, flow.tight_claims, strict=True)
     terms = tuple(own.catching_up if tight else own for own, tight in pairs)
     if book.supply.pages is None or terms == book.claims.terms:
+        return None
+    if flow.tight_nodes[network.arc_node[flow.tight_claims[network.arc_claim]]].all():
         return None
     return Book(book.supply, replace(book.claims, terms=terms), book.days_apart)
 

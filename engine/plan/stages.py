@@ -1,7 +1,8 @@
-"""A nearly even plan for a large book, as a few maximum flows.
+"""A nearly even plan for a large book, as many small maximum flows.
 
-Each stage lets the legs stray further from their wishes, and adds what then fits. The last has no
-bounds, so everything that can be delivered is.
+Each stage lets the legs stray further from their wishes, and adds what then fits. It goes through
+the horizon in windows, since a solver is several times as fast on a graph that fits the processor's
+cache. The last stage has no bounds and no windows, so everything that can be delivered is.
 """
 
 from typing import NamedTuple
@@ -19,14 +20,16 @@ class _Stage(NamedTuple):
     most: float
     #: A hasty claim may use this many days from its first.
     hasty_days: int
+    #: Claims make room for one another within this many stretches.
+    window: int
 
 
 _STAGES = (
-    _Stage(0.7, 0.7, 0),
-    _Stage(1, 1, 0),
-    _Stage(0.9, 1.1, 1),
-    _Stage(0.7, 1.3, 3),
-    _Stage(0.3, 2, 10),
+    _Stage(0.7, 0.7, 0, 1),
+    _Stage(1, 1, 0, 1),
+    _Stage(0.9, 1.1, 1, 7),
+    _Stage(0.7, 1.3, 3, 30),
+    _Stage(0.3, 2, 10, 100),
 )
 
 
@@ -35,45 +38,50 @@ def in_stages(legs: Legs) -> Ints:
     began = np.full(len(legs.amounts), np.iinfo(np.int64).max)
     np.minimum.at(began, legs.claim, legs.first_day)
     age = legs.first_day - began[legs.claim]
-    flow = _Flow(legs)
+    flow, stretches = _Flow(legs), len(legs.network.node_of_cell)
     for stage in _STAGES:
         early = legs.preferred_room * (age < stage.hasty_days)
-        most = np.where(legs.hasty, early, legs.at(stage.most))
-        if flow.augment(legs.at(stage.least), most):
-            return flow.on_legs
-    nothing, may_repeat = np.zeros_like(legs.room), (legs.preferred_room < legs.room).any()
-    if not flow.augment(nothing, legs.preferred_room) and may_repeat:
-        flow.augment(nothing, legs.room)
+        least, most = legs.at(stage.least), np.where(legs.hasty, early, legs.at(stage.most))
+        for first in range(0, stretches, stage.window):
+            flow.augment(least, most, first, first + stage.window)
+    for most in legs.preferred_room, legs.room:
+        flow.augment(0 * most, most, 0, stretches)
     return flow.on_legs
 
 
 class _Flow:
     def __init__(self, legs: Legs) -> None:
-        self._legs, self._gates = legs, legs.network.gates
+        self._legs = legs
         self._on_arcs = np.zeros(len(legs.arc_leg), dtype=np.int64)
+        self._missing = legs.amounts.copy()
         self.on_legs = np.zeros(len(legs.claim), dtype=np.int64)
 
-    def augment(self, least: Ints, most: Ints) -> bool:
-        """Add a maximum flow of the residual network, and say whether all claims are met."""
-        legs, network = self._legs, self._legs.network
-        missing = legs.amounts - sum_by(legs.claim, self.on_legs, len(legs.amounts))
-        used = np.flatnonzero(self._on_arcs)
-        taken = sum_by(network.arc_node[used], self._on_arcs[used], len(network.supply))
+    def augment(self, least: Ints, most: Ints, first: int, stop: int) -> None:
+        """Add a maximum flow of the residual network of the stretches from `first` to `stop`."""
+        legs = self._legs
+        own = np.flatnonzero((first <= legs.stretch) & (legs.stretch < stop))
+        claim, before = legs.claim[own], self.on_legs[own]
+        if not self._missing[claim[before < most[own]]].any():
+            return
+        network, arcs = legs.network.of_stretches(first, stop)
+        gates, limits = network.gates.folded(legs.arc_limit[arcs])
+        flows, leg = self._on_arcs[arcs], np.searchsorted(own, legs.arc_leg[arcs])
+        used = np.flatnonzero(flows)
+        taken = sum_by(network.arc_node[used], flows[used], len(network.supply))
 
         graph = MaxFlowGraph()
-        claims, leg_nodes = graph.add_nodes(len(missing)), graph.add_nodes(len(most))
+        claims, leg_nodes = graph.add_nodes(len(self._missing)), graph.add_nodes(len(own))
         nodes = graph.add_nodes(len(taken)).astype(np.int32)
-        tails, heads = leg_nodes[legs.arc_leg], nodes[network.arc_node]
-        tails = self._gates.add_to(graph, tails, self._on_arcs)
-        graph.add_arcs(SOURCE, claims, missing)
-        graph.add_arcs(claims[legs.claim], leg_nodes, np.maximum(most - self.on_legs, 0))
-        graph.add_arcs(leg_nodes, claims[legs.claim], np.maximum(self.on_legs - least, 0))
-        forward = graph.add_arcs(tails, heads, legs.arc_limit - self._on_arcs)
-        backward = graph.add_arcs(heads[used], tails[used], self._on_arcs[used])
+        tails, heads = gates.add_to(graph, leg_nodes[leg], flows), nodes[network.arc_node]
+        feeds = graph.add_arcs(SOURCE, claims, self._missing)
+        graph.add_arcs(claims[claim], leg_nodes, np.maximum(most[own] - before, 0))
+        graph.add_arcs(leg_nodes, claims[claim], np.maximum(before - least[own], 0))
+        forward = graph.add_arcs(tails, heads, limits - flows)
+        backward = graph.add_arcs(heads[used], tails[used], flows[used])
         graph.add_arcs(nodes, SINK, network.supply - taken)
         solved = graph.solve()
 
-        self._on_arcs += solved.on(forward)
-        self._on_arcs[used] -= solved.on(backward)
-        self.on_legs = sum_by(legs.arc_leg, self._on_arcs, len(most))
-        return solved.value == int(missing.sum())
+        flows += solved.on(forward)
+        flows[used] -= solved.on(backward)
+        self._missing -= solved.on(feeds)
+        self.on_legs[own] = sum_by(leg, flows, len(own))

@@ -10,8 +10,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from engine.arrays import Bools
-from engine.claim_flow import ClaimFlow
 from engine.network import Network
+from forwarding.retired.filling import Filling
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class SoldOut:
     pushes: csr_array
 
     @classmethod
-    def of(cls, network: Network, filling: ClaimFlow) -> Self:
+    def of(cls, network: Network, filling: Filling) -> Self:
         nodes = ~filling.loose_nodes
         shape = len(filling.received), len(nodes)
 

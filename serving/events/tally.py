@@ -51,10 +51,6 @@ class Tally:
     def __bool__(self) -> bool:
         return any(getattr(self, name) for name in _COUNTERS)
 
-    def add_request(self, slot: Slot, moment: Moment, served: int, filled: bool) -> None:
-        self.add_views(slot, moment, served, filled, 1)
-        self.add_unknown(slot)
-
     def add_views(self, slot: Slot, moment: Moment, served: int, filled: bool, times: int) -> None:
         day, name, fill = moment.day.toordinal(), slot.placement.name, self.fill
         self.views[day, moment.hour, slot.segment] += times

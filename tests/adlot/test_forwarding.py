@@ -5,8 +5,11 @@ import subprocess
 import sys
 from importlib import import_module
 
+import numpy as np
 import pytest
 
+from engine.availability import Book
+from engine.network import Claims, Supply
 from forwarding.table import FORWARDED
 from inventory.booking.requests import BookingRequest
 from tests import factories as make
@@ -21,15 +24,15 @@ def run(program):
 def test_an_old_import_works_without_django_and_warns_at_the_callers_line():
     done = run(
         "import sys\n"
-        "from engine.filling import Filling\n"
-        "from engine.claim_flow import ClaimFlow\n"
-        "print(Filling is ClaimFlow, 'django' in sys.modules)"
+        "from engine.availability import Ask\n"
+        "from engine.availability import EnquiryCells\n"
+        "print(Ask is EnquiryCells, 'django' in sys.modules)"
     )
 
     assert done.stdout == "True False\n"
     assert (
-        "<string>:2: DeprecationWarning: engine.filling.Filling is deprecated. "
-        "Use engine.claim_flow.ClaimFlow." in done.stderr
+        "<string>:2: DeprecationWarning: engine.availability.Ask is deprecated. "
+        "Use engine.availability.EnquiryCells." in done.stderr
     )
 
 
@@ -73,6 +76,15 @@ def test_old_arguments_and_fields_keep_their_names():
             ).order
             is request
         )
+
+
+def test_an_old_program_finds_what_is_sold_out():
+    supply = Supply.of(np.array([[10.0, 10.0]]), np.ones(2))
+    book = Book(supply, Claims(np.array([10, 5]), np.eye(2, dtype=bool), np.ones((2, 1), bool)))
+    with pytest.warns(DeprecationWarning, match="is deprecated"):
+        sold_out = pkgutil.resolve_name("engine.sold_out:SoldOut").of(book.network, book.filling)
+
+    assert sold_out.claims.tolist() == [True, False]
 
 
 def test_an_old_program_books(db):
