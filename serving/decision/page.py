@@ -137,8 +137,7 @@ class Page:
         A banner repeats only when the page has shown all the others that could stand in.
         """
         _, rng, nonces = self.sources
-        if contract in self.snapshot.probes.failing:
-            rotation = self.snapshot.probes.narrowed(contract, rotation, rng)
+        rotation = self.snapshot.probes.narrowed(contract, rotation, rng)
         banner = _pick(rotation, rng)
         if (contract, banner.id) in self._banners:
             banner = _pick(self._fresh(contract, rotation) or rotation, rng)

@@ -1,17 +1,18 @@
 """Moves spooled events into the database, each exactly once."""
 
-from collections import Counter, defaultdict
-from collections.abc import Callable, Mapping, Sequence
-from datetime import UTC, datetime
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from datetime import UTC, date, datetime
 from functools import lru_cache
-from itertools import chain
 from typing import Any
 
 from django.db import connection
+from django.db.models import Count, Max
 
 from campaigns import clock, locks
-from campaigns.counters import VALUES_AT_ONCE, accumulate
+from campaigns.counters import accumulate
 from campaigns.locks import locked
+from serving import quick_json
 from serving.events.spool import TALLY, Record, Spool, read_records
 from serving.events.tally import Tally
 from serving.events.tokens import HOUSE, Ticket
@@ -22,8 +23,11 @@ EVENTS = locks.EVENTS
 #: The kind of a spooled impression whose viewability is measured.
 MEASURABLE = "measurable"
 
-_COLUMNS = ("kind", "measurable", "stored", "date", *Ticket._fields[:-1])
-_ROWS_AT_ONCE = VALUES_AT_ONCE // len(_COLUMNS)
+#: By database: the rows of a JSON array, and one element of such a row.
+_FROM_JSON = {
+    "postgresql": ("jsonb_array_elements(%s::jsonb)", "value ->> {}"),
+    "sqlite": ("json_each(%s)", "json_extract(value, '$[{}]')"),
+}
 
 
 def store_spool(spool: Spool) -> None:
@@ -38,24 +42,24 @@ def store_spool(spool: Spool) -> None:
 
 
 def store_batch(name: str, records: Sequence[Record]) -> None:
-    tallies, replays = [content for kind, content in records if kind == TALLY], Tally()
-    groups: dict[tuple[str, int], list[Ticket]] = defaultdict(list)
+    tallies, replays, day_of = [], Tally(), lru_cache(_day_of)
+    groups: dict[tuple[str, date], list[Any]] = defaultdict(list)
     for kind, content in records:
-        if kind != TALLY:
-            ticket = Ticket(*content)
-            groups[kind, ticket.contract_id].append(ticket)
+        if kind == TALLY:
+            tallies.append(content)
+        else:
+            groups[kind, day_of(content[0])].append(content)
     with locked(EVENTS):
         if Batch.objects.filter(name=name).exists():
             return
-        now, today, day_of = clock.now(), clock.today(), lru_cache(_day_of)
-        impressions: Counter[int] = Counter()
-        for (spooled, contract), tickets in groups.items():
+        now, last = clock.now(), Event.objects.aggregate(last=Max("pk", default=0))["last"]
+        for (spooled, day), tickets in groups.items():
             kind = Kind.IMPRESSION if spooled == MEASURABLE else spooled
-            new = _insert(kind, spooled == MEASURABLE, tickets, int(now.timestamp()), day_of)
-            replays.ignore(today, kind, Reason.REPLAY, len(tickets) - new)
-            if kind == Kind.IMPRESSION:
-                impressions[contract] += new
-        add_to_backlog(impressions)
+            alike = {"kind": str(kind), "measurable": spooled == MEASURABLE, "date": day}
+            new = _insert(tickets, alike | {"stored": int(now.timestamp())})
+            replays.ignore(clock.today(), kind, Reason.REPLAY, len(tickets) - new)
+        added = Event.objects.filter(pk__gt=last, kind=Kind.IMPRESSION)
+        add_to_backlog(dict(added.values_list("contract_id").annotate(Count("pk"))))
         tally = Tally.joined([*tallies, replays.to_json()])
         Batch.objects.create(name=name, stored=now, tally=tally)
 
@@ -67,30 +71,24 @@ def add_to_backlog(impressions: Mapping[int, int]) -> None:
         accumulate(Backlog.objects.all(), rows, ["contract_id"], ["impressions"])
 
 
-def _insert(
-    kind: str,
-    measurable: bool,
-    tickets: Sequence[Ticket],
-    stored: int,
-    day_of: Callable[[int], str],
-) -> int:
+def _insert(tickets: Sequence[Any], alike: Mapping[str, Any]) -> int:
     """One insert both stores events and rejects their replays. Returns how many were new.
 
-    Plain SQL, because `bulk_create` cannot tell how many rows it left out. `executemany`
-    would give up the GIL for each row, and then have to wait for the event loop.
+    The tickets go as one JSON text, which the database takes apart while ads have the GIL.
     """
-    head = f"INSERT INTO {Event._meta.db_table} ({', '.join(_COLUMNS)}) VALUES "
-    row = f"({', '.join(['%s'] * len(_COLUMNS))})"
-    alike = (str(kind), measurable, stored)
-    rows, new = [(*alike, day_of(ticket.issued), *ticket[:-1]) for ticket in tickets], 0
+    rows, element = _FROM_JSON[connection.vendor]
+    own = Ticket._fields[:-1]
+    types = [Event._meta.get_field(column).db_type(connection) for column in own]
+    cells = [f"CAST({element.format(n)} AS {kind})" for n, kind in enumerate(types)]
     with connection.cursor() as cursor:
-        for part in (rows[n : n + _ROWS_AT_ONCE] for n in range(0, len(rows), _ROWS_AT_ONCE)):
-            values = ", ".join([row] * len(part))
-            cells: list[Any] = [*chain.from_iterable(part)]
-            cursor.execute(f"{head}{values} ON CONFLICT DO NOTHING", cells)
-            new += cursor.rowcount
-    return new
+        cursor.execute(
+            f"INSERT INTO {Event._meta.db_table} ({', '.join([*alike, *own])}) "
+            f"SELECT {', '.join(['%s'] * len(alike) + cells)} FROM {rows} "
+            "WHERE true ON CONFLICT DO NOTHING",  # SQLite would take a bare ON for a join's.
+            [*alike.values(), quick_json.dumps(tickets).decode()],
+        )
+        return int(cursor.rowcount)
 
 
-def _day_of(issued: int) -> str:
-    return clock.local(datetime.fromtimestamp(issued, UTC)).date().isoformat()
+def _day_of(issued: int) -> date:
+    return clock.local(datetime.fromtimestamp(issued, UTC)).date()

@@ -181,10 +181,12 @@ def test_visitors_create_no_values_and_cannot_crowd_out_a_real_one(node, time, m
 def test_positions_that_share_a_placement_are_one_page_view(node, counts, views):
     Placement.objects.create(name="feed", slots=3)
     house_ad()
-    node.tick().post({"placements": [{"placement": "feed", "count": n} for n in counts]})
+    slots = [{"placement": "feed", "count": n, "topic": "chess"} for n in counts]
+    node.tick().post({"placements": slots})
     node.settle()
     fill = Fill.objects.get()
     assert measured() == {"placement=feed": views}
+    assert UnknownValue.objects.get(value="chess").requests == views
     assert (fill.requests, fill.slots, fill.asked, fill.served) == (views, *[3 * views] * 3)
 
 
