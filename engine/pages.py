@@ -140,14 +140,18 @@ class Pages:
         return self.of_parts(kept[self.kind])
 
     def by_audience(self, shares: Floats) -> Self:
-        """The same pages, split among classes of visitors that have these shares of them."""
+        """The same pages, split among classes of visitors.
+
+        `shares` are those that the classes have of all pages, or [groups, classes] of each group's.
+        """
+        by_class = shares[self.groups].T if shares.ndim == 2 else shares
         return self.joined(
             [
                 replace(
                     self, views=self.views * share, audience=np.full(len(self.unplaced), number)
                 )
-                for number, share in enumerate(shares)
-                if share > 0
+                for number, share in enumerate(by_class)
+                if share.any()
             ]
         )
 

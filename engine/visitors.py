@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
+from scipy.optimize import isotonic_regression
 
 from engine.arrays import Floats
 
@@ -18,6 +19,8 @@ MAX_DEPTH = 32
 MAX_DAYS = 91
 #: The classes end at these depths of one day.
 _CLASS_ENDS = (1, 2, 4, 8, 16)
+#: This part of an estimate is the whole site's, so that no class is ruled out.
+_DOUBT = 0.001
 
 
 @dataclass(frozen=True)
@@ -58,11 +61,32 @@ class Depths:
         by_class = np.diff(np.interp(self._bounds, np.append(0, np.cumsum(views)), taken))
         return (*(by_class / np.diff(self._bounds)).tolist(), 0.0)
 
+    def classes_of(self, keeping: float, earlier: Floats | None) -> Floats:
+        """[classes]; their shares of some of the page views, which have their own `keeping`.
+
+        `earlier` [MAX_DEPTH + 1] counts them by their visitor's earlier ones that day, anywhere.
+        Whoever sees a second page has seen a first, so counts that rise are evened out.
+        """
+        shares = np.diff(self._bounds)
+        if earlier is not None:
+            early = np.zeros(self.early.shape)
+            falling = isotonic_regression(earlier[:-1] / earlier.sum(), increasing=False).x
+            early[:, 0] = np.cumsum(falling)
+            own = np.diff(type(self)(keeping, early)._ends, prepend=0)
+            place = (np.searchsorted(self._bounds, self._ends) - 1).clip(min=0)
+            shares = np.bincount(place, own, len(shares)) * (1 - _DOUBT) + shares * _DOUBT
+        return np.append(shares * keeping, 1 - keeping)
+
     @cached_property
     def _bounds(self) -> Floats:
         """Where the classes begin and end, among page views sorted by depth."""
+        return np.unique(np.append(0, self._ends))
+
+    @cached_property
+    def _ends(self) -> Floats:
+        """The same for each of `_CLASS_ENDS` and the rest, even where a class is empty."""
         ends = np.cumsum(self._by_depth(1)[0])[np.array(_CLASS_ENDS) - 1]
-        return np.unique(np.round([0, *ends.clip(max=1), 1], 9))
+        return np.round(np.append(ends.clip(max=1), 1), 9)
 
     def _by_depth(self, days: int) -> tuple[Floats, Floats]:
         """The share of a period's page views at each depth, and those depths, in rising order."""

@@ -2,20 +2,16 @@ from django.db import models
 from django.db.models.functions import Lower
 from simple_history.models import HistoricalRecords
 
+from campaigns.models.company import Company
 from campaigns.names import MAX_VALUE_LENGTH, attribute_value
 
 
-class Advertiser(models.Model):
-    name = models.CharField(max_length=200)
+class Advertiser(Company):
     category = models.CharField(
         max_length=MAX_VALUE_LENGTH,
         blank=True,
         help_text="Advertisers of one category, such as banks, never share a page.",
     )
-    contact = models.CharField(max_length=200, blank=True)
-    email = models.EmailField("e-mail", blank=True)
-    address = models.TextField("billing address", max_length=1000, blank=True)
-    notes = models.TextField(max_length=5000, blank=True)
 
     history = HistoricalRecords()
 
@@ -28,9 +24,6 @@ class Advertiser(models.Model):
                 violation_error_message="Another advertiser already has this name.",
             )
         ]
-
-    def __str__(self) -> str:
-        return self.name
 
     @property
     def rivalry(self) -> str:

@@ -2,15 +2,11 @@ from django.db import models
 from django.db.models.functions import Lower
 from simple_history.models import HistoricalRecords
 
+from campaigns.models.company import Company
 
-class Agency(models.Model):
+
+class Agency(Company):
     """A firm that buys for advertisers, and may keep a commission."""
-
-    name = models.CharField(max_length=200)
-    contact = models.CharField(max_length=200, blank=True)
-    email = models.EmailField("e-mail", blank=True)
-    address = models.TextField("billing address", max_length=1000, blank=True)
-    notes = models.TextField(max_length=5000, blank=True)
 
     history = HistoricalRecords()
 
@@ -24,6 +20,3 @@ class Agency(models.Model):
                 violation_error_message="Another agency already has this name.",
             )
         ]
-
-    def __str__(self) -> str:
-        return self.name

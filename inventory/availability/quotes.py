@@ -87,16 +87,17 @@ def quote(enquiry: Enquiry, stock: ImpressionStock | None = None, *, costs: bool
     uncapped = None
     if enquiry.frequency and stock.depths:
         uncapped = stock.availability(stock.ask(replace(enquiry, frequency=None))).available
-        cautions += _cap_cautions(stock.depths, enquiry.frequency.days(enquiry.start, enquiry.end))
+        days = enquiry.frequency.days(enquiry.start, enquiry.end)
+        cautions += _cap_cautions(stock.depths, stock.keeping_on(ask.segments), days)
     amounts = answer.matched, answer.reachable, answer.available
     return Quote(enquiry, *amounts, contenders, cautions, uncapped)
 
 
-def _cap_cautions(depths: Depths, days: int) -> list[str]:
+def _cap_cautions(depths: Depths, keeping: float, days: int) -> list[str]:
     cautions = []
-    if depths.keeping < _FEW_KEEP_COUNT:
+    if keeping < _FEW_KEEP_COUNT:
         cautions.append(
-            f"Only {depths.keeping:.0%} of page views are by visitors who keep count, and a capped "
+            f"Only {keeping:.0%} of page views are by visitors who keep count, and a capped "
             "contract can have no others."
         )
     if (known := depths.days_known) < min(days, MAX_DAYS):

@@ -15,6 +15,7 @@ from engine.caps import cap_for
 from engine.layouts import PageGroup, lay_out, slots_and_caps
 from engine.network import Supply
 from engine.pages import Pages, PageTerms
+from engine.raking import raked
 from engine.sponsorship import Sponsor, Sponsored, take_out
 from engine.visitors import Depths
 from inventory.availability.enquiry import Enquiry
@@ -22,6 +23,7 @@ from inventory.availability.sponsors import UNSAVED, Sponsorship, sponsors_of_pa
 from inventory.forecast.outlook import TrafficOutlook
 from inventory.forecast.segments import matching_days
 from inventory.traffic.confirmed import ConfirmedShares
+from inventory.traffic.value_visits import visitor_margins
 from inventory.traffic.visits import load_depths
 
 ALL_DAYS = slice(None)
@@ -69,6 +71,11 @@ class SiteSupply:
         """How deep visitors go, if that is known."""
         return load_depths(self.outlook.first_day)
 
+    def keeping_on(self, segments: Bools) -> float:
+        """The share of the page views of these segments whose visitors keep count."""
+        views = self._group_views * [segments[group.segment].any() for group in self.groups]
+        return 1 - float(views @ self._visitor_classes[:, -1] / (views.sum() or 1))
+
     def take_out(
         self, sponsorships: Sequence[Sponsorship], days: slice = ALL_DAYS
     ) -> Sponsored | None:
@@ -78,7 +85,7 @@ class SiteSupply:
     def pages_for(self, terms: Iterable[PageTerms], sponsored: Sponsored | None) -> Pages | None:
         """What `sponsored` leaves, split by class of visitor if any of `terms` has a cap."""
         if sponsored and any(own.visits for own in terms):
-            return sponsored.pages.by_audience((self.depths or UNKNOWN_DEPTHS).classes)
+            return sponsored.pages.by_audience(self._visitor_classes)
         return sponsored.pages if sponsored else None
 
     def supply_for(self, terms: Iterable[PageTerms], sponsored: Sponsored | None) -> Supply:
@@ -105,6 +112,19 @@ class SiteSupply:
             ((start.toordinal() <= days) & (days <= end.toordinal()), self._fitting(sizes))
             for start, end, sizes in enquiry.phases(first)
         ]
+
+    @cached_property
+    def _visitor_classes(self) -> Floats:
+        """[groups, classes]; the shares of its page views."""
+        depths, pages = self.depths or UNKNOWN_DEPTHS, [group.values for group in self.groups]
+        margins = visitor_margins(depths, pages, self.outlook.first_day) if self.depths else []
+        return raked(depths.classes, margins, self._group_views)
+
+    @cached_property
+    def _group_views(self) -> Floats:
+        """[groups]; about how many page views it has: those of its most frequent segment."""
+        views = self.outlook.expected.sum(axis=0)
+        return np.array([views[group.segment].max() for group in self.groups])
 
     def _reach(self, enquiry: Enquiry) -> tuple[Bools, Bools]:
         """The [days] on which a creative runs, and the [segments] that one fits on any of them."""

@@ -5,7 +5,7 @@ from inventory.models.layout import LayoutViews
 from inventory.models.rendering import AdHealth, Confirmation, Handout
 from inventory.models.traffic import Traffic
 from inventory.models.unknown import UnknownValue
-from inventory.models.visits import VisitCount
+from inventory.models.visits import ValueVisitCount, VisitCount
 
 __all__ = [
     "AdHealth",
@@ -17,5 +17,6 @@ __all__ = [
     "LayoutViews",
     "Traffic",
     "UnknownValue",
+    "ValueVisitCount",
     "VisitCount",
 ]

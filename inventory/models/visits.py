@@ -1,5 +1,7 @@
 from django.db import models
 
+from campaigns.names import MAX_NAME_LENGTH, MAX_VALUE_LENGTH
+
 
 class VisitCount(models.Model):
     """How deep one day's visitors were. See `inventory.traffic.visits`."""
@@ -17,3 +19,23 @@ class VisitCount(models.Model):
 
     def __str__(self) -> str:
         return f"{self.pageviews:,} page views, {self.date}"
+
+
+class ValueVisitCount(models.Model):
+    """How deep one day's visitors were on the pages with one attribute value."""
+
+    date = models.DateField()
+    attribute = models.CharField(max_length=MAX_NAME_LENGTH)
+    value = models.CharField(max_length=MAX_VALUE_LENGTH)
+    pageviews = models.JSONField(
+        help_text="By the visitor's earlier ones that day; last, of visitors who keep no count."
+    )
+
+    class Meta:
+        default_permissions = ()
+        constraints = [
+            models.UniqueConstraint(fields=["date", "attribute", "value"], name="value_visits_once")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.attribute}={self.value}, {self.date}"

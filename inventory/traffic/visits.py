@@ -14,7 +14,7 @@ from campaigns.locks import COUNTS, locked
 from campaigns.models import Preferences
 from engine.arrays import Floats
 from engine.visitors import MAX_DAYS, MAX_DEPTH, Depths
-from inventory.models import VisitCount
+from inventory.models import ValueVisitCount, VisitCount
 
 WINDOW_DAYS = 14
 #: A share or a depth counts as measured once it rests on this many page views.
@@ -39,14 +39,11 @@ def add_visits(day: date, pageviews: int, counting: int, runs: Mapping[Run, int]
 def load_depths(today: date) -> Depths | None:
     """The measured depths, else those that staff's average allows, else `None`.
 
-    A day is used once it is over. The first is used only until there is a second, since counting
-    may have begun late in it. A period is known once visitors have kept count for that long.
+    A period is known once visitors have kept count for that long.
     """
+    first, days = measured_days(today)
     rows = list(VisitCount.objects.filter(date__gte=today - timedelta(days=WINDOW_DAYS)))
-    began = VisitCount.objects.filter(counting__gt=0).order_by("date").only("date").first()
-    first = began.date if began else date.min
-    over = [row for row in rows if first <= row.date < today]
-    over = [row for row in over if row.date > first] or over
+    over = [row for row in rows if row.date in days]
     if sum(row.counting for row in over) >= MIN_VIEWS:
         return Depths(_keeping(over), _early(over, first))
     average = Preferences.load().views_a_visitor
@@ -54,10 +51,23 @@ def load_depths(today: date) -> Depths | None:
     return Depths.assumed(float(average), keeping) if average else None
 
 
+def measured_days(today: date) -> tuple[date, list[date]]:
+    """The day on which visitors first kept count, and the days that depths are taken from.
+
+    A day is used once it is over. The first is used only until there is a second, since counting
+    may have begun late in it.
+    """
+    days = VisitCount.objects.order_by("date").values_list("date", flat=True)
+    first = days.filter(counting__gt=0).first() or date.min
+    over = list(days.filter(date__gte=max(first, today - timedelta(WINDOW_DAYS)), date__lt=today))
+    return first, [day for day in over if day > first] or over
+
+
 def forget_old_visits() -> None:
     """Keep only as many days as it takes to know how long visitors have kept count."""
     cutoff = clock.today() - timedelta(days=MAX_DAYS + WINDOW_DAYS)
     VisitCount.objects.filter(date__lt=cutoff).delete()
+    ValueVisitCount.objects.filter(date__lt=clock.today() - timedelta(WINDOW_DAYS)).delete()
 
 
 def _keeping(rows: list[VisitCount]) -> float:

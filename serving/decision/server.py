@@ -100,8 +100,8 @@ class AdServer:
                 page = Page(*given)
             ads = self._fill(page, slots)
             self._note(page, slots, ads, earlier)
-            if not (ignored or earlier or on_page):
-                self._tally.add_visit(moment, visitor.runs() if visitor else None)
+            if slots and not (ignored or earlier or on_page):
+                self._tally.add_visit(moment, slots[0], visitor)
                 if visitor:
                     visitor.add_page_view()
         return ads

@@ -7,6 +7,7 @@ from datetime import date
 from campaigns.audience import add_audience
 from campaigns.models import AudienceCount
 from inventory.traffic.layouts import add_layouts, layout_text
+from inventory.traffic.value_visits import NO_COUNT, add_value_visits
 from inventory.traffic.visits import add_visits
 from serving.decision.page import ShownAd
 from serving.decision.slots import Moment, Slot
@@ -106,10 +107,12 @@ def store_page_counts(tally: Tally) -> None:
     """Store what `tally` has counted by whole pages: layouts, visits and audiences."""
     if tally.layouts:
         add_layouts({(date.fromordinal(day), text): n for (day, text), n in tally.layouts.items()})
-    for day in {day for day, _ in tally.visits}:
+    for day in {key[0] for key in tally.visits}:
+        views = {key[1:]: count for key, count in tally.visits.items() if key[0] == day}
         runs = {key[1:]: count for key, count in tally.runs.items() if key[0] == day}
-        counting = tally.visits[day, True]
-        add_visits(date.fromordinal(day), counting + tally.visits[day, False], counting, runs)
+        counting = sum(count for (_, earlier), count in views.items() if earlier != NO_COUNT)
+        add_visits(date.fromordinal(day), sum(views.values()), counting, runs)
+        add_value_visits(date.fromordinal(day), views)
     if tally.audience:
         add_audience(
             [

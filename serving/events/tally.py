@@ -9,8 +9,9 @@ from typing import Any, Self
 
 from campaigns.names import DEVICE
 from inventory.traffic.rendering import PERIOD
-from inventory.traffic.visits import Run
+from inventory.traffic.value_visits import NO_COUNT
 from serving.decision.slots import Moment, Slot
+from serving.decision.visitor import Visitor
 from serving.events.tokens import HOUSE, Ticket
 
 #: Visitors can send any values they like, so only this many different ones are noted at a time.
@@ -41,8 +42,8 @@ class Tally:
     ads: Counter[tuple[int, str, str, bool, int]] = field(default_factory=Counter)
     #: By day and `layout_text`.
     layouts: Counter[tuple[int, str]] = field(default_factory=Counter)
-    #: Page views, by day and whether the visitor keeps count.
-    visits: Counter[tuple[int, bool]] = field(default_factory=Counter)
+    #: Page views, by day, first segment and the visitor's earlier ones that day, or `NO_COUNT`.
+    visits: Counter[tuple[int, str, int]] = field(default_factory=Counter)
     #: By day and `inventory.traffic.visits.Run`.
     runs: Counter[tuple[int, int, int, int]] = field(default_factory=Counter)
     #: By day, contract id and field of `campaigns.models.AudienceCount`.
@@ -73,11 +74,11 @@ class Tally:
     def add_layout(self, moment: Moment, layout: str, views: int) -> None:
         self.layouts[moment.day.toordinal(), layout] += views
 
-    def add_visit(self, moment: Moment, runs: Iterable[Run] | None) -> None:
+    def add_visit(self, moment: Moment, slot: Slot, visitor: Visitor | None) -> None:
         """Count a page view, with the earlier ones of its visitor if that keeps count."""
         day = moment.day.toordinal()
-        self.visits[day, runs is not None] += 1
-        for run in runs or ():
+        self.visits[day, slot.segment, visitor.views.get(0, 0) if visitor else NO_COUNT] += 1
+        for run in visitor.runs() if visitor else ():
             self.runs[day, *run] += 1
 
     def add_audience(self, moment: Moment, counts: Mapping[tuple[int, str], int]) -> None:

@@ -77,3 +77,18 @@ def test_caps_are_sold_by_measured_depth_and_delivered_without_passing_them(loop
         seen = [Counter(names)[contract.name] for names in loop.by_visitor.values()]
         assert max(seen) == contract.frequency_cap
         assert audiences([contract.pk])[contract.pk].new_visitors == sum(map(bool, seen))
+
+
+def test_a_cap_on_a_section_with_deep_readers_is_delivered(loop):
+    make.traffic({"section=forum": 480, "section=news": 480})
+    kinds = [
+        Pages(480, [{"section": section}], visitors=visitors)
+        for section, visitors in (("forum", 60), ("news", 480))
+    ]
+    loop.run(*kinds, days=1, step=720)
+    offer = make.available(0, 0, "section=forum", frequency=FrequencyCap.parse("2/day"))
+    contract = make.booked(offer, 0, 0, "section=forum", frequency_cap=2)
+
+    loop.run(*kinds, days=1, step=240)
+
+    assert 0.8 * 120 <= offer <= loop.delivered(contract) <= 120

@@ -2,11 +2,13 @@
 
 from decimal import Decimal
 
+import numpy as np
 import pytest
 
 from campaigns.errors import Refusal
 from campaigns.frequency import FrequencyCap
 from campaigns.models import Advertiser, Contract, Preferences
+from engine.pages import PAGE_CAP
 from inventory.availability.offers import Change, offers
 from inventory.availability.quotes import available_as_printed, quote
 from inventory.availability.sponsorship_quotes import quote_sponsorship, sponsorship_offers
@@ -16,6 +18,10 @@ from inventory.booking.errors import BookingsRefused, ShareTaken, WouldBreak
 from inventory.booking.requests import BookingRequest
 from inventory.traffic.layouts import add_layouts, layout_text
 from inventory.traffic.visits import add_visits
+from serving.decision.slots import Moment, Slot
+from serving.decision.visitor import Visitor
+from serving.events.page_views import store_page_counts
+from serving.events.tally import Tally
 from tests import factories as make
 
 pytestmark = pytest.mark.django_db
@@ -253,3 +259,53 @@ def test_a_size_that_starts_later_counts_from_then():
 
     with pytest.raises(Refusal, match="Only 10,000 impressions are left"):
         make.booked(10_001, 1, 4, creatives=ads)
+
+
+def read(journeys):
+    """Yesterday, so many visitors saw each list of pages. "!" marks one that keeps no count."""
+    tally, moment = Tally(), Moment(make.day(-1), 12, "afternoon")
+    for pages, count in journeys:
+        for _ in range(count):
+            visitor = Visitor(moment.day.toordinal())
+            for page in pages:
+                slot = Slot(None, 1, {}, f"{page.rstrip('!')}; placement=default", [])
+                tally.add_visit(moment, slot, None if page.endswith("!") else visitor)
+                visitor.add_page_view()
+    store_page_counts(tally)
+
+
+def once_a_day(targeting=""):
+    return quote(make.enquiry(1, 1, targeting, frequency=FrequencyCap.parse("1/day")))
+
+
+def test_a_section_with_deep_readers_is_sold_by_its_own_depth():
+    make.traffic({"section=forum": 1200, "section=news": 1200})
+    read([(["section=forum"] * 12, 100), (["section=news"], 800), (["section=news"] * 2, 200)])
+
+    offered = [once_a_day(where).available for where in ("section=forum", "section=news", "")]
+
+    assert offered == pytest.approx(PAGE_CAP * np.array([100, 1000, 1100]), abs=2)
+
+
+def test_a_country_that_seldom_consents_is_sold_by_its_own_share():
+    make.traffic({"country=de": 1000, "country=us": 1000})
+    read([(["country=de"], 100), (["country=de!"], 900), (["country=us"], 1000)])
+
+    answers = [once_a_day(where) for where in ("country=de", "country=us", "")]
+
+    offered = [answer.available for answer in answers]
+    assert offered == pytest.approx(PAGE_CAP * np.array([100, 1000, 1100]), abs=1)
+    warned = [any("Only 10% of" in text for text in answer.cautions) for answer in answers]
+    assert warned == [True, False, False]
+
+
+def test_a_page_that_visits_begin_on_is_not_taken_to_have_visitors_of_its_own():
+    make.traffic({"section=home": 800, "section=news": 800})
+    read([(["section=home"], 400), (["section=home", *["section=news"] * 2], 400)])
+
+    home, news, everywhere = (
+        once_a_day(where).available for where in ("section=home", "section=news", "")
+    )
+
+    assert everywhere == pytest.approx(PAGE_CAP * 800, abs=2)
+    assert (home, news) == pytest.approx(PAGE_CAP * np.array([400 + 400 / 3, 800 / 3]), abs=5)
