@@ -1,5 +1,6 @@
 """The `adlot` command."""
 
+import gc
 import os
 import sys
 from difflib import get_close_matches
@@ -65,8 +66,7 @@ def _dispatch(arguments: list[str]) -> None:
         return
     if name == "demo":
         isolate(os.environ)
-    import_module(os.environ["DJANGO_SETTINGS_MODULE"])
-    django.setup()
+    _load()
     _try_storage()
     if name in ("-h", "--help") or (name == "help" and len(arguments) < 2):
         print(_overview())
@@ -78,6 +78,17 @@ def _dispatch(arguments: list[str]) -> None:
         guesses = get_close_matches(name, get_commands(), n=1)
         hint = f"Did you mean {guesses[0]}?" if guesses else f"`{program()} --help` lists them."
         sys.exit(f"There is no command “{name}”. {hint}")
+
+
+def _load() -> None:
+    """What is loaded here stays, so searching it for cycles would only slow every start."""
+    gc.disable()
+    try:
+        import_module(os.environ["DJANGO_SETTINGS_MODULE"])
+        django.setup()
+        gc.freeze()
+    finally:
+        gc.enable()
 
 
 def _try_storage() -> None:

@@ -13,6 +13,7 @@ from campaigns.models import Preferences
 from engine.arrays import Floats
 from engine.availability import Book
 from engine.plan import LEAD, Plan
+from engine.rivals.resharing import Resharing
 from inventory.availability.stock import ImpressionStock
 from scheduling.pacing import Pacing
 
@@ -41,7 +42,8 @@ def limits_for_tonight(stock: ImpressionStock, plan: Plan) -> Floats:
     near = np.arange(days.shape[1]) <= np.flatnonzero(days[days[:, 0]].any(axis=0)).max(initial=0)
     needs = (needs - plan.quotas @ ~near).clip(min=0) * (stock.remaining > 0) * (days @ near)
     demand = (needs * factor / stock.render_rates).astype(np.int64)
-    larger = replace(stock.claims, demand=demand, days=days & near)
-    tight = Book(stock.supply, larger).flow.tight_claims
-    limits: Floats = (before + (line - before) * factor / (1 + LEAD)) * tight
+    larger = Book(stock.supply, replace(stock.claims, demand=demand, days=days & near))
+    # Rivals who do not fit in proportion to their needs are tight enough, without their program.
+    flow = Resharing(larger.contests, larger.demand).fair_flow if larger.contests else larger.flow
+    limits: Floats = (before + (line - before) * factor / (1 + LEAD)) * flow.tight_claims
     return limits
