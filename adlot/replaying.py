@@ -106,7 +106,10 @@ class LiveProduct:
 
         All processes do, since one that lagged on this clock would be taken for dead. Those in need
         go last, and so see the others as up to date as they would really be.
+
+        Before the sale they keep no lease, or the processes that follow would go on waiting for
+        the beacons that these might have.
         """
         for server in sorted(self._servers, key=lambda s: s.allowance.running_low.is_set()):
             server.allowance.running_low.clear()
-            server.sync()
+            server.sync(release=not self._deals.ids)
