@@ -22,6 +22,7 @@ from engine.learning import (
     Memory,
     decide,
 )
+from engine.pages import PAGE_CAP
 from inventory.availability.stock import ImpressionStock
 from scheduling.evidence import EvidenceStore
 from scheduling.probability_table import ProbabilityTable
@@ -120,6 +121,9 @@ class Allocator:
         if methods.holdout_share:
             blind = allocate(guarded, blind).probabilities
         delivered = decision.allocation.delivered
+        # One that may repeat would: a slot that it takes unplanned bars its draws for the next.
+        once = np.array([terms.never_repeats for terms in market.terms], dtype=bool)
+        held_back = once & (guarded.quotas > delivered / PAGE_CAP + 1)
         table = ProbabilityTable(
             day=stock.outlook.day(position),
             segments=stock.outlook.segments,
@@ -136,6 +140,7 @@ class Allocator:
             caps=market.caps,
             repeating=decision.allocation.repeating,
             cap_use=self._cap_use(market, position, ids),
+            held_back=held_back,
         )
         return SolvedDay(table, guarded, decision)
 

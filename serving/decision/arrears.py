@@ -7,6 +7,7 @@ take another slot of the page, and whoever gives way there has to take its place
 
 from collections import defaultdict
 from collections.abc import Container, Iterable, Mapping
+from functools import cached_property
 
 #: Up to this many impressions are the rounding of the draws.
 NOTICEABLE = 2
@@ -19,6 +20,11 @@ class Arrears:
 
     def __init__(self) -> None:
         self._owed: defaultdict[int, float] = defaultdict(float)
+
+    @cached_property
+    def of_probes(self) -> "Arrears":
+        """A second count, of the slots on which contracts have only failing ads."""
+        return Arrears()
 
     def __getitem__(self, contract: int) -> float:
         return self._owed[contract]

@@ -20,12 +20,14 @@ class Candidates(NamedTuple):
     #: Those that are more than probes here, and of them the ones on their last day.
     working: frozenset[int]
     ending: frozenset[int]
-    #: Those that the schedule cannot make whole, with or without a share here.
+    #: Those that take unsold slots, with or without a share here: the short, then those ahead.
     short: Sequence[int] = ()
     #: Those whose frequency cap leaves them few visitors to spare.
     eager: Sequence[int] = ()
     #: Those that go first when they are in arrears. Empty where draws seldom collide.
     crowded: Sequence[int] = ()
+    #: The shares of those that are only probes here.
+    probes: Mapping[int, float] = {}
 
 
 @dataclass(slots=True)
@@ -42,10 +44,11 @@ class LeasedSelector(AdSelector[int]):
 
     The slot is drawn again, and the contract goes to the front of the queue when its lease comes.
     On its last day, a contract's last few impressions are not left to dice: they take unsold slots.
-    So does a contract that falls short, which can then pass the caps that it was sold under.
+    So does a contract that falls short or runs ahead, which can then pass its caps.
     One that needs nearly every visitor goes first on any page that does not bar it, since a
     visitor's first page does not tell whether there will be a second. Where there is none, those
-    that are furthest in `Arrears` go first.
+    that are furthest in `Arrears` go first. That can leave no slot to draws, so probes have arrears
+    of their own, which go before all others.
     """
 
     __slots__ = ("_allowance", "_arrears", "_candidates")
@@ -76,13 +79,16 @@ class LeasedSelector(AdSelector[int]):
             self._use_unsold(page, page.count(None) - (self.overflows - overflows), barred)
         if candidates.crowded:
             self._arrears.add(candidates.shares, page)
+            if probes := candidates.probes:
+                self._arrears.of_probes.add(probes, [pk if pk in probes else None for pk in page])
         return page
 
     def _reorder(self, count: int, barred: Container[int]) -> None:
         """Put those that go first at the front of the queue."""
         candidates, queue = self._candidates, self.queue
         if not (eager := self._able(candidates.eager, barred)):
-            behind = self._arrears.behind(candidates.crowded, candidates.ending)
+            behind = self._arrears.of_probes.behind(candidates.probes, candidates.probes)
+            behind += self._arrears.behind(candidates.crowded, candidates.ending)
             for pk in reversed(self._able(behind, barred)[:count]):
                 if pk in queue:
                     queue.remove(pk)

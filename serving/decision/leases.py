@@ -56,13 +56,13 @@ class LeaseDemand:
     def grant(self) -> int:
         """An even part that leaves room for a newcomer, or more for a holder that is busy.
 
-        An idle holder draws at most one impression on the tolerance, to be ready for a page, and
-        never the last. That is for a holder with demand, while idle or dead ones sit on the others.
+        Only a holder with demand may draw on the tolerance. That lets it serve the last
+        impressions while idle or dead holders sit on them.
         """
         free = self.needed - self.held_by_others
         even = min(-(-self.needed // (self.holders + 1)), -(-free // 2))
         if not self.wanted:
-            return max(0, even, min(1, self.needed, free + self.tolerance // 2 - 1))
+            return max(0, even)
         return max(0, min(max(even, 4 * self.used, 1), free + self.tolerance // 2, self.needed))
 
 

@@ -87,12 +87,18 @@ def _candidates(
             pk for pk in running if not obstacle(runners[pk], request, moment.day) and works(pk)
         ]
 
+    def most_urgent_first(contracts: Iterable[int]) -> list[int]:
+        return sorted(
+            able(contracts), key=lambda pk: (runners[pk].last_day, -runners[pk].contract.importance)
+        )
+
     working = frozenset(filter(works, shares))
     ending = frozenset(pk for pk in working if runners[pk].last_day == moment.day)
     if table is None:
         return Candidates(shares, working, ending)
-    short, crowding = able(table.falling_short), able({*table.crowding, *snapshot.deals.caps})
-    short.sort(key=lambda pk: (runners[pk].last_day, -runners[pk].contract.importance))
+    short = most_urgent_first(table.falling_short) + most_urgent_first(table.running_ahead)
+    crowding = able({*table.crowding, *snapshot.deals.caps})
     eager = [pk for pk in table.needing_visitors if pk in working and pk in snapshot.deals.caps]
     crowded = sorted(working.union(crowding)) if crowding else []
-    return Candidates(shares, working, ending, short, eager, crowded)
+    probed = {pk: share for pk, share in shares.items() if pk not in working}
+    return Candidates(shares, working, ending, short, eager, crowded, probed)

@@ -122,3 +122,13 @@ def test_with_room_to_spare_a_contract_keeps_to_its_line(loop):
     loop.run(Pages(325), days=2, step=240)
 
     assert loop.delivered(contract) == pytest.approx(300 * 1.04, rel=0.05)
+
+
+def test_a_contract_that_runs_ahead_takes_the_pages_that_booking_keeps_back(loop):
+    make.traffic(everywhere(400, "news"))
+    contract = make.booked(5 * 350, 0, 4, once_per_page=True)
+
+    loop.run(page(400, "news"), days=1, step=240)
+
+    assert loop.delivered(contract) > 0.95 * 400
+    assert repeats(loop) == 0

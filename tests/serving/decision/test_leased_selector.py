@@ -1,8 +1,14 @@
 """Draws that a process has no lease for, and a contract's last impressions."""
 
+from collections import Counter
+from random import Random
+from types import SimpleNamespace
+
 import pytest
 
 from campaigns.models import Contract
+from serving.decision.arrears import Arrears
+from serving.decision.leased_selector import Candidates, LeasedSelector
 from tests.factories import booked, deliver, traffic
 from tests.serving.rig import Node, schedule
 
@@ -45,3 +51,16 @@ def test_the_last_impressions_take_unsold_slots_on_the_last_day_only(last, shown
     contract = booked(4, 0, last)
     schedule()
     assert names(Node().tick(), 2).count(contract.name) == shown
+
+
+def test_probes_get_their_share_while_others_are_always_in_arrears():
+    allowance = SimpleNamespace(has=lambda _: True, owed=frozenset(), closing=[])
+    working, shares = frozenset({1, 2}), {1: 0.67, 2: 0.3, 3: 0.03}
+    candidates = Candidates(shares, working, frozenset(), crowded=[1, 2], probes={3: 0.03})
+    arrears, shown = Arrears(), Counter()
+    selector = LeasedSelector(candidates, Random(1), (), allowance, arrears)
+    for _ in range(1000):
+        arrears.add({1: 0.7}, [None])  # It loses its draws on another slot of the page.
+        shown.update(selector.select(1))
+
+    assert shown[3] == pytest.approx(30, abs=2)
