@@ -73,6 +73,18 @@ class DealPage(Page):
             ads = ads + Page.fill(self, one, selector)
         return ads
 
+    def _draw(self, slot: Slot, selector: AdSelector[int]) -> list[int | None]:
+        """A draw that waits for a new visitor does not wait at the cost of an unsold slot."""
+        drawn = Page._draw(self, slot, selector)
+        if self._returning and drawn == [None] and not self.ignored:
+            able = self._returning.difference(self.contracts, self._ruled_out())
+            for pk in selector.queue:
+                if pk in able and self.sources.allowance.has(pk):
+                    selector.queue.remove(pk)
+                    self.arrears.add({}, [pk])
+                    return [pk]
+        return drawn
+
     def _ruled_out(self) -> Collection[int]:
         """The rivals of the page's contracts, and the capped ones that this visitor cannot have."""
         caps, visitor = self.snapshot.deals.caps, self.visitor

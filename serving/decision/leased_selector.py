@@ -45,10 +45,6 @@ class LeasedSelector(AdSelector[int]):
     The slot is drawn again, and the contract goes to the front of the queue when its lease comes.
     On its last day, a contract's last few impressions are not left to dice: they take unsold slots.
     So does a contract that falls short or runs ahead, which can then pass its caps.
-    One that needs nearly every visitor goes first on any page that does not bar it, since a
-    visitor's first page does not tell whether there will be a second. Where there is none, those
-    that are furthest in `Arrears` go first. That can leave no slot to draws, so probes have arrears
-    of their own, which go before all others.
     """
 
     __slots__ = ("_allowance", "_arrears", "_candidates")
@@ -84,16 +80,25 @@ class LeasedSelector(AdSelector[int]):
         return page
 
     def _reorder(self, count: int, barred: Container[int]) -> None:
-        """Put those that go first at the front of the queue."""
-        candidates, queue = self._candidates, self.queue
-        if not (eager := self._able(candidates.eager, barred)):
-            behind = self._arrears.of_probes.behind(candidates.probes, candidates.probes)
-            behind += self._arrears.behind(candidates.crowded, candidates.ending)
-            for pk in reversed(self._able(behind, barred)[:count]):
-                if pk in queue:
-                    queue.remove(pk)
-                queue.appendleft(pk)
-        for pk in (*(self._allowance.owed & candidates.working), *eager):
+        """Put those that go first at the front of the queue, in this order:
+
+        1. Probes that are due, which would otherwise never be drawn in a shortage.
+        2. Those on their last day, which cannot make anything up.
+        3. Those that need nearly every visitor, on any page that does not bar them, since a
+           visitor's first page does not tell whether there will be a second.
+        4. Those that are furthest in `Arrears`.
+        """
+        candidates, queue, arrears = self._candidates, self.queue, self._arrears
+        probes = arrears.of_probes.behind(candidates.probes, candidates.probes)
+        eager = sorted(candidates.eager, key=lambda pk: -arrears[pk])
+        waiting = eager + arrears.behind(candidates.crowded, candidates.ending)
+        waiting.sort(key=lambda pk: pk not in candidates.ending)
+        first = self._able(dict.fromkeys(probes + waiting), barred)
+        for pk in reversed(first[:count]):
+            if pk in queue:
+                queue.remove(pk)
+            queue.appendleft(pk)
+        for pk in self._allowance.owed & candidates.working:
             if pk not in queue:
                 queue.appendleft(pk)
 

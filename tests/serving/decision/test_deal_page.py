@@ -5,7 +5,9 @@ from decimal import Decimal
 import pytest
 
 from campaigns.audience import audiences
+from campaigns.frequency import FrequencyCap
 from campaigns.models import Advertiser, Preferences
+from serving.decision.visitor import Visitor
 from tests import factories as make
 from tests.serving.rig import everywhere, schedule
 
@@ -122,6 +124,21 @@ def test_a_capped_contract_goes_only_to_visitors_who_keep_count_and_no_further(n
     assert [shown.count((day, ["Capped"])) for day in range(2)] == [2, 2]
     assert node.post({"placements": [{}]}).json() == {"placements": [{"ads": []}]}
     assert node.names() == []
+
+
+def test_a_capped_contract_does_not_wait_for_a_new_visitor_while_slots_go_unsold(node):
+    Preferences(views_a_visitor=10, holdout=0).save()
+    make.traffic(10_000)
+    offer = make.available(0, 0, frequency=FrequencyCap.parse("1/day"))
+    make.booked(offer, 0, 0, name="Capped", frequency_cap=1)
+    schedule()
+    node.tick()
+    returning = Visitor(make.day(0).toordinal(), {0: 1}).text()
+
+    body = {"placements": [{}], "visitor": returning}
+    shown = [names(node.post(body).json()) for _ in range(60)]
+
+    assert shown.count(["Capped"]) == pytest.approx(0.09 * 60, abs=2)
 
 
 @pytest.mark.parametrize("sent", ["x" * 5000, 7, [], "1~~~"])

@@ -14,6 +14,8 @@ from tests.serving.rig import Node, schedule
 
 pytestmark = pytest.mark.usefixtures("db", "time")
 
+ANY_LEASE = SimpleNamespace(has=lambda _: True, owed=frozenset(), closing=[])
+
 
 def names(node, requests):
     """`None` for an empty slot."""
@@ -54,13 +56,21 @@ def test_the_last_impressions_take_unsold_slots_on_the_last_day_only(last, shown
 
 
 def test_probes_get_their_share_while_others_are_always_in_arrears():
-    allowance = SimpleNamespace(has=lambda _: True, owed=frozenset(), closing=[])
     working, shares = frozenset({1, 2}), {1: 0.67, 2: 0.3, 3: 0.03}
     candidates = Candidates(shares, working, frozenset(), crowded=[1, 2], probes={3: 0.03})
     arrears, shown = Arrears(), Counter()
-    selector = LeasedSelector(candidates, Random(1), (), allowance, arrears)
+    selector = LeasedSelector(candidates, Random(1), (), ANY_LEASE, arrears)
     for _ in range(1000):
         arrears.add({1: 0.7}, [None])  # It loses its draws on another slot of the page.
         shown.update(selector.select(1))
 
     assert shown[3] == pytest.approx(30, abs=2)
+
+
+@pytest.mark.parametrize(("ending", "first"), [({1}, 1), (set(), 2), ({1, 2}, 2)])
+def test_one_that_needs_every_visitor_gives_way_only_to_a_last_day(ending, first):
+    shares, arrears = {1: 0.5, 2: 0.5}, Arrears()
+    candidates = Candidates(shares, frozenset(shares), frozenset(ending), eager=[2], crowded=[1, 2])
+    arrears.add({1: 1}, [None] * 5)
+
+    assert LeasedSelector(candidates, Random(1), (), ANY_LEASE, arrears).select(1) == [first]
