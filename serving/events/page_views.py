@@ -107,8 +107,8 @@ def store_page_counts(tally: Tally) -> None:
     """Store what `tally` has counted by whole pages: layouts, visits and audiences."""
     if tally.layouts:
         add_layouts({(date.fromordinal(day), text): n for (day, text), n in tally.layouts.items()})
-    for day in {key[0] for key in tally.visits}:
-        views = {key[1:]: count for key, count in tally.visits.items() if key[0] == day}
+    for day in {key[0] for key in tally.visitors}:
+        views = {key[1:]: count for key, count in tally.visitors.items() if key[0] == day}
         runs = {key[1:]: count for key, count in tally.runs.items() if key[0] == day}
         counting = sum(count for (_, earlier), count in views.items() if earlier != NO_COUNT)
         add_visits(date.fromordinal(day), sum(views.values()), counting, runs)

@@ -17,7 +17,17 @@ from serving.events.tokens import HOUSE, Ticket
 #: Visitors can send any values they like, so only this many different ones are noted at a time.
 MAX_UNKNOWN = 500
 
-_COUNTERS = ("views", "fill", "ignored", "unknown", "ads", "layouts", "visits", "runs", "audience")
+_COUNTERS = (
+    "views",
+    "fill",
+    "ignored",
+    "unknown",
+    "ads",
+    "layouts",
+    "visitors",
+    "runs",
+    "audience",
+)
 # A page may pass anything, but IP and e-mail addresses are never written down.
 _PERSONAL = re.compile(r"\d\.\d{1,3}\.\d{1,3}\.\d|:[\da-f]{0,4}:|\S@\S")
 
@@ -43,7 +53,7 @@ class Tally:
     #: By day and `layout_text`.
     layouts: Counter[tuple[int, str]] = field(default_factory=Counter)
     #: Page views, by day, first segment and the visitor's earlier ones that day, or `NO_COUNT`.
-    visits: Counter[tuple[int, str, int]] = field(default_factory=Counter)
+    visitors: Counter[tuple[int, str, int]] = field(default_factory=Counter)
     #: By day and `inventory.traffic.visits.Run`.
     runs: Counter[tuple[int, int, int, int]] = field(default_factory=Counter)
     #: By day, contract id and field of `campaigns.models.AudienceCount`.
@@ -77,7 +87,7 @@ class Tally:
     def add_visit(self, moment: Moment, slot: Slot, visitor: Visitor | None) -> None:
         """Count a page view, with the earlier ones of its visitor if that keeps count."""
         day = moment.day.toordinal()
-        self.visits[day, slot.segment, visitor.views.get(0, 0) if visitor else NO_COUNT] += 1
+        self.visitors[day, slot.segment, visitor.views.get(0, 0) if visitor else NO_COUNT] += 1
         for run in visitor.runs() if visitor else ():
             self.runs[day, *run] += 1
 
