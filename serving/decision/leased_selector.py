@@ -83,16 +83,17 @@ class LeasedSelector(AdSelector[int]):
         """Put those that go first at the front of the queue, in this order:
 
         1. Probes that are due, which would otherwise never be drawn in a shortage.
-        2. Those on their last day, which cannot make anything up.
-        3. Those that need nearly every visitor, on any page that does not bar them, since a
-           visitor's first page does not tell whether there will be a second.
-        4. Those that are furthest in `Arrears`.
+        2. Those that need nearly every visitor, on any page that does not bar them, since a
+           visitor's first page does not tell whether there will be a second. They may be ahead
+           already, so they give way to one that is behind on its last day.
+        3. Those that are furthest in `Arrears`.
         """
         candidates, queue, arrears = self._candidates, self.queue, self._arrears
         probes = arrears.of_probes.behind(candidates.probes, candidates.probes)
         eager = sorted(candidates.eager, key=lambda pk: -arrears[pk])
         waiting = eager + arrears.behind(candidates.crowded, candidates.ending)
-        waiting.sort(key=lambda pk: pk not in candidates.ending)
+        if eager:
+            waiting.sort(key=lambda pk: pk not in candidates.ending)
         first = self._able(dict.fromkeys(probes + waiting), barred)
         for pk in reversed(first[:count]):
             if pk in queue:
