@@ -21,11 +21,12 @@ class Margin(NamedTuple):
 
 def raked(overall: Floats, margins: Sequence[Margin], weights: Floats) -> Floats:
     """[groups, classes]; shares that come close to each margin, and together give `overall`."""
-    whole = Margin(np.zeros(len(weights), dtype=np.int64), overall[None])
     shares = np.tile(overall, (len(weights), 1))
+    if not margins:
+        return shares
+    whole = Margin(np.zeros(len(weights), dtype=np.int64), overall[None])
     # The margins may disagree with the whole, which has the last word.
-    turns = [*margins, whole] * _ROUNDS + [whole] * 4 * _ROUNDS
-    for margin in turns if margins else ():
+    for margin in [*margins, whole] * _ROUNDS + [whole] * 4 * _ROUNDS:
         shares = _fitted(shares, margin, weights)
     return shares
 

@@ -48,7 +48,7 @@ class Depths:
     @cached_property
     def classes(self) -> Floats:
         """[classes]; each one's share of all page views. The last keeps no count."""
-        return np.append(np.diff(self._bounds) * self.keeping, 1 - self.keeping)
+        return self.classes_of(self.keeping, None)
 
     def allowed(self, cap: int, days: int) -> tuple[float, ...]:
         """[classes]; the share of its page views that `cap` impressions in `days` days leave.

@@ -76,7 +76,7 @@ class DealPage(Page):
     def _draw(self, slot: Slot, selector: AdSelector[int]) -> list[int | None]:
         """A draw that waits for a new visitor does not wait at the cost of an unsold slot."""
         drawn = Page._draw(self, slot, selector)
-        if self._returning and drawn == [None] and not self.ignored:
+        if self._returning and drawn == [None] and selector.queue and not self.ignored:
             able = self._returning.difference(self.contracts, self._ruled_out())
             for pk in selector.queue:
                 if pk in able and self.sources.allowance.has(pk):
