@@ -20,6 +20,14 @@ USER_AGENT = (
     "Mozilla/5.0 (X11; Linux x86_64) AppleWebKit/537.36 (KHTML, like Gecko) "
     "Chrome/140.0.0.0 Safari/537.36"
 )
+PATIENCE_MS = 20_000
+# A button that is fading in has too little contrast, for a moment.
+_COME_TO_REST = """() => {
+    const sheet = new CSSStyleSheet();
+    sheet.replaceSync("*, ::before, ::after { transition: none !important; "
+        + "animation-duration: 0s !important; animation-delay: 0s !important }");
+    document.adoptedStyleSheets.push(sheet);
+}"""
 
 
 class Problems:
@@ -56,8 +64,9 @@ def _is_outside(url):
 @pytest.fixture(scope="module")
 def browser():
     """Ends with the module, because Playwright keeps an event loop running in this thread."""
-    from playwright.sync_api import sync_playwright
+    from playwright.sync_api import expect, sync_playwright
 
+    expect.set_options(timeout=PATIENCE_MS)
     path = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, BROWSERS)), None)
     if not path:
         pytest.fail("Install Chromium, or set CHROMIUM to its path.")
@@ -85,7 +94,7 @@ def new_page(browser, browser_problems, request):
     def open_page(**options):
         defaults = {"viewport": {"width": 1440, "height": 900}, "user_agent": USER_AGENT}
         context = browser.new_context(**defaults | options)
-        context.set_default_timeout(20_000)
+        context.set_default_timeout(PATIENCE_MS)
         browser_problems.watch(context)
         contexts.append(context)
         return context.new_page()
@@ -123,9 +132,10 @@ def admin_page(page_as, admin_user):
 
 
 def accessibility_violations(page, within=None, impacts=("serious", "critical")):
-    """What axe finds, one line for each rule that is broken."""
+    """What axe finds on the page at rest, one line for each rule that is broken."""
     from axe_playwright_python.sync_playwright import Axe
 
+    page.evaluate(_COME_TO_REST)
     found = Axe().run(page, context=within).response["violations"]
     return [
         f"{rule['id']}: {rule['help']}: {[node['html'][:160] for node in rule['nodes'][:5]]}"

@@ -26,10 +26,10 @@ def test_wide_tables_become_cards_that_name_their_columns(page_as, admin_user):
     booking = f"campaigns/contract/add/?start={day(1)}&end={day(60)}&impressions=900m"
     for path in ("", booking, "schedule/", "reports/report/?by=contract", "calendar/"):
         page.goto(f"/admin/{path}")
-        expect(page.locator(".ui-booking [aria-busy]")).to_have_count(0, timeout=20_000)
+        expect(page.locator(".ui-booking [aria-busy]")).to_have_count(0)
         assert page.evaluate(CLIPPED) == [], path
     row = page.locator("[data-cells]").first
-    expect(row).not_to_have_attribute("aria-busy", "true", timeout=20_000)
+    expect(row).not_to_have_attribute("aria-busy", "true")
     expect(row.locator("td[data-column]")).to_have_count(12)
     assert accessibility_violations(page, "#content") == []
     page.set_viewport_size({"width": 1300, "height": 740})

@@ -20,8 +20,6 @@ pytestmark = [pytest.mark.browser, pytest.mark.usefixtures("live_server", "secti
 SCRIPT = "\"><img src=x onerror=console.error(1)></script>'{{7*7}}"
 PHONE = {"width": 390, "height": 800}
 
-expect.set_options(timeout=20_000)
-
 
 def press(page, name):
     page.get_by_role("button", name=name, exact=True).click()

@@ -25,7 +25,7 @@ def faults(page, address):
         "dialog", lambda dialog: (dialogs.append("A script in a name ran."), dialog.dismiss())
     )
     assert page.goto(address).ok
-    expect(page.locator("[aria-busy]")).to_have_count(0, timeout=20_000)
+    expect(page.locator("[aria-busy]")).to_have_count(0)
     found = accessibility_violations(page, within="#main")
     if page.evaluate("document.documentElement.scrollWidth > innerWidth"):
         found.append("The page is wider than the window.")
@@ -63,7 +63,7 @@ def test_a_calendar_cell_starts_a_quote(page_as):
     page.get_by_role("row", name="news").get_by_role("link", name="4k free, 43% sold").click()
     expect(page.locator("[name=start]")).to_have_value(day(monday).isoformat())
     expect(page.locator("[name=end]")).to_have_value(day(monday + 6).isoformat())
-    expect(page.locator("#main")).to_contain_text("4,000", timeout=20_000)
+    expect(page.locator("#main")).to_contain_text("4,000")
 
 
 def test_the_calendar_says_so_when_its_figures_do_not_come(admin_page, browser_problems):
@@ -82,7 +82,7 @@ def test_reoptimising_shows_its_progress_and_then_the_new_schedule(page_as):
     page.get_by_role("button", name="Re-optimise now").click()
     expect(page.get_by_text("Waiting for its turn")).to_be_visible()
     Run.objects.filter(status="waiting").update(step="Placing ads", progress=50)
-    expect(page.get_by_role("progressbar")).to_have_js_property("value", 50, timeout=20_000)
+    expect(page.get_by_role("progressbar")).to_have_js_property("value", 50)
     second = publish_due()
     expect(page.get_by_text(f"Schedule {second.pk}, published")).to_be_visible(timeout=20_000)
     assert second != first

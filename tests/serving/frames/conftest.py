@@ -91,7 +91,7 @@ class Stage:
 
     def click(self, name, selector="#go"):
         """Click in an ad's frame. Returns the address at which the new window ends up."""
-        with self.page.context.expect_page(timeout=5000) as opened:
+        with self.page.context.expect_page() as opened:
             self.frame(name).locator(selector).click()
         opened.value.wait_for_url(f"{self.advertiser.url}/**")
         address = opened.value.url.removeprefix(self.advertiser.url)

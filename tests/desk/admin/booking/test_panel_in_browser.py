@@ -10,7 +10,6 @@ from tests.factories import booked, day
 
 pytestmark = [pytest.mark.browser, pytest.mark.usefixtures("live_server", "sections")]
 
-expect.set_options(timeout=20_000)
 
 PARTS = ["verdict", "details", "breakdown", "contenders"]
 #: Notes each request, and holds its answer. One that has arrived cannot be aborted any more.
