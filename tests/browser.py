@@ -6,6 +6,8 @@ A test fails if a page logs an error, throws, or asks any machine but this one f
 import os
 import re
 import shutil
+from contextlib import ExitStack, closing, contextmanager
+from threading import Condition
 from urllib.parse import urlsplit
 
 import pytest
@@ -83,25 +85,64 @@ def browser_problems():
     assert problems.unexpected() == []
 
 
+class Door:
+    """A WSGI application in front of another, which can be shut."""
+
+    def __init__(self, application):
+        self.application, self._open, self._inside, self._change = application, True, 0, Condition()
+
+    def __call__(self, environ, start_response):
+        with self._visit() as admitted:
+            if not admitted:
+                start_response("503 Service Unavailable", [])
+                return
+            with closing(self.application(environ, start_response)) as response:
+                yield from response
+
+    def shut(self):
+        """Refuse new requests, and wait for those that are under way."""
+        with self._change:
+            self._open = False
+            assert self._change.wait_for(lambda: not self._inside, 120), "A request hangs."
+
+    @contextmanager
+    def _visit(self):
+        with self._change:
+            self._inside += 1
+            admitted = self._open
+        try:
+            yield admitted
+        finally:
+            with self._change:
+                self._inside -= 1
+                self._change.notify_all()
+
+
+@pytest.fixture
+def live_server_door(live_server, transactional_db):
+    """A request that outlived its test would deadlock with the emptying of the database."""
+    server = live_server.thread.httpd
+    earlier = server.get_app()
+    server.set_app(door := Door(earlier.application if isinstance(earlier, Door) else earlier))
+    yield
+    door.shut()
+
+
 @pytest.fixture
 def new_page(browser, browser_problems, request):
     """Opens a page in a fresh profile. Takes the options of Playwright's `new_context`."""
     if "live_server" in request.fixturenames:
-        # Set up first, so that the pages are closed before the database is emptied.
-        request.getfixturevalue("transactional_db")
-    contexts = []
+        request.getfixturevalue("live_server_door")  # First, so that it outlasts the pages.
+    with ExitStack() as contexts:
 
-    def open_page(**options):
-        defaults = {"viewport": {"width": 1440, "height": 900}, "user_agent": USER_AGENT}
-        context = browser.new_context(**defaults | options)
-        context.set_default_timeout(PATIENCE_MS)
-        browser_problems.watch(context)
-        contexts.append(context)
-        return context.new_page()
+        def open_page(**options):
+            defaults = {"viewport": {"width": 1440, "height": 900}, "user_agent": USER_AGENT}
+            context = contexts.enter_context(browser.new_context(**defaults | options))
+            context.set_default_timeout(PATIENCE_MS)
+            browser_problems.watch(context)
+            return context.new_page()
 
-    yield open_page
-    for context in contexts:
-        context.close()
+        yield open_page
 
 
 @pytest.fixture

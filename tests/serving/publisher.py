@@ -58,15 +58,12 @@ def visit(page, publisher, live_server):
             settled(page)
         return decisions
 
-    beacons = requests_to(page, "beacons")
     yield open_page
-    # A beacon under way, or one that the page sends as it closes, would count in the next test.
+    # A beacon that the page sends as it closes could arrive in the next test.
     from playwright.sync_api import Error
 
     with suppress(Error):  # The page may be closed, or leaving.
         page.evaluate("() => { window.fetch = () => new Promise(() => {}) }")
-        if beacons:
-            page.wait_for_timeout(200)
 
 
 def requests_to(page, route):

@@ -84,6 +84,6 @@ def test_reoptimising_shows_its_progress_and_then_the_new_schedule(page_as):
     Run.objects.filter(status="waiting").update(step="Placing ads", progress=50)
     expect(page.get_by_role("progressbar")).to_have_js_property("value", 50)
     second = publish_due()
-    expect(page.get_by_text(f"Schedule {second.pk}, published")).to_be_visible(timeout=20_000)
+    expect(page.get_by_text(f"Schedule {second.pk}, published")).to_be_visible()
     assert second != first
     expect(page.get_by_role("progressbar")).to_have_count(0)
