@@ -108,7 +108,7 @@ class Book:
             return None
         replacement = Replacement.of(self.network, supply, self.claims, days)
         short = self.demand - self.flow.received
-        return Rerouting(self._handovers, replacement).gain(np.append(short, 0))
+        return self._rerouting(replacement).gain(np.append(short, 0))
 
     def covers(self, other: "Book") -> bool:
         """Whether it is `other` but for larger demands, so that what fits here also fits there."""
@@ -140,9 +140,7 @@ class Book:
     def _in_own_network(self, ask: EnquiryCells) -> Availability:
         """The answer while the book's rivals keep the pages that they have."""
         split = Split.of(self.supply, self.network, ask.claiming(0))
-        gain = Rerouting(self._handovers, split).gain(
-            np.append(0 * self.demand, split.reachable + 1)
-        )
+        gain = self._rerouting(split).gain(np.append(0 * self.demand, split.reachable + 1))
         (phases, _), scale = ask.claiming(0).in_phases(), self.supply.scale
         cells = map(np.ix_, phases.days, phases.segments)
         matched = sum(self.supply.units[own].sum() for own in cells)
@@ -168,7 +166,7 @@ class Book:
         if self._has_rivals(ask, answer):
             return self._costs_among_rivals(ask, answer, largest_first, before_each)
         split = Split.of(self.supply, self.network, ask.claiming(0))
-        rerouting, short = Rerouting(self._handovers, split), self.demand - self.flow.received
+        rerouting, short = self._rerouting(split), self.demand - self.flow.received
         costs = {}
         for contender in largest_first:
             before_each()
@@ -179,6 +177,10 @@ class Book:
             if rerouting.work >= COST_BUDGET:
                 break
         return costs
+
+    def _rerouting(self, change: Split | Replacement) -> Rerouting:
+        """Without gates, the open blocks have too few arcs for a sample to save anything."""
+        return Rerouting(self._handovers, change, self._sample if self.network.pages else None)
 
     @cached_property
     def _handovers(self) -> Handovers:

@@ -113,7 +113,7 @@ class Handovers:
     @cached_property
     def _gates(self) -> tuple["_Columns", "_Columns"]:
         """The caps of the arcs that pass no gate, and [page nodes, claims] the gates' widths."""
-        network, first = self.network, self.network.gates.first_arc
+        network, first = self.network, np.flatnonzero(self.network.begins_gate)
         assert network.pages is not None
         places = network.pages.page_of_node[network.arc_node[first]], network.arc_claim[first]
         shape = len(network.pages.views), len(self.flow.received)
@@ -171,12 +171,12 @@ def _room(network: Network, flow: ClaimFlow, arcs: Indices) -> Ints:
     flows = np.zeros(len(network.arc_node), dtype=np.int64)
     flows[flow.arc] = flow.amount
     limits = (network.supply // CAP_PARTS)[network.arc_node[arcs]] * network.arc_caps[arcs]
-    room, gates = limits - flows[arcs], network.gates
-    if len(gates.arcs):
-        left = gates.limit - sum_by(gates.gate_of_arc, flows[gates.arcs], len(gates.limit))
-        gate_of_arc = np.full(len(flows), -1, dtype=np.int32)
-        gate_of_arc[gates.arcs] = gates.gate_of_arc
-        gated = np.flatnonzero(gate_of_arc[arcs] >= 0)
+    room: Ints = limits - flows[arcs]
+    if pages := network.pages:
+        gate_of_arc = np.cumsum(network.begins_gate, dtype=np.int32)
+        gated, passing = np.flatnonzero(pages.arc_gate[arcs]), pages.arc_gate[flow.arc] > 0
+        used = sum_by(gate_of_arc[flow.arc[passing]], flow.amount[passing], len(flows) + 1)
         gate = gate_of_arc[arcs[gated]]
-        room[gated] = np.minimum(room[gated], left[gate] // np.bincount(gate)[gate])
+        left = network.gate_limits(arcs[gated]) - used[gate]
+        room[gated] = np.minimum(room[gated], left // np.bincount(gate)[gate])
     return room

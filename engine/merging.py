@@ -31,7 +31,8 @@ MAX_ARCS = 40_000_000
 def build_network(supply: Supply, claims: Claims, days_apart: Sequence[int] = ()) -> DatedNetwork:
     """Merge cells into nodes. Each of `days_apart` gets a stretch of its own."""
     claims, owners = claims.in_phases()
-    owners = owners.astype(np.int32)
+    running_at_all = np.flatnonzero(claims.days.any(axis=1))
+    claims, owners = claims[running_at_all], owners[running_at_all]
     apart = np.zeros(len(supply.units), dtype=np.int64)
     apart[list(days_apart)] = 1 + np.arange(len(days_apart))
     examples, group = _alike(claims.days, apart)
@@ -41,7 +42,7 @@ def build_network(supply: Supply, claims: Claims, days_apart: Sequence[int] = ()
     stretches, arc_count = [], 0
     for number, day in enumerate(first_days):
         running, days = np.flatnonzero(claims.days[:, day]), stretch_of_day == number
-        stretches.append(_stretch(parts, claims, limits, running, days))
+        stretches.append(_stretch(parts, claims, owners, limits, running, days))
         arc_count += len(stretches[-1].arc_node)
         if arc_count > MAX_ARCS:
             raise TooLarge(
@@ -54,7 +55,7 @@ def build_network(supply: Supply, claims: Claims, days_apart: Sequence[int] = ()
     return DatedNetwork(
         supply=np.concatenate([stretch.supply for stretch in stretches]),
         limit=np.concatenate([stretch.limit for stretch in stretches]),
-        arc_claim=np.concatenate([owners[s.arc_claim] for s in stretches], dtype=np.int32),
+        arc_claim=np.concatenate([stretch.arc_claim for stretch in stretches]),
         arc_node=np.concatenate([stretch.arc_node + first for stretch, first in numbered]),
         pages=joined_layers([stretch.pages for stretch in stretches if stretch.pages]),
         stretch_of_day=stretch_of_day,
@@ -89,9 +90,14 @@ class _Stretch(Network):
 
 
 def _stretch(
-    parts: Parts, claims: Claims, limits: PageLimits | None, running: Ints, days: Bools
+    parts: Parts,
+    claims: Claims,
+    owners: Ints,
+    limits: PageLimits | None,
+    running: Ints,
+    days: Bools,
 ) -> _Stretch:
-    """The network of the claims that are `running` on `days`."""
+    """The network of the claims that are `running` on `days`, numbered as their `owners`."""
     pages = parts.pages
     if limits is None:
         by_segment = _alike(claims.segments[running], np.zeros(claims.segments.shape[1]))[1]
@@ -108,22 +114,28 @@ def _stretch(
     example[node_of_part] = np.arange(len(node_of_part))
     units = sum_by(node_of_part, parts.units[days].sum(axis=0), len(example))
 
-    layer = None
     if limits is None:
-        claim, node = np.nonzero(claims.segments[running][:, pages.segment[example]] & (units > 0))
+        eligible = claims.segments[running].take(pages.segment[example], axis=1)
     else:
-        caps, kind = limits.caps[running][:, example], pages.kind[example]
-        claim, node = np.nonzero(caps * (units > 0))
-        views = parts.views[days].sum(axis=0)[gated]
+        eligible = (caps := limits.caps[running].take(example, axis=1)) > 0
+    eligible &= units > 0
+    arcs, counts = np.flatnonzero(eligible), np.count_nonzero(eligible, axis=1)
+    node = np.tile(np.arange(len(example), dtype=np.int32), len(running)).take(arcs)
+
+    layer = None
+    if limits is not None:
+        kind, views = pages.kind[example], parts.views[days].sum(axis=0)[gated]
         layer = PageLayer(
             sum_by(page_of_kind[gated], views, page_of_kind.max(initial=-1) + 1),
             page_of_kind[kind].astype(np.int32),
-            caps[claim, node],
-            limits.gates[running][claim, kind[node]],
+            caps.take(arcs),
+            limits.gates[running].take(kind, axis=1).take(arcs),
         )
-    arcs = running[claim].astype(np.int32), node.astype(np.int32)
-    limit = capped(units, parts.caps[example])
-    return _Stretch(units, limit, *arcs, node_of_part.astype(np.int32), pages=layer)
+    limit, claim = (
+        capped(units, parts.caps[example]),
+        owners[running].astype(np.int32).repeat(counts),
+    )
+    return _Stretch(units, limit, claim, node, node_of_part.astype(np.int32), pages=layer)
 
 
 def _page_limits(pages: Pages, claims: Claims) -> PageLimits | None:
@@ -138,4 +150,8 @@ def _page_limits(pages: Pages, claims: Claims) -> PageLimits | None:
 def _alike(eligible: Bools, labels: np.ndarray) -> tuple[Ints, Ints]:
     """Group equal columns of `eligible` that share a label: one example a group, and the groups."""
     label_bytes = labels.astype(">u2").view(np.uint8).reshape(-1, 2)
-    return equal_rows(np.hstack([label_bytes, np.packbits(eligible, axis=0).T]))
+    packed = np.zeros((-(-len(eligible) // 8), len(labels)), dtype=np.uint8)
+    for bit in range(8):  # As `np.packbits`, which is ten times as slow down columns.
+        rows = eligible[bit::8].view(np.uint8)
+        packed[: len(rows)] |= rows * np.uint8(128 >> bit)
+    return equal_rows(np.hstack([label_bytes, packed.T]))

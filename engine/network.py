@@ -191,6 +191,17 @@ class Gates(NamedTuple):
         gates = Gates(self.arcs[behind], numbers, self.first_arc[binding], self.limit[binding])
         return gates, limits
 
+    def within(self, arcs: slice) -> "Gates":
+        """The gates of a run of arcs that cuts none in two, with all numbered anew."""
+        ends = [arcs.start, arcs.stop]
+        own, gates = (slice(*places.searchsorted(ends)) for places in (self.arcs, self.first_arc))
+        return Gates(
+            self.arcs[own] - arcs.start,
+            self.gate_of_arc[own] - gates.start,
+            self.first_arc[gates] - arcs.start,
+            self.limit[gates],
+        )
+
     def add_to(self, graph: MaxFlowGraph | MinCostGraph, tails: Ints, flows: Ints | None) -> Ints:
         """Put the gates behind the arcs' `tails`, and return the tails that the arcs then have.
 
@@ -251,11 +262,21 @@ class Network:
     def gates(self) -> Gates:
         if self.pages is None:
             return Gates(*np.zeros((4, 0), dtype=np.int64))
-        arcs = np.flatnonzero(self.pages.arc_gate)
-        page, claim = self.pages.page_of_node[self.arc_node[arcs]], self.arc_claim[arcs]
-        first = (np.diff(page, prepend=-1) != 0) | (np.diff(claim, prepend=-1) != 0)
-        limit = capped(self.pages.views[page[first]], self.pages.arc_gate[arcs[first]])
-        return Gates(arcs, np.cumsum(first) - 1, arcs[first], limit)
+        arcs, first = np.flatnonzero(self.pages.arc_gate > 0), np.flatnonzero(self.begins_gate)
+        return Gates(arcs, np.cumsum(self.begins_gate[arcs]) - 1, first, self.gate_limits(first))
+
+    @cached_property
+    def begins_gate(self) -> Bools:
+        """[arcs]; the first arc of each gate."""
+        gated, claim = self.layer.arc_gate > 0, self.arc_claim
+        page, first = self.layer.page_of_node[self.arc_node], gated.copy()
+        first[1:] &= ~gated[:-1] | (page[1:] != page[:-1]) | (claim[1:] != claim[:-1])
+        return first
+
+    def gate_limits(self, arcs: Ints | Indices) -> Ints:
+        """The most that the gate of each of `arcs` lets through. They must all have one."""
+        layer = self.layer
+        return capped(layer.views[layer.page_of_node[self.arc_node[arcs]]], layer.arc_gate[arcs])
 
     @property
     def blocks(self) -> Indices:

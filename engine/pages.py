@@ -216,8 +216,10 @@ class Pages:
         budgeted = meets_itself | ((count > 0) & bool(terms.visits))
         if not (gated := budgeted | meets_rivals).any():
             return PageLimits(_shares(eligible * self.caps), _shares(gated * 0.0))
-        at_risk = self.segment[((meets_itself | meets_rivals) & ~self.unplaced)[self.kind]]
-        eligible &= ~(self.unplaced[self.kind] & np.isin(self.segment, at_risk, kind="table"))
+        if self.unplaced.any():
+            at_risk = np.zeros(len(segments), dtype=bool)
+            at_risk[self.segment[((meets_itself | meets_rivals) & ~self.unplaced)[self.kind]]] = 1
+            eligible &= ~(self.unplaced[self.kind] & at_risk[self.segment])
 
         best = np.maximum.reduceat(self.confirmed * eligible, self._first_parts)[self.kind]
         strength = np.where(budgeted[self.kind], self.confirmed / np.maximum(best, 1e-9), 1)

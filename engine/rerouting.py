@@ -3,6 +3,8 @@
 Only the open blocks are solved in full. All others take part through their `Handovers`. The
 minimum cut then shows which blocks could give more than their handovers do, and those are opened.
 When none is left, the cut is as small in the whole network, so the flow is a maximum there too.
+
+With a `sample` of the arcs, a claim has only those until it is in the cut.
 """
 
 from typing import NamedTuple
@@ -31,8 +33,12 @@ class Gain(NamedTuple):
 class Rerouting:
     """A book and one change to it. What one question has opened stays open for the next."""
 
-    def __init__(self, handovers: Handovers, change: Split | Replacement) -> None:
-        self._handovers, self._change = handovers, change
+    def __init__(
+        self, handovers: Handovers, change: Split | Replacement, sample: Bools | None = None
+    ) -> None:
+        self._handovers, self._change, self._sample = handovers, change, sample
+        #: [claims]; those that have all their arcs in the open blocks.
+        self._whole = np.full(len(handovers.flow.received), sample is None or sample.all())
         self._open = np.zeros(handovers.block_count, dtype=bool)
         self._open[handovers.block_of_node[change.parent]] = True
         #: The arcs of all solves so far.
@@ -47,8 +53,9 @@ class Rerouting:
         opened: list[tuple[bytes, Indices]] = []
         while (gain := self._solve(wants, without)).tight.any():
             more = np.where(self._open, 0, self._handovers.overlooked(gain.tight))
-            if not len(blocks := np.flatnonzero(more)):
+            if not len(blocks := np.flatnonzero(more)) and self._whole[gain.tight].all():
                 break
+            self._whole |= gain.tight
             blocks = blocks[np.argsort(-more[blocks])]
             wanted = _AMPLY * float(sum(wants.tolist()) - gain.units)
             enough = np.searchsorted(np.cumsum(more[blocks]), wanted) + 1
@@ -74,6 +81,9 @@ class Rerouting:
         moving, contested = np.flatnonzero(nodes[book.node]), nodes.copy()
         contested[self._change.uncontested(whole, wants[-1])] = False
         arcs = contested[whole.arc_node]
+        if self._sample is not None and not self._whole.all():
+            others = np.flatnonzero(arcs & ~self._sample)
+            arcs[others] = self._whole[whole.arc_claim[others]]
         arcs[book.arc[moving]] = True
         network = self._change.applied_to(whole.of_arcs(arcs), count)
         held = sum_by(book.claim[moving], book.amount[moving], len(wants))

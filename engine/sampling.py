@@ -19,25 +19,37 @@ _ARCS_A_NODE, _ROOM = 3, 3
 #: A larger part of the arcs saves too little to be worth a try.
 _WORTHWHILE = 0.6
 _TRIES = 2
-#: No sample carries a book that wants more than this share of the supply.
+#: No sample carries a book that wants more than this share of the supply in its reach.
 _SOLD_OUT = 0.9
+#: So many arcs are handled at a time, which fit the processor's cache.
+_PIECE = 2**15
+#: The golden section of 2³². Its multiples scatter numbers, and keep neighbours far apart.
+_GOLDEN = np.uint32(0x9E3779B1)
 
 
 def sample_of_arcs(network: Network, demand: Ints) -> Bools:
-    """[arcs]; always the same ones. Those of one gate tend to stay together."""
+    """[arcs]; always the same ones. The arcs of one gate take turns, so few gates can bind."""
     claim, node = network.arc_claim, network.arc_node
-    sold_out = demand.sum(dtype=float) > _SOLD_OUT * network.supply.sum(dtype=float)
-    if sold_out or len(node) <= WHOLE_ARCS:
-        return np.ones(len(node), dtype=bool)
-    room = np.bincount(claim, network.limit.astype(float)[node], len(demand))
-    by_claim = _ROOM * demand / np.maximum(room, 1)
-    by_node = _ARCS_A_NODE / np.maximum(np.bincount(node, minlength=len(network.supply)), 1)
+    kept = np.ones(len(node), dtype=bool)
+    if len(node) <= WHOLE_ARCS:
+        return kept
+    arcs_in = np.bincount(node, minlength=len(network.supply))
+    if demand.sum(dtype=float) > _SOLD_OUT * network.supply.sum(dtype=float, where=arcs_in > 0):
+        return kept
+    pieces = [slice(first, first + _PIECE) for first in range(0, len(node), _PIECE)]
+    limits = network.limit.astype(float)
+    room = sum(np.bincount(claim[own], limits.take(node[own]), len(demand)) for own in pieces)
+    by_claim = _in_256ths(_ROOM * demand / np.maximum(room, 1))
+    by_node = _in_256ths(_ARCS_A_NODE / np.maximum(arcs_in, 1))
+
     rng, blocks = np.random.default_rng(0), network.blocks
-    of_claim, of_block = (
-        rng.integers(2**32, size=n, dtype=np.uint32) for n in (len(demand), blocks.max() + 1)
-    )
-    lots = (of_claim[claim] ^ of_block[blocks][node]) * np.uint32(0x9E3779B1) >> 24
-    kept: Bools = lots < np.maximum(_in_256ths(by_claim)[claim], _in_256ths(by_node)[node])
+    of_claim = rng.integers(2**32, size=len(demand), dtype=np.uint32)
+    of_node = rng.integers(2**32, size=blocks.max() + 1, dtype=np.uint32)[blocks]
+    turn = np.arange(len(blocks), dtype=np.uint32) * _GOLDEN
+    for own in pieces:
+        claims, nodes = claim[own].astype(np.intp), node[own].astype(np.intp)
+        lots = (of_claim[claims] ^ of_node[nodes]) * _GOLDEN + turn[nodes] >> 24
+        kept[own] = lots < np.maximum(by_claim[claims], by_node[nodes])
     return kept
 
 
@@ -48,8 +60,8 @@ def sampled_flow(network: Network, demand: Ints, sample: Bools) -> ClaimFlow:
         if kept.sum() >= _WORTHWHILE * len(kept):
             break
         flow = maximum_flow(network.of_arcs(kept), demand)
-        wanted = flow.tight_claims[network.arc_claim]
-        if not (wanted & ~kept).any():
+        wanted = flow.tight_claims[network.arc_claim] & ~kept
+        if flow.tight_nodes[network.arc_node[wanted]].all():  # None of them crosses the cut.
             return replace(flow, arc=np.flatnonzero(kept)[flow.arc])
         kept = kept | wanted
     return maximum_flow(network, demand)

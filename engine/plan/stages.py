@@ -52,6 +52,7 @@ def in_stages(legs: Legs) -> Ints:
 class _Flow:
     def __init__(self, legs: Legs) -> None:
         self._legs = legs
+        self._gates, self._limits = legs.network.gates.folded(legs.arc_limit)
         self._on_arcs = np.zeros(len(legs.arc_leg), dtype=np.int64)
         self._missing = legs.amounts.copy()
         self.on_legs = np.zeros(len(legs.claim), dtype=np.int64)
@@ -59,13 +60,13 @@ class _Flow:
     def augment(self, least: Ints, most: Ints, first: int, stop: int) -> None:
         """Add a maximum flow of the residual network of the stretches from `first` to `stop`."""
         legs = self._legs
-        own = np.flatnonzero((first <= legs.stretch) & (legs.stretch < stop))
+        own = np.flatnonzero(inside := (first <= legs.stretch) & (legs.stretch < stop))
         claim, before = legs.claim[own], self.on_legs[own]
         if not self._missing[claim[before < most[own]]].any():
             return
         network, arcs = legs.network.of_stretches(first, stop)
-        gates, limits = network.gates.folded(legs.arc_limit[arcs])
-        flows, leg = self._on_arcs[arcs], np.searchsorted(own, legs.arc_leg[arcs])
+        gates, limits = self._gates.within(arcs), self._limits[arcs]
+        flows, leg = self._on_arcs[arcs], (np.cumsum(inside) - 1)[legs.arc_leg[arcs]]
         used = np.flatnonzero(flows)
         taken = sum_by(network.arc_node[used], flows[used], len(network.supply))
 
