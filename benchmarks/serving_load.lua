@@ -46,12 +46,13 @@ function request()
   turn = turn + 1
   local query = queries[turn % #queries + 1]
   if load == "varied" then return varied(query) end
+  if load == "preflight" then return wrk.format("OPTIONS", "/ads/v1/decision?" .. query) end
   return wrk.format("GET", (load == "bare" and "/bare?" or "/ads/v1/decision?") .. query)
 end
 
 function response(status, _, body)
-  if status ~= 200 then error("status " .. status .. ": " .. body) end
-  if body:find('^{"ignored"') then
+  if status ~= 200 and status ~= 204 then error("status " .. status .. ": " .. body) end
+  if body and body:find('^{"ignored"') then
     if body:find('%["') then error("a beacon was ignored: " .. body) end
     return
   end

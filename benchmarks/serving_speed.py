@@ -33,6 +33,7 @@ BARE, VARIED, QUOTING = "bare Django view", "varied decision", "the same, with a
 #: What `serving_load.lua` calls each.
 LOADS = {
     BARE: "bare",
+    "preflight": "preflight",
     "decision": "decision",
     "decision with its beacons": "beacons",
     VARIED: "varied",

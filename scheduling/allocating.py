@@ -123,7 +123,7 @@ class Allocator:
         delivered = decision.allocation.delivered
         # One that may repeat would: a slot that it takes unplanned bars its draws for the next.
         once = np.array([terms.never_repeats for terms in market.terms], dtype=bool)
-        held_back = once & (guarded.quotas > delivered / PAGE_CAP + 1)
+        runs_ahead = once & (guarded.quotas > delivered / PAGE_CAP + 1)
         table = ProbabilityTable(
             day=stock.outlook.day(position),
             segments=stock.outlook.segments,
@@ -140,7 +140,7 @@ class Allocator:
             caps=market.caps,
             repeating=decision.allocation.repeating,
             cap_use=self._cap_use(market, position, ids),
-            held_back=held_back,
+            runs_ahead=runs_ahead,
         )
         return SolvedDay(table, guarded, decision)
 

@@ -16,7 +16,7 @@ from inventory.forecast.segments import Segments, Values
 from scheduling.arrays import pack, unpack
 
 _VECTORS = ("supply", "clusters", "contracts", "quotas", "shortfalls", "click_rates", "even_shares")
-_NEWER_VECTORS = ("caps", "repeating", "cap_use", "held_back")
+_NEWER_VECTORS = ("caps", "repeating", "cap_use", "runs_ahead")
 _TIGHT_CAP_USE, _CROWDING_CAP_USE = 0.75, 0.3
 _MATRICES = ("probabilities", "holdout")
 _MATRIX_PARTS = ("data", "indices", "indptr")
@@ -52,7 +52,7 @@ class ProbabilityTable:
     #: [contracts]; the part of the pages that its terms allow that its quota needs, or 0.
     cap_use: Floats | None = None
     #: [contracts]; those that may run further ahead than these probabilities can take them.
-    held_back: Bools | None = None
+    runs_ahead: Bools | None = None
 
     def shares(
         self, request: Values, eligible: Collection[int], cap: float, *, holdout: bool = False
@@ -95,8 +95,8 @@ class ProbabilityTable:
 
     @cached_property
     def running_ahead(self) -> list[int]:
-        """The ids of the `held_back` contracts, which take any slot that would go unsold."""
-        return [] if self.held_back is None else list(self.contracts[self.held_back].tolist())
+        """`runs_ahead` as ids. These contracts take any slot that would go unsold."""
+        return [] if self.runs_ahead is None else list(self.contracts[self.runs_ahead].tolist())
 
     @cached_property
     def needing_visitors(self) -> list[int]:

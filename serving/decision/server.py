@@ -220,10 +220,5 @@ class AdServer:
             return
         self._tally.overflows += page.overflows
         self._pages.add(page.moment, slots, ads, earlier)
-        unknown = [slot for slot in slots if slot.unknown and slot.placement.active]
-        if unknown and len(slots) + len(earlier) > 1:
-            unknown = [v.slot for v in placement_views(slots, ads, earlier) if not v.earlier]
-        for slot in unknown:
-            self._tally.add_unknown(slot)
         if isinstance(page, DealPage):
             self._tally.add_audience(page.moment, page.audience)

@@ -7,7 +7,8 @@ from datetime import date, datetime, timedelta
 from functools import cached_property
 from typing import Self
 
-from django.db.models import Count, Max, QuerySet
+from django.db import connection
+from django.db.models import QuerySet
 
 from campaigns import clock
 from campaigns.dayparts import Dayparts
@@ -226,15 +227,22 @@ def fingerprint(now: datetime) -> object:
     image addresses of a storage that signs them.
     """
     growing = (
-        Attribute.objects,
-        AttributeValue.objects,
-        HouseAd.history,
-        HouseAd.placements.through.objects,
-        Placement.objects,
-        Schedule.objects,
+        Attribute,
+        AttributeValue,
+        HouseAd.history.model,
+        HouseAd.placements.through,
+        Placement,
+        Schedule,
     )
-    sizes = [rows.aggregate(Count("pk"), Max("pk")) for rows in growing]
-    return now.timestamp() // 60, revision(INVENTORY), sizes
+    # Every process asks this every second, and the ORM would take six queries.
+    sizes = [
+        f"(SELECT {size} FROM {table.db_table})"
+        for table in (model._meta for model in growing)
+        for size in ("COUNT(*)", f"MAX({table.pk.column})")
+    ]
+    with connection.cursor() as cursor:
+        cursor.execute(f"SELECT {', '.join(sizes)}")
+        return now.timestamp() // 60, cursor.fetchone(), revision(INVENTORY)
 
 
 def _by_placement(ads: list[HouseAd], placements: list[Placement]) -> dict[str, Rotation]:

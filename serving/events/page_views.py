@@ -23,6 +23,8 @@ class PlacementView:
     #: The slots that the page had asked for in earlier decisions.
     earlier: int = 0
     ads: list[ShownAd] = field(default_factory=list)
+    #: The place of its first slot in the request; below 0 if that came earlier.
+    position: int = 0
 
 
 def placement_views(
@@ -31,19 +33,19 @@ def placement_views(
     """All that a page has asked for: `earlier`, and now `slots`, which got `ads`."""
     views: list[PlacementView] = []
     latest: dict[str, PlacementView] = {}
-    for slot, shown in zip((*earlier, *slots), (*[None] * len(earlier), *ads), strict=True):
+    for position, slot in enumerate((*earlier, *slots), -len(earlier)):
         if not slot.placement.active:
             continue
         view = latest.get(slot.segment)
         if view and (count := view.slot.count + slot.count) <= slot.placement.slots:
             view.slot = replace(view.slot, count=count)
         else:
-            view = latest[slot.segment] = PlacementView(slot)
+            view = latest[slot.segment] = PlacementView(slot, position=position)
             views.append(view)
-        if shown is None:
+        if position < 0:
             view.earlier += slot.count
         else:
-            view.ads += shown
+            view.ads += ads[position]
     return views
 
 
@@ -53,6 +55,7 @@ class PageCounts:
     def __init__(self) -> None:
         self._alike: dict[tuple[object, ...], _Alike] = {}
         self._ads: list[tuple[Slot, Ticket]] = []
+        self._with_unknown: list[Slot] = []
 
     def add(
         self,
@@ -70,22 +73,26 @@ class PageCounts:
                 filled = filled or bool(ad.contract)
                 self._ads.append((slot, ad.ticket))
             key += (slot.segment, slot.count, slot.placement.active, len(shown), filled)
-        if alike := self._alike.get(key):
-            alike.times += 1
-        else:
-            self._alike[key] = _Alike(moment, placement_views(slots, ads, earlier))
+        if (alike := self._alike.get(key)) is None:
+            alike = self._alike[key] = _Alike(moment, placement_views(slots, ads, earlier))
+        alike.times += 1
+        for view in alike.views:
+            if not view.earlier and slots[view.position].unknown:
+                self._with_unknown.append(slots[view.position])
 
     def add_to(self, tally: Tally) -> None:
         for alike in self._alike.values():
             count_page(tally, alike.moment, alike.views, alike.times)
         tally.add_ads(self._ads)
+        for slot in self._with_unknown:
+            tally.add_unknown(slot)
 
 
 @dataclass(slots=True)
 class _Alike:
     moment: Moment
     views: Sequence[PlacementView]
-    times: int = 1
+    times: int = 0
 
 
 def count_page(tally: Tally, moment: Moment, views: Sequence[PlacementView], times: int) -> None:

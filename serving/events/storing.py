@@ -42,7 +42,7 @@ def store_spool(spool: Spool) -> None:
 
 
 def store_batch(name: str, records: Sequence[Record]) -> None:
-    tallies, replays, day_of = [], Tally(), lru_cache(_day_of)
+    tallies, day_of = [], lru_cache(_day_of)
     groups: dict[tuple[str, date], list[Any]] = defaultdict(list)
     for kind, content in records:
         if kind == TALLY:
@@ -52,16 +52,23 @@ def store_batch(name: str, records: Sequence[Record]) -> None:
     with locked(EVENTS):
         if Batch.objects.filter(name=name).exists():
             return
-        now, last = clock.now(), Event.objects.aggregate(last=Max("pk", default=0))["last"]
-        for (spooled, day), tickets in groups.items():
-            kind = Kind.IMPRESSION if spooled == MEASURABLE else spooled
-            alike = {"kind": str(kind), "measurable": spooled == MEASURABLE, "date": day}
-            new = _insert(tickets, alike | {"stored": int(now.timestamp())})
-            replays.ignore(clock.today(), kind, Reason.REPLAY, len(tickets) - new)
-        added = Event.objects.filter(pk__gt=last, kind=Kind.IMPRESSION)
-        add_to_backlog(dict(added.values_list("contract_id").annotate(Count("pk"))))
+        now = clock.now()
+        replays = _store_events(groups, now) if groups else Tally()
         tally = Tally.joined([*tallies, replays.to_json()])
         Batch.objects.create(name=name, stored=now, tally=tally)
+
+
+def _store_events(groups: Mapping[tuple[str, date], Sequence[Any]], now: datetime) -> Tally:
+    """Store tickets, given by their spooled kind and their day. Returns the count of replays."""
+    replays, last = Tally(), Event.objects.aggregate(last=Max("pk", default=0))["last"]
+    for (spooled, day), tickets in groups.items():
+        kind = Kind.IMPRESSION if spooled == MEASURABLE else spooled
+        alike = {"kind": str(kind), "measurable": spooled == MEASURABLE, "date": day}
+        new = _insert(tickets, alike | {"stored": int(now.timestamp())})
+        replays.ignore(clock.today(), kind, Reason.REPLAY, len(tickets) - new)
+    added = Event.objects.filter(pk__gt=last, kind=Kind.IMPRESSION)
+    add_to_backlog(dict(added.values_list("contract_id").annotate(Count("pk"))))
+    return replays
 
 
 def add_to_backlog(impressions: Mapping[int, int]) -> None:
