@@ -165,6 +165,7 @@ def test_the_commission_is_taken_after_the_discount(gross, discount, commission,
     assert sum(statement(month).amounts.net for month in (MAY, JUNE, JULY)) == Decimal(net)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_the_statements_of_a_contract_add_up_to_what_it_has_earned(calendar, admin_user, seed):
     rng, months, invoiced = random.Random(seed), [APRIL, MAY, JUNE, JULY, AUGUST], {}

@@ -44,6 +44,7 @@ def test_what_is_available_fits_and_one_more_does_not(random_book, seed):
     assert deficit_with(available) == book.deficit < deficit_with(available + 1)
 
 
+@pytest.mark.slow
 @every_kind_of_book
 @pytest.mark.parametrize("seed", range(40))
 def test_a_claim_costs_what_dropping_it_would_free(random_book, seed):
@@ -59,6 +60,7 @@ def test_a_claim_costs_what_dropping_it_would_free(random_book, seed):
     assert [costs.get(claim, 0) for claim in range(len(claims))] == freed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("once_per_page", [False, True])
 @pytest.mark.parametrize("sold", [0.6, 1, 1.3])
 def test_rerouting_a_few_blocks_at_a_time_equals_solving_anew(sold, once_per_page, monkeypatch):

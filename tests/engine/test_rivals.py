@@ -11,6 +11,7 @@ from engine.problem_two import available_by_pulp
 from engine.rivals import program, resharing, sharing
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [*range(25), 1132])
 def test_it_equals_the_printed_problem_and_what_is_sold_fits(seed):
     supply, claims, ask = small_book_of_rivals(seed)
@@ -21,6 +22,7 @@ def test_it_equals_the_printed_problem_and_what_is_sold_fits(seed):
     assert book.deficit == Book(supply, claims + ask.claiming(available)).deficit == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("arcs", [10**6, 30])
 @pytest.mark.parametrize("seed", range(100, 110))
 def test_the_way_for_large_books_never_sells_what_the_book_then_lacks(seed, arcs, monkeypatch):
@@ -69,6 +71,7 @@ def test_a_rival_moves_to_its_other_days(supply):
     assert book.availability(ask(2, days=(True, False))).available == 800
 
 
+@pytest.mark.slow
 def test_a_large_book_offers_nearly_all_of_the_exact_answer_and_no_more(monkeypatch):
     books = [small_book_of_rivals(seed) for seed in range(200, 212)]
     exact = np.array([Book(*book[:2]).availability(book[2]).available for book in books])

@@ -83,6 +83,7 @@ def test_the_effect_of_importance_can_be_previewed():
     assert second.importance == 1
 
 
+@pytest.mark.slow
 def test_exploration_floors_give_way_to_a_small_quota():
     traffic({f"section=s{n}": 400 for n in range(250)}, [1])
     deliver(booked(100, 1, 1), 10, 1, on=None, section="s0")

@@ -1,5 +1,6 @@
 from datetime import UTC, datetime, timedelta
 
+import pytest
 import time_machine
 from django.contrib.auth.models import User
 
@@ -13,6 +14,7 @@ from serving.events.spool import Spool
 from tests.serving.rig import Node, everywhere, totals
 
 
+@pytest.mark.slow
 def test_a_link_from_after_the_backup_counts_for_no_other_contract(home, tmp_path, monkeypatch):
     backup, _ = back_up(tmp_path)
     lost = everywhere(name="Lost")
@@ -46,6 +48,7 @@ def test_later_restores_give_later_ids_that_fit_every_table(transactional_db):
         assert User.objects.create(username=f"new{minute}").pk == first
 
 
+@pytest.mark.slow
 def test_ids_ahead_of_the_clock_are_skipped_if_the_replaced_site_knows_them(home, tmp_path):
     backup, _ = back_up(tmp_path)
     skip_used_ids({"campaigns_agency": 7 * 10**9})

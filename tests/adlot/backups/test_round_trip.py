@@ -45,6 +45,7 @@ def backup(home, tmp_path):
     return back_up(tmp_path / "site.zip")[0]
 
 
+@pytest.mark.slow
 def test_every_row_image_waiting_event_and_the_secret_come_back(home, tmp_path, settings):
     small_site.fill()
     bundled = bundle_ad({"index.html": SIZE_TAG}, contract=Contract.objects.first())
@@ -70,6 +71,7 @@ def test_every_row_image_waiting_event_and_the_secret_come_back(home, tmp_path, 
     assert Advertiser.objects.create(name="Next").pk > before["campaigns.Advertiser"][-1]["id"]
 
 
+@pytest.mark.slow
 def test_a_backup_from_before_a_migration_is_brought_up_to_date(backup):
     def earlier(text):
         manifest = json.loads(text)
@@ -103,6 +105,7 @@ def test_writers_go_on_during_a_backup_and_none_of_their_rows_is_in_it(home, tmp
     assert rows["campaigns_advertiser"] == rows["campaigns_historicaladvertiser"] == 0
 
 
+@pytest.mark.slow
 def test_a_fault_halfway_leaves_the_site_as_it_was(backup):
     Advertiser.objects.create(name="Later")
     before = everything()
@@ -139,6 +142,7 @@ def test_refusals_name_their_cause(backup, home, tmp_path):
     assert backup.read_bytes() == saved
 
 
+@pytest.mark.slow
 def test_orders_earlier_prices_and_closed_months_come_back(home, tmp_path):
     order = Order.objects.create(advertiser=contract().advertiser, name="Spring", discount=10)
     sold = booked(9000, -70, 0, status="completed", price=4, order=order)

@@ -9,6 +9,7 @@ from tests.factories import booked, day
 pytestmark = pytest.mark.usefixtures("sections")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "field", "first", "second"),
     [

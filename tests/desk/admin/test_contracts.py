@@ -81,6 +81,7 @@ def test_a_contract_is_deleted_only_if_it_has_no_deliveries(admin_client):
     assert list(Contract.objects.all()) == [shown]
 
 
+@pytest.mark.slow
 def test_lists_take_as_many_queries_at_a_thousand_contracts_as_at_two(admin_client):
     def add(numbers):
         names = [f"Number {n}" for n in numbers]

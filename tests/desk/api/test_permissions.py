@@ -28,6 +28,7 @@ def permitted(client):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("role", "writable"),
     [

@@ -77,6 +77,7 @@ def switched_off():
     publish()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("prepare", [list, only_a_placement, old_traffic, switched_off])
 def test_every_page_copes_with_a_site_that_lacks_something(admin_client, prepare):
     prepare()
@@ -97,6 +98,7 @@ def test_a_schedule_whose_days_are_past_and_contracts_deleted_is_still_shown(adm
     assert "A deleted contract" in page
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "query", "words"),
     [
@@ -190,6 +192,7 @@ def test_a_model_that_cannot_be_had_is_refused_with_the_reason(admin_client, mon
     assert "This day has 4 pairs" in text_of(admin_client, "dashboards:model", "lp")
 
 
+@pytest.mark.slow
 def test_no_page_solves_and_none_asks_more_of_1000_contracts(admin_client, monkeypatch):
     running = busy_site()
 

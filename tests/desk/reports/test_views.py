@@ -117,6 +117,7 @@ def test_roles(client, role, statuses):
     assert [client.get(path).status_code for path in paths] == statuses
 
 
+@pytest.mark.slow
 def test_queries_do_not_grow_with_the_book(admin_client, sales):
     link = ReportLink.objects.create(advertiser=sales.acme)
     groupings = ("advertiser", "creative")

@@ -35,6 +35,7 @@ def test_a_cap_is_set_and_taken_off(write):
     assert write(impressions=300, frequency_cap=None).frequency is None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("fields", "message"),
     [
@@ -58,6 +59,7 @@ def test_a_share_beside_the_stored_goal_is_refused_too(write):
     assert GOAL_AND_SHARE in write(impressions=1000, share="20")
 
 
+@pytest.mark.slow
 def test_a_share_that_is_too_large_is_refused_with_what_is_left(write):
     write(impressions=None, share="10")
     booked(None, share=Decimal(65), name="The other")

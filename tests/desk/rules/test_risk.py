@@ -13,6 +13,7 @@ from tests.desk.api.clients import client_of
 from tests.factories import booked, deliver, traffic
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("delivered", "status", "short"),
     [

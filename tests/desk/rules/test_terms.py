@@ -56,6 +56,7 @@ def step(request, berlin, admin_client, admin_user):
     return take
 
 
+@pytest.mark.slow
 def test_any_status_may_follow_any_other_by_an_edit(write):
     write(status="draft")
     for old, new in permutations(Contract.Status.values, 2):
@@ -63,6 +64,7 @@ def test_any_status_may_follow_any_other_by_an_edit(write):
         assert write(status=new, hold_until="2027-05-06").status == new, old
 
 
+@pytest.mark.slow
 def test_any_status_may_follow_any_other_by_a_step(step):
     contract = booked()
     for old, new in permutations(Contract.Status.values, 2):
@@ -71,6 +73,7 @@ def test_any_status_may_follow_any_other_by_a_step(step):
     assert step(contract, "held").hold_until == END_OF_6_MAY
 
 
+@pytest.mark.slow
 def test_a_price_is_read_alike(write):
     for text, price in {
         "4.5": "4.5",

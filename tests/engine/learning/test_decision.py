@@ -46,6 +46,7 @@ def test_the_two_ad_example_comes_out_exactly_from_raw_counts(importance, expect
     assert decision.expected_click_rate == pytest.approx(expected, rel=1e-9)
 
 
+@pytest.mark.slow
 @every_pair
 def test_quotas_and_caps_hold_whichever_pair_runs(estimator, explorer):
     rng = np.random.default_rng(0)

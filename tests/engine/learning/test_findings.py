@@ -16,6 +16,7 @@ def traffic(rng, impressions):
     return np.round(impressions * weights / weights.sum())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scatter", [0, 0.5])
 @pytest.mark.parametrize("impressions", [2e4, 3e5, 3e7])
 def test_pure_noise_shows_nothing(impressions, scatter):

@@ -42,6 +42,7 @@ def random_contract(rng):
         ad.save()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_serving_and_the_network_agree(db, time, seed):
     for name, (width, height) in SIZES.items():

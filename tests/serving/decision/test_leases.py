@@ -30,6 +30,7 @@ def tick(nodes, time, seconds=1):
         node.server.sync()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("goal", "processes", "lost"), [(1, 3, 0), (20, 1, 0.3), (20, 4, 0), (1200, 2, 0.15)]
 )

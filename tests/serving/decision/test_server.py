@@ -240,6 +240,7 @@ DAYS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("zone", "flight", "hours"), DAYS)
 def test_flights_dayparts_and_counts_follow_the_publishers_clock(
     node, time, settings, zone, flight, hours

@@ -22,6 +22,7 @@ def answer(client, asked, value):
     return client.post(ADD, shown(asked) | {"answer": value})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("fields", "words"),
     [

@@ -92,6 +92,7 @@ def test_the_tables_that_are_damaged_below_are_sound(kind):
     assert run(getattr(importers, kind), "\n".join(TABLES[kind]))["rows"] == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", TABLES)
 @fuzz
 @given(st.lists(st.tuples(positions, positions, cells), min_size=1, max_size=3))
