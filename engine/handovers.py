@@ -175,7 +175,8 @@ def _room(network: Network, flow: ClaimFlow, arcs: Indices) -> Ints:
     if pages := network.pages:
         gate_of_arc = np.cumsum(network.begins_gate, dtype=np.int32)
         gated, passing = np.flatnonzero(pages.arc_gate[arcs]), pages.arc_gate[flow.arc] > 0
-        used = sum_by(gate_of_arc[flow.arc[passing]], flow.amount[passing], len(flows) + 1)
+        count = 1 + int(np.count_nonzero(network.begins_gate))
+        used = sum_by(gate_of_arc[flow.arc[passing]], flow.amount[passing], count)
         gate = gate_of_arc[arcs[gated]]
         left = network.gate_limits(arcs[gated]) - used[gate]
         room[gated] = np.minimum(room[gated], left // np.bincount(gate)[gate])
