@@ -131,10 +131,8 @@ def _stretch(
             caps.take(arcs),
             limits.gates[running].take(kind, axis=1).take(arcs),
         )
-    limit, claim = (
-        capped(units, parts.caps[example]),
-        owners[running].astype(np.int32).repeat(counts),
-    )
+    limit = capped(units, parts.caps[example])
+    claim = owners[running].astype(np.int32).repeat(counts)
     return _Stretch(units, limit, claim, node, node_of_part.astype(np.int32), pages=layer)
 
 

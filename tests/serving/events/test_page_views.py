@@ -6,6 +6,7 @@ from campaigns import clock
 from inventory.models import Fill
 from inventory.traffic import layouts
 from inventory.traffic.layouts import Asked, recent_layouts
+from serving.models import UnknownValue
 from tests import factories as make
 from tests.serving.rig import measured
 
@@ -41,6 +42,17 @@ def test_a_feed_with_more_slots_than_its_placement_is_several_views_on_one_page(
 
     assert measured() == {"placement=list": 3}
     assert recent_layouts(clock.today()) == [({"placement=list": Asked(5, 3)}, 1)]
+
+
+def test_an_unknown_value_counts_once_for_each_page_view_that_had_it(site):
+    for mood in "calm", "calm", "cross":
+        in_list = ONE_OF_LIST | {"mood": mood}
+        site.post({"placements": [TOP, in_list, in_list]})
+    site.post({"placements": [in_list], "earlier": [in_list]})
+    site.settle()
+
+    counted = UnknownValue.objects.filter(attribute="mood").values_list("value", "requests")
+    assert dict(counted) == {"calm": 2, "cross": 1}
 
 
 def test_a_mistyped_earlier_slot_is_left_out(site):

@@ -167,6 +167,7 @@ def test_time_while_faded_out_or_in_another_tab_is_not_viewable_time(page, visit
         page.evaluate("document.dispatchEvent(new Event('visibilitychange'))")
         page.wait_for_timeout(450)
     page.evaluate("a.className = 'faded'")
+    stored(page, 1)
     page.wait_for_timeout(1200)
     assert (impressions().count(), viewable().count()) == (1, 0)
     page.evaluate("a.className = ''")

@@ -63,16 +63,17 @@ def test_a_page_that_undoes_every_ad_causes_no_flood(page, visit, undo):
     house_ad()
     listener = f"<script>addEventListener('adlot:filled', ({{ target }}) => {{ {undo} }})</script>"
     decisions = visit(SLOT, head=listener, wait=False)
-    until(page, lambda: len(decisions) == 3)
+    until(page, lambda: len(decisions) >= 3)
     for seconds, requests in (1, 4), (2, 5):
         page.wait_for_timeout(500)
         time_passes(page, seconds)
         until(page, lambda: len(decisions) >= requests)  # noqa: B023
     page.wait_for_timeout(A_WHILE + 500)
+    # From here on the clock only creeps, so that the pause cannot run out by itself.
+    page.evaluate("() => { const time = Date.now(); Date.now = () => time }")
     assert len(decisions) == 5
     page.keyboard.press("a")
-    page.wait_for_timeout(A_WHILE)
-    assert len(decisions) > 5
+    until(page, lambda: time_passes(page, 0.01) or len(decisions) > 5)
 
 
 def test_what_a_listener_notes_on_a_slot_brings_no_second_ad(page, visit):
