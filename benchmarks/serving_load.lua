@@ -51,8 +51,12 @@ function request()
 end
 
 function response(status, _, body)
-  if status ~= 200 and status ~= 204 then error("status " .. status .. ": " .. body) end
-  if body and body:find('^{"ignored"') then
+  if load == "preflight" and status == 204 then
+    pages = pages + 1
+    return
+  end
+  if status ~= 200 then error("status " .. status .. ": " .. (body or "")) end
+  if body:find('^{"ignored"') then
     if body:find('%["') then error("a beacon was ignored: " .. body) end
     return
   end

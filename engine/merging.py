@@ -148,8 +148,5 @@ def _page_limits(pages: Pages, claims: Claims) -> PageLimits | None:
 def _alike(eligible: Bools, labels: np.ndarray) -> tuple[Ints, Ints]:
     """Group equal columns of `eligible` that share a label: one example a group, and the groups."""
     label_bytes = labels.astype(">u2").view(np.uint8).reshape(-1, 2)
-    packed = np.zeros((-(-len(eligible) // 8), len(labels)), dtype=np.uint8)
-    for bit in range(8):  # As `np.packbits`, which is ten times as slow down columns.
-        rows = eligible[bit::8].view(np.uint8)
-        packed[: len(rows)] |= rows * np.uint8(128 >> bit)
-    return equal_rows(np.hstack([label_bytes, packed.T]))
+    packed = np.packbits(eligible.T.copy(), axis=1)  # Three times as fast as down the columns.
+    return equal_rows(np.hstack([label_bytes, packed]))

@@ -334,19 +334,11 @@ class DatedNetwork(Network):
     #: [stretches, parts]
     node_of_cell: Indices
 
-    def of_stretches(self, first: int, stop: int) -> tuple[Network, slice]:
-        """The network of these stretches, with its nodes numbered anew, and which arcs it has."""
+    def of_stretches(self, first: int, stop: int) -> tuple[slice, slice]:
+        """The nodes and the arcs of these stretches."""
         ends = self.stretch_of_node.searchsorted(np.array([first, stop], np.int32)).astype(np.int32)
         # Within a stretch the arcs are in no order, which does not mislead a search for its ends.
-        nodes, arcs = slice(*ends), slice(*self.arc_node.searchsorted(ends))
-        pages = self.pages and PageLayer(
-            self.pages.views,
-            self.pages.page_of_node[nodes],
-            self.pages.arc_cap[arcs],
-            self.pages.arc_gate[arcs],
-        )
-        own = self.arc_claim[arcs], self.arc_node[arcs] - ends[0]
-        return Network(self.supply[nodes], self.limit[nodes], *own, pages=pages), arcs
+        return slice(*ends), slice(*self.arc_node.searchsorted(ends))
 
 
 def joined_layers(layers: Sequence[PageLayer]) -> PageLayer | None:

@@ -64,22 +64,23 @@ class _Flow:
         claim, before = legs.claim[own], self.on_legs[own]
         if not self._missing[claim[before < most[own]]].any():
             return
-        network, arcs = legs.network.of_stretches(first, stop)
+        window, arcs = legs.network.of_stretches(first, stop)
+        supply, arc_node = legs.network.supply[window], legs.network.arc_node[arcs] - window.start
         gates, limits = self._gates.within(arcs), self._limits[arcs]
         flows, leg = self._on_arcs[arcs], (np.cumsum(inside) - 1)[legs.arc_leg[arcs]]
         used = np.flatnonzero(flows)
-        taken = sum_by(network.arc_node[used], flows[used], len(network.supply))
+        taken = sum_by(arc_node[used], flows[used], len(supply))
 
         graph = MaxFlowGraph()
         claims, leg_nodes = graph.add_nodes(len(self._missing)), graph.add_nodes(len(own))
         nodes = graph.add_nodes(len(taken)).astype(np.int32)
-        tails, heads = gates.add_to(graph, leg_nodes[leg], flows), nodes[network.arc_node]
+        tails, heads = gates.add_to(graph, leg_nodes[leg], flows), nodes[arc_node]
         feeds = graph.add_arcs(SOURCE, claims, self._missing)
         graph.add_arcs(claims[claim], leg_nodes, np.maximum(most[own] - before, 0))
         graph.add_arcs(leg_nodes, claims[claim], np.maximum(before - least[own], 0))
         forward = graph.add_arcs(tails, heads, limits - flows)
         backward = graph.add_arcs(heads[used], tails[used], flows[used])
-        graph.add_arcs(nodes, SINK, network.supply - taken)
+        graph.add_arcs(nodes, SINK, supply - taken)
         solved = graph.solve()
 
         flows += solved.on(forward)
